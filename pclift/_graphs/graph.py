@@ -1,0 +1,223 @@
+"""The labelled directed graph of the paper's Section II."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from pclift._arrays import Integers
+from pclift._errors import PcliftError
+
+Node = Hashable
+Edge = tuple[Node, Node, int]
+Word = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a lifted node came from.
+
+    Attributes
+    ----------
+    parent
+        The node that was split.
+    root
+        The node of the start graph that it descends from.
+    direction
+        "forward" if the parent's outgoing edges were shared out, "backward" if its incoming ones were.
+    neighbours
+        The parent's successors (forward) or predecessors (backward) that this copy kept.
+    """
+
+    parent: Node
+    root: Node
+    direction: str
+    neighbours: tuple[Node, ...]
+
+
+class Graph:
+    """An immutable directed graph whose edges are labelled with modes 1, 2, ...
+
+    Parameters
+    ----------
+    edges
+        Triples (from, to, mode). Nodes are any hashable values. A repeated edge counts once.
+    nodes
+        Nodes to list first, in this order; the way to have a node with no edge.
+
+    Examples
+    --------
+    >>> g = Graph([("a", "a", 1), ("a", "b", 1), ("b", "b", 2), ("b", "a", 2)])
+    >>> g.nodes
+    ('a', 'b')
+    >>> g.is_path_complete(2)
+    True
+    """
+
+    def __init__(self, edges: Iterable[Any], *, nodes: Iterable[Node] = ()) -> None:
+        if isinstance(edges, Graph):
+            edges, nodes = edges.edges, (*nodes, *edges.nodes)
+        if isinstance(edges, nx.Graph):
+            raise PcliftError("this is a networkx graph: convert it with pclift.Graph.from_networkx")
+        if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):
+            raise PcliftError(f"a graph is a list of (from, to, mode) triples, not {type(edges).__name__}")
+        self._edges = tuple(dict.fromkeys(_checked_edge(edge) for edge in edges))
+        ends = (node for a, b, _ in self._edges for node in (a, b))
+        try:
+            self._nodes = tuple(dict.fromkeys((*nodes, *ends)))
+        except TypeError:
+            raise PcliftError("nodes must be a list of hashable values, such as strings") from None
+        self._origins: Mapping[Node, Origin] = {}
+
+    @classmethod
+    def _derived(cls, nodes: Iterable[Node], edges: Iterable[Edge], origins: Mapping[Node, Origin]) -> Graph:
+        """Build from parts known to be valid and free of repeats."""
+        graph = cls.__new__(cls)
+        graph._nodes, graph._edges = tuple(nodes), tuple(edges)
+        graph._origins = {node: origins[node] for node in graph._nodes if node in origins}
+        return graph
+
+    @property
+    def nodes(self) -> tuple[Node, ...]:
+        """The nodes, in a fixed order."""
+        return self._nodes
+
+    @property
+    def edges(self) -> tuple[Edge, ...]:
+        """The triples (from, to, mode), in a fixed order."""
+        return self._edges
+
+    def origin(self, node: Node) -> Origin | None:
+        """Say which split made `node`; None for a node that no lift made."""
+        self._position(node)
+        return self._origins.get(node)
+
+    def out_edges(self, node: Node) -> tuple[Edge, ...]:
+        """The edges that leave `node`."""
+        return self._incidence[0][self._position(node)]
+
+    def in_edges(self, node: Node) -> tuple[Edge, ...]:
+        """The edges that enter `node`."""
+        return self._incidence[1][self._position(node)]
+
+    def dual(self) -> Graph:
+        """The graph with every edge reversed."""
+        return Graph._derived(self._nodes, ((b, a, i) for a, b, i in self._edges), self._origins)
+
+    def components(self) -> tuple[Graph, ...]:
+        """The strongly connected components as graphs; edges between them run from earlier to later.
+
+        By Lemma 2, γ of a graph is the largest γ of its components.
+        """
+        skeleton = nx.DiGraph()
+        skeleton.add_nodes_from(range(len(self._nodes)))
+        skeleton.add_edges_from(self._table[:, :2].tolist())
+        # Tarjan's algorithm finds a component only after all those that it leads to.
+        groups = [sorted(group) for group in nx.strongly_connected_components(skeleton)][::-1]
+        if len(groups) == 1:
+            return (self,)
+        label = {k: g for g, group in enumerate(groups) for k in group}
+        inner: list[list[Edge]] = [[] for _ in groups]
+        for edge, (a, b, _) in zip(self._edges, self._table.tolist(), strict=True):
+            if label[a] == label[b]:
+                inner[label[a]].append(edge)
+        return tuple(
+            Graph._derived((self._nodes[k] for k in group), edges, self._origins)
+            for group, edges in zip(groups, inner, strict=True)
+        )
+
+    def is_path_complete(self, modes: int, *, automaton: Any = None) -> bool:
+        """Decide whether every word over the modes 1..`modes` is read along some path (Definition 1).
+
+        With an `automaton`, only the words that it allows have to be read.
+        """
+        return self.unreadable_word(modes, automaton=automaton) is None
+
+    def unreadable_word(self, modes: int, *, automaton: Any = None) -> Word | None:
+        """Find a shortest word that no path reads; None if the graph is path-complete.
+
+        >>> Graph([("a", "a", 1), ("a", "b", 1), ("b", "a", 2)]).unreadable_word(2)
+        (2, 2)
+        """
+        from pclift._graphs.completeness import unreadable_word
+
+        return unreadable_word(self, modes, None if automaton is None else Graph(automaton))
+
+    def to_networkx(self) -> nx.MultiDiGraph:
+        """Convert to a `networkx.MultiDiGraph`; an edge's mode is its key and its attribute "mode"."""
+        graph = nx.MultiDiGraph()
+        graph.add_nodes_from(self._nodes)
+        graph.add_edges_from((a, b, i, {"mode": i}) for a, b, i in self._edges)
+        return graph
+
+    @classmethod
+    def from_networkx(cls, graph: nx.DiGraph, *, mode: str = "mode") -> Graph:
+        """Convert a directed networkx graph whose edges hold their mode in the attribute named `mode`."""
+        if not isinstance(graph, nx.DiGraph):
+            raise PcliftError(f"a directed networkx graph is needed, not {type(graph).__name__}")
+        edges = list(graph.edges(data=mode))
+        for a, b, i in edges:
+            if i is None:
+                raise PcliftError(f"the edge from {a!r} to {b!r} has no attribute {mode!r} to give its mode")
+        return cls(edges, nodes=graph.nodes)
+
+    @cached_property
+    def _index(self) -> dict[Node, int]:
+        return {node: k for k, node in enumerate(self._nodes)}
+
+    @cached_property
+    def _table(self) -> Integers:
+        """Shape (E, 3): positions of each edge's two ends in `nodes`, and its mode counted from 0."""
+        index = self._index
+        table = np.array([(index[a], index[b], i - 1) for a, b, i in self._edges], dtype=np.intp)
+        return table.reshape(-1, 3)
+
+    @cached_property
+    def _incidence(self) -> tuple[list[tuple[Edge, ...]], list[tuple[Edge, ...]]]:
+        leaving: list[list[Edge]] = [[] for _ in self._nodes]
+        entering: list[list[Edge]] = [[] for _ in self._nodes]
+        for edge in self._edges:
+            leaving[self._index[edge[0]]].append(edge)
+            entering[self._index[edge[1]]].append(edge)
+        return [tuple(edges) for edges in leaving], [tuple(edges) for edges in entering]
+
+    def _position(self, node: Node) -> int:
+        try:
+            return self._index[node]
+        except (KeyError, TypeError):
+            shown = ", ".join(map(repr, self._nodes[:8])) + (", ..." if len(self._nodes) > 8 else "")
+            raise PcliftError(f"unknown node {node!r}: the graph has {shown or 'no nodes'}") from None
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Graph):
+            return NotImplemented
+        return set(self._nodes) == set(other._nodes) and set(self._edges) == set(other._edges)
+
+    def __hash__(self) -> int:
+        return hash((frozenset(self._nodes), frozenset(self._edges)))
+
+    def __repr__(self) -> str:
+        return f"<Graph: {describe_size(len(self._nodes), len(self._edges))}>"
+
+
+def describe_size(nodes: int, edges: int) -> str:
+    """Put a graph's size in words."""
+    return f"{nodes} node{'s' * (nodes != 1)}, {edges} edge{'s' * (edges != 1)}"
+
+
+def _checked_edge(edge: Any) -> Edge:
+    try:
+        a, b, mode = edge.tolist() if isinstance(edge, np.ndarray) else edge
+        hash((a, b))
+    except (TypeError, ValueError):
+        raise PcliftError(f"an edge is a triple (from, to, mode) with hashable ends, not {edge!r}") from None
+    number: Any = mode
+    if isinstance(mode, bool) or not isinstance(mode, Real) or not 1 <= number < 2**31 or number % 1:
+        raise PcliftError(f"edge {edge!r} has mode {mode!r}: modes are whole numbers from 1")
+    return a, b, int(number)

@@ -1,0 +1,117 @@
+"""Lifts: ways to split a node that keep a graph path-complete and never raise γ."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
+
+from pclift._errors import PcliftError
+from pclift._graphs.graph import Edge, Graph, Node, Origin
+
+
+def forward_lift(graph: Graph, node: Node) -> Graph:
+    """Split `node` into one copy for each of its successors (Definition 3).
+
+    Every copy keeps all incoming edges. The lift keeps a graph path-complete (Theorem 2) and never
+    raises γ (Theorem 3). Copies are named after the start node they descend from, with a serial
+    number; `Graph.origin` gives the rest.
+
+    Examples
+    --------
+    >>> g = Graph([("a", "a", 1), ("a", "b", 1), ("b", "b", 2), ("b", "a", 2)])
+    >>> lifted = forward_lift(g, "a")
+    >>> lifted.nodes
+    ('a.1', 'a.2', 'b')
+    >>> lifted.origin("a.2")
+    Origin(parent='a', root='a', direction='forward', neighbours=('b',))
+    """
+    return _split(graph, {node: _by_end(_checked(graph).out_edges(node), 1)}, forward=True)
+
+
+def backward_lift(graph: Graph, node: Node) -> Graph:
+    """Split `node` into one copy for each of its predecessors: the forward lift of the dual graph.
+
+    Examples
+    --------
+    >>> g = Graph([("a", "a", 1), ("a", "b", 1), ("b", "b", 2), ("b", "a", 2)])
+    >>> backward_lift(g, "a") == forward_lift(g.dual(), "a").dual()
+    True
+    """
+    return _split(graph, {node: _by_end(_checked(graph).in_edges(node), 0)}, forward=False)
+
+
+def split_nodes(graph: Graph, parts: Mapping[Node, Iterable[Iterable[Edge]]]) -> Graph:
+    """Split nodes by any partition of their outgoing edges; every copy keeps all incoming edges.
+
+    The proofs of Theorems 2 and 3 hold for every such split. The forward lift is the partition by
+    successor.
+
+    Parameters
+    ----------
+    parts
+        For each node to split, the groups of its outgoing edges: one group a copy.
+
+    Examples
+    --------
+    >>> g = Graph([("a", "a", 1), ("a", "a", 2)])
+    >>> split_nodes(g, {"a": [[edge] for edge in g.edges]})
+    <Graph: 2 nodes, 4 edges>
+    """
+    groups = {node: [[*group] for group in partition] for node, partition in parts.items()}
+    for node, partition in groups.items():
+        listed, leaving = [edge for group in partition for edge in group], _checked(graph).out_edges(node)
+        if not all(partition) or len(listed) != len(leaving) or any(e not in listed for e in leaving):
+            raise PcliftError(
+                f"the groups for node {node!r} must be non-empty and hold each of its outgoing edges once"
+            )
+    return _split(graph, groups, forward=True)
+
+
+def _checked(graph: Graph) -> Graph:
+    if not isinstance(graph, Graph):
+        raise PcliftError(f"a lift needs a pclift.Graph, not {type(graph).__name__}")
+    return graph
+
+
+def _by_end(edges: Iterable[Edge], end: int) -> list[list[Edge]]:
+    groups: dict[Node, list[Edge]] = {}
+    for edge in edges:
+        groups.setdefault(edge[end], []).append(edge)
+    return list(groups.values())
+
+
+def _split(graph: Graph, parts: Mapping[Node, list[list[Edge]]], *, forward: bool) -> Graph:
+    origins = dict(graph._origins)
+    taken = {str(node) for node in graph.nodes}
+    names: dict[Node, Iterator[str]] = {}
+    copies: dict[Node, list[Node]] = {}
+    owner: dict[Edge, Node] = {}
+    for node, partition in parts.items():
+        root = origins[node].root if node in origins else node
+        if root not in names:
+            names[root] = _fresh_names(graph, root, taken)
+        copies[node] = []
+        for group in partition:
+            copy = next(names[root])
+            copies[node].append(copy)
+            neighbours = tuple(dict.fromkeys(edge[1] if forward else edge[0] for edge in group))
+            origins[copy] = Origin(node, root, "forward" if forward else "backward", neighbours)
+            owner.update(dict.fromkeys(group, copy))
+    edges: list[Edge] = []
+    for edge in graph.edges:
+        a, b, i = edge
+        if forward:
+            edges.extend((owner.get(edge, a), copy, i) for copy in copies.get(b, (b,)))
+        else:
+            edges.extend((copy, owner.get(edge, b), i) for copy in copies.get(a, (a,)))
+    return Graph._derived(
+        (copy for node in graph.nodes for copy in copies.get(node, (node,))), edges, origins
+    )
+
+
+def _fresh_names(graph: Graph, root: Node, taken: set[str]) -> Iterator[str]:
+    """Number on from the root's latest copy, so that a name stays short and is not used twice."""
+    serials = (int(str(node).rpartition(".")[2]) for node, o in graph._origins.items() if o.root == root)
+    for serial in count(max(serials, default=0) + 1):
+        name = f"{root}.{serial}"
+        if name not in taken:
+            taken.add(name)
+            yield name

@@ -1,0 +1,37 @@
+"""Decimal text for bounds, rounded outwards so that what is printed is still true."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+# Shows a bracket closed to the default tolerance, with a digit to spare.
+DIGITS = 8
+
+
+def format_lower(value: float, digits: int = DIGITS) -> str:
+    """Write `value` with `digits` significant digits, never above it."""
+    return _format(value, digits, ROUND_FLOOR)
+
+
+def format_upper(value: float, digits: int = DIGITS) -> str:
+    """Write `value` with `digits` significant digits, never below it."""
+    return _format(value, digits, ROUND_CEILING)
+
+
+def format_bracket(lower: float, upper: float, digits: int = DIGITS) -> str:
+    """Write a bracket, with more digits where `digits` would hide that it lies below 1.
+
+    >>> format_bracket(2 / 3, 2 / 3, 4)
+    '0.6666 ≤ JSR ≤ 0.6667'
+    """
+    while upper < 1 <= Decimal(format_upper(upper, digits)):
+        digits += 1
+    return f"{format_lower(lower, digits)} ≤ JSR ≤ {format_upper(upper, digits)}"
+
+
+def _format(value: float, digits: int, rounding: str) -> str:
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g}"
+    rounded = Context(prec=digits, rounding=rounding).create_decimal(value)
+    if -5 <= rounded.adjusted() < digits:
+        return f"{rounded:f}"
+    return f"{rounded:e}"
