@@ -1,0 +1,88 @@
+"""Show a system as text and as HTML, so that the user can check what was read."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from pclift._system.system import SwitchedSystem
+
+# Past these a display no longer fits a screen.
+SHOWN_MODES = 8
+SHOWN_ROWS = 10
+SHOWN_NAME = 60
+# Enough to recognise an entry that was typed; the full value is in `matrices`.
+SHOWN_DIGITS = 6
+
+
+def summary(system: SwitchedSystem) -> str:
+    """Put the system's size, and its automaton's, in one line."""
+    n = system.dimension
+    kind = "complex " if np.iscomplexobj(system.matrices) else ""
+    text = f"{system.modes} {kind}mode{'s' * (system.modes != 1)} of size {n}x{n}"
+    if system.automaton is not None:
+        states = len(system.automaton.nodes)
+        text += f", switching limited by an automaton with {states} state{'s' * (states != 1)}"
+    return text
+
+
+def printable(text: str) -> str:
+    """Escape line breaks and terminal control codes in text that came from outside."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def system_text(system: SwitchedSystem, heading: str, remarks: list[str]) -> str:
+    """Write the heading, the remarks and the matrices, one below the other."""
+    lines = [f"{printable(heading)}: {summary(system)}", *map(printable, remarks)]
+    for name, matrix in zip(system.names[:SHOWN_MODES], system.matrices, strict=False):
+        cells = _cells(matrix)
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines.append(f"{_name(name)} =")
+        lines += ["  " + "  ".join(map(str.rjust, row, widths)) for row in cells]
+    if system.modes > SHOWN_MODES:
+        lines.append(f"... and {system.modes - SHOWN_MODES} more")
+    return "\n".join(lines)
+
+
+def system_html(system: SwitchedSystem, heading: str, remarks: list[str]) -> str:
+    """Lay the matrices side by side. No colour is set, so the page's theme applies."""
+    parts = [f"<div><b>{_html(heading)}</b>: {summary(system)}</div>"]
+    parts += [f'<div style="opacity:.8;max-width:60em">{_html(remark)}</div>' for remark in remarks]
+    parts.append('<div style="display:flex;flex-wrap:wrap;align-items:center;gap:.6em 1.6em;margin:.5em 0">')
+    for name, matrix in zip(system.names[:SHOWN_MODES], system.matrices, strict=False):
+        cells = _cells(matrix)
+        parts.append(
+            f'<div style="display:flex;align-items:center;gap:.4em"><span>{_html(_name(name))}&nbsp;=</span>'
+            f'<div style="display:grid;grid-template-columns:repeat({len(cells)},auto);gap:0 .9em;'
+            "padding:.1em .5em;border:solid currentColor;border-width:0 1.5px;border-radius:.4em;"
+            'text-align:right;white-space:nowrap;font-variant-numeric:tabular-nums">'
+            + "".join(f"<span>{cell}</span>" for row in cells for cell in row)
+            + "</div></div>"
+        )
+    if system.modes > SHOWN_MODES:
+        parts.append(f"<span>… and {system.modes - SHOWN_MODES} more</span>")
+    # The two classes keep MathJax from typesetting a name that has dollar signs in it.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div></div>'
+
+
+def _html(text: str) -> str:
+    return escape(printable(text))
+
+
+def _name(name: str) -> str:
+    return printable(name if len(name) <= SHOWN_NAME else name[:SHOWN_NAME] + "...")
+
+
+def _cells(matrix: np.ndarray) -> list[list[str]]:
+    cells = [[_entry(entry) for entry in row[:SHOWN_ROWS]] for row in matrix[:SHOWN_ROWS]]
+    if len(matrix) <= SHOWN_ROWS:
+        return cells
+    return [[*row, "..."] for row in cells] + [["..."] * (SHOWN_ROWS + 1)]
+
+
+def _entry(entry: complex) -> str:
+    real = f"{entry.real + 0.0:.{SHOWN_DIGITS}g}"
+    return f"{real}{entry.imag:+.{SHOWN_DIGITS}g}j" if entry.imag else real

@@ -1,0 +1,153 @@
+"""Turn whatever stands for one matrix into an array, or say where it is wrong."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Iterable, Mapping, Set
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from pclift._errors import PcliftError
+from pclift._system.limits import MAX_DIMENSION, check_size
+
+NUMERIC_KINDS = "biufc"
+
+
+def as_matrix(value: Any, label: str) -> np.ndarray:
+    """Give a finite square array of doubles, real or complex; `label` names the matrix in errors."""
+    if is_model(value):
+        value = _state_matrix(value, label)
+    if is_sparse(value):
+        check_size(1, max(value.shape))
+        value = value.toarray()
+    value = unwrap(value, label)
+    if isinstance(value, np.ndarray):
+        if value.ndim > 2:
+            raise PcliftError(f"{label} has shape {value.shape}, and a matrix has two axes")
+        check_size(1, max(value.shape, default=1))
+    if isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in NUMERIC_KINDS:
+        matrix = value
+    else:
+        matrix = _from_rows(value, label)
+    rows, columns = matrix.shape
+    if not matrix.size:
+        raise PcliftError(f"{label} is empty")
+    if rows != columns:
+        raise PcliftError(f"{label} is {rows}x{columns}, not square")
+    if np.ma.is_masked(matrix):
+        i, j = np.argwhere(np.ma.getmaskarray(matrix))[0]
+        raise PcliftError(f"{label}, row {i + 1}, column {j + 1} is masked")
+    with np.errstate(all="ignore"):
+        matrix = np.asarray(matrix, dtype=complex if matrix.dtype.kind == "c" else float)
+    if not np.isfinite(matrix).all():
+        i, j = np.argwhere(~np.isfinite(matrix))[0]
+        raise PcliftError(f"{label}, row {i + 1}, column {j + 1} is not finite ({matrix[i, j]})")
+    return matrix
+
+
+def is_sparse(value: Any) -> bool:
+    """Recognise a scipy sparse matrix without importing scipy.sparse."""
+    return hasattr(type(value), "toarray") and hasattr(value, "shape")
+
+
+def is_model(value: Any) -> bool:
+    """Recognise a python-control or scipy.signal system without importing either."""
+    return hasattr(value, "dt") and not hasattr(value, "__array__")
+
+
+def is_list(value: Any) -> bool:
+    """Say whether `value` holds items in an order."""
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | bytearray | Mapping | Set)
+
+
+def unwrap(value: Any, label: str) -> Any:
+    """Replace an np.matrix, a data frame or a tensor by its array: their own iteration is not by rows."""
+    if isinstance(value, np.ma.MaskedArray):
+        return np.ma.array(np.asarray(value.data), mask=value.mask)
+    if not hasattr(type(value), "__array__") or isinstance(value, np.generic):
+        return value
+    try:
+        return np.asarray(value)
+    except (TypeError, ValueError, RuntimeError) as error:
+        raise PcliftError(f"{label} cannot be converted to an array: {error}") from None
+
+
+def _state_matrix(model: Any, label: str) -> Any:
+    if not hasattr(model, "A"):
+        raise PcliftError(
+            f"{label} is a {type(model).__name__}, which has no state matrix: "
+            "give every mode in state-space form, with the same state"
+        )
+    if not model.dt:
+        raise PcliftError(
+            f"{label} is a continuous-time system (dt={model.dt}). The joint spectral radius describes "
+            "x(k+1) = A x(k), not dx/dt = A x: sample the system first, with .sample(dt) or .to_discrete(dt)"
+        )
+    return model.A
+
+
+def _from_rows(value: Any, label: str) -> np.ndarray:
+    if not is_list(value):
+        return np.array([[_number(value, label)]])
+    rows: list[list[Any]] = []
+    for i, row in enumerate(_bounded(value), 1):
+        row = unwrap(row, f"{label}, row {i}")
+        if is_list(row):
+            rows.append(_bounded(row))
+        elif hasattr(value, "__len__") and len(value) == 1:
+            rows.append([row])
+        else:
+            raise PcliftError(f"{label}, row {i} is {reprlib.repr(row)}, not a list of numbers")
+    if not rows:
+        raise PcliftError(f"{label} is empty")
+    check_row_lengths([len(row) for row in rows], label)
+    if all(type(entry) is float for row in rows for entry in row):
+        return np.array(rows)
+    return np.array(
+        [
+            [_number(entry, f"{label}, row {i}, column {j}") for j, entry in enumerate(row, 1)]
+            for i, row in enumerate(rows, 1)
+        ]
+    )
+
+
+def check_row_lengths(lengths: list[int], label: str) -> None:
+    """Refuse ragged rows, and blame one that keeps the matrix from being square."""
+    width = len(lengths) if len(lengths) in lengths else lengths[0]
+    for i, length in enumerate(lengths, 1):
+        if length != width:
+            raise PcliftError(
+                f"{label}, row {i} is {'short' if length < width else 'long'}: it has {length} "
+                f"{'entry' if length == 1 else 'entries'} and row {lengths.index(width) + 1} has {width}"
+            )
+
+
+def _bounded(items: Iterable[Any]) -> list[Any]:
+    taken = list(islice(items, MAX_DIMENSION + 1))
+    if len(taken) > MAX_DIMENSION:
+        raise PcliftError(f"a matrix has more rows or columns than the limit of {MAX_DIMENSION:,}")
+    return taken
+
+
+def _number(entry: Any, place: str) -> float | complex:
+    if entry is np.ma.masked:
+        raise PcliftError(f"{place} is masked")
+    if entry is None:
+        raise PcliftError(f"{place} is empty")
+    if isinstance(entry, np.ndarray) and entry.size == 1 and entry.dtype.kind in NUMERIC_KINDS:
+        return _number(entry.flat[0], place)
+    # complex() would read a number out of text, and out of a date.
+    if not isinstance(entry, str | bytes | np.ndarray | np.datetime64 | np.timedelta64):
+        try:
+            number = complex(entry)
+            return number if number.imag else number.real
+        except OverflowError:
+            raise PcliftError(f"{place} is not finite as a double") from None
+        except (TypeError, ValueError):
+            pass
+    shown = entry.item() if isinstance(entry, np.str_) else entry
+    raise PcliftError(f"{place} is {reprlib.repr(shown)}, not a number")

@@ -1,0 +1,171 @@
+"""The system x(k+1) = A_σ(k) x(k)."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Set
+from itertools import islice
+from typing import Any, Self
+
+import numpy as np
+
+from pclift._arrays import Floats
+from pclift._errors import PcliftError
+from pclift._graphs.graph import Graph
+from pclift._system.display import system_html, system_text
+from pclift._system.matrix import is_list
+from pclift._system.modes import split_modes, stack_modes
+
+
+class SwitchedSystem:
+    """The system x(k+1) = A_σ(k) x(k): its matrices, their names, and the allowed switching.
+
+    It is immutable, and keeps its own copy of the matrices, as doubles.
+
+    Parameters
+    ----------
+    matrices
+        A list or other iterable of square matrices of one size, a dict of them by name, an array of
+        shape (M, n, n), or a single matrix. A matrix is a list of rows, an array, a data frame, a
+        scipy sparse matrix, a discrete-time state-space object of python-control or scipy, or a
+        number, which is a 1x1 matrix.
+    automaton
+        A `Graph`, or triples (from, to, mode), whose paths spell the allowed switching. A mode is
+        given by its number from 1 or by its name. By default any mode may follow any other.
+    names
+        One name for each mode. The default is the keys of a dict, or else A1, A2, ...
+
+    Raises
+    ------
+    PcliftError
+        If the matrices are not finite, square and of one size. The message says where.
+
+    Examples
+    --------
+    >>> SwitchedSystem({"hit": [[0.5, 1], [0, 0.5]], "miss": [[1, 0], [-0.25, 1]]})
+    SwitchedSystem: 2 modes of size 2x2
+    hit =
+      0.5    1
+        0  0.5
+    miss =
+          1  0
+      -0.25  1
+    """
+
+    def __init__(self, matrices: Any, *, automaton: Any = None, names: Iterable[str] | None = None) -> None:
+        self._reading = ""
+        if isinstance(matrices, SwitchedSystem):
+            automaton = matrices.automaton if automaton is None else automaton
+            names = matrices.names if names is None else names
+            self._reading, matrices = matrices.reading, matrices.matrices
+        if isinstance(matrices, Set) and automaton is not None:
+            raise PcliftError("a Python set has no order, and an automaton numbers the modes: use a list")
+        modes, keys = split_modes(matrices)
+        given = keys if names is None else _checked_names(names, len(modes))
+        self._matrices = _frozen(stack_modes(modes, given))
+        self._names = given or tuple(f"A{k + 1}" for k in range(len(modes)))
+        self._automaton = None if automaton is None else _checked_automaton(automaton, self._names)
+
+    @property
+    def matrices(self) -> np.ndarray:
+        """Read-only, of shape (M, n, n); complex only if some entry is not real."""
+        return self._matrices
+
+    @property
+    def real_matrices(self) -> Floats:
+        """The matrices if they are real, else their real form [[Re, -Im], [Im, Re]], of shape (M, 2n, 2n)."""
+        A = self._matrices
+        return _frozen(np.block([[A.real, -A.imag], [A.imag, A.real]])) if np.iscomplexobj(A) else A
+
+    @property
+    def modes(self) -> int:
+        """The number M of matrices."""
+        return self._matrices.shape[0]
+
+    @property
+    def dimension(self) -> int:
+        """The number n of rows of each matrix."""
+        return self._matrices.shape[1]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names of modes 1 to M."""
+        return self._names
+
+    @property
+    def automaton(self) -> Graph | None:
+        """The graph whose paths spell the allowed switching; None if all switching is allowed."""
+        return self._automaton
+
+    @property
+    def reading(self) -> str:
+        """How a file or text was read, for a person: format, variable, axis order. Otherwise empty."""
+        return self._reading
+
+    def _read_as(self, reading: str) -> Self:
+        system = copy.copy(self)
+        system._reading = reading
+        return system
+
+    def _caption(self) -> tuple[str, list[str]]:
+        return "SwitchedSystem", [self._reading] if self._reading else []
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _matrices=_frozen(state["_matrices"]))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, SwitchedSystem):
+            return NotImplemented
+        alike = self._names == other._names and self._automaton == other._automaton
+        return alike and np.array_equal(self._matrices, other._matrices)
+
+    def __hash__(self) -> int:
+        return hash((self._names, (self._matrices + 0.0).tobytes()))
+
+    def __repr__(self) -> str:
+        return system_text(self, *self._caption())
+
+    def _repr_html_(self) -> str:
+        return system_html(self, *self._caption())
+
+
+def as_system(matrices: Any, automaton: Any = None) -> SwitchedSystem:
+    """Accept whatever may stand for `matrices`; a given `automaton` replaces the system's own."""
+    if isinstance(matrices, SwitchedSystem) and automaton is None:
+        return matrices
+    return SwitchedSystem(matrices, automaton=automaton)
+
+
+def _frozen(array: np.ndarray) -> np.ndarray:
+    """Copy into a bytes object, over which not even the writeable flag can be set again."""
+    return np.frombuffer(array.tobytes(), dtype=array.dtype).reshape(array.shape)
+
+
+def _checked_names(names: Any, modes: int) -> tuple[str, ...]:
+    if not is_list(names) and not isinstance(names, type({}.keys())):
+        raise PcliftError(f"names must be a list with one name for each mode, not {type(names).__name__}")
+    given = tuple(map(str, islice(names, modes + 1)))
+    if len(given) != modes:
+        raise PcliftError(f"there are too {'few' if len(given) < modes else 'many'} names for {modes} modes")
+    return given
+
+
+def _checked_automaton(automaton: Any, names: tuple[str, ...]) -> Graph:
+    from pclift._graphs.constraints import check_automaton
+
+    if isinstance(automaton, list | tuple):
+        automaton = [_numbered(edge, names) for edge in automaton]
+    graph = automaton if isinstance(automaton, Graph) else Graph(automaton)
+    check_automaton(graph, len(names))
+    return graph
+
+
+def _numbered(edge: Any, names: tuple[str, ...]) -> Any:
+    if not (isinstance(edge, list | tuple) and len(edge) == 3 and isinstance(edge[2], str)):
+        return edge
+    if names.count(edge[2]) != 1:
+        raise PcliftError(
+            f"the automaton's edge {edge!r} names the mode {edge[2]!r}, which is not the name of one mode; "
+            "modes may also be given as whole numbers from 1"
+        )
+    return edge[0], edge[1], names.index(edge[2]) + 1
