@@ -1,0 +1,182 @@
+"""A bracket on the joint spectral radius with the witnesses that prove it."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from pclift._arrays import Floats
+from pclift._certificate import limits
+from pclift._certificate.atomic import checked_path, write_atomically
+from pclift._certificate.claim import FORMAT, VERSION, read_claim
+from pclift._certificate.matlab import to_mat
+from pclift._certificate.names import file_names
+from pclift._certificate.verify import check
+from pclift._errors import PcliftError
+from pclift._graphs.exports import to_dot, to_graphml, to_tikz
+from pclift._graphs.families import whole_number
+from pclift._graphs.graph import Graph, Node, Word, describe_size
+from pclift._rounding import format_bracket
+from pclift._system import SwitchedSystem, as_system
+
+_DRAWINGS = {".tex": to_tikz, ".dot": to_dot, ".graphml": to_graphml}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Certificate:
+    """A bracket `lower` ≤ JSR ≤ `upper` with a witness for each side. It is immutable.
+
+    A result of `pclift.jsr` has one as `.certificate`. Building one by hand checks only its form;
+    `pclift.verify` and `Certificate.load` check the proof.
+
+    Attributes
+    ----------
+    system
+        The matrices and the automaton.
+    graph
+        A graph that reads every allowed word.
+    P
+        For each node, a positive definite matrix; of size 2n for a complex system.
+    upper
+        A number γ with γ² P_a ⪰ A_iᵀ P_b A_i on every edge (a, b, i).
+    word
+        A periodic switching sequence, first mode first.
+    lower
+        At most the growth rate of `word`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> graph = Graph([("a", "a", 1), ("a", "a", 2)])
+    >>> certificate = Certificate([[[0.5]], [[-0.75]]], graph, {"a": [[1.0]]}, 0.75, (2,), 0.75)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     certificate.save(pathlib.Path(folder, "proof.json"))
+    ...     Certificate.load(pathlib.Path(folder, "proof.json"))
+    <Certificate: 0.75 ≤ JSR ≤ 0.75; 1 node, 2 edges>
+    """
+
+    system: SwitchedSystem
+    graph: Graph
+    P: Mapping[Node, Floats]
+    upper: float
+    word: Word
+    lower: float
+
+    def __post_init__(self) -> None:
+        system = as_system(self.system)
+        graph = self.graph if isinstance(self.graph, Graph) else Graph(self.graph)
+        if not isinstance(self.word, Iterable):
+            raise PcliftError(f"word must be a sequence of modes, not {self.word!r}")
+        forms = _stacked(self.P, graph, system.real_matrices.shape[1])
+        vars(self).update(
+            system=system,
+            graph=graph,
+            P=MappingProxyType(dict(zip(graph.nodes, forms, strict=True))),
+            upper=_bound("upper", self.upper),
+            word=tuple(whole_number("each mode of the word", i, 1) for i in self.word),
+            lower=_bound("lower", self.lower),
+        )
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Certificate:
+        """Read a file and verify it. Given to `pclift.jsr`, the certificate starts further refinement."""
+        claim = read_claim(path)
+        check(claim)
+        system = SwitchedSystem(claim.A, automaton=claim.automaton, names=claim.names)
+        P = dict(zip(claim.graph.nodes, claim.P, strict=True))
+        return cls(system, claim.graph, P, claim.upper, claim.word, claim.lower)
+
+    def to_json(self) -> str:
+        """The text of the file, in which every number reads back bit for bit."""
+        A, graph, automaton = self.system.real_matrices, self.graph, self.system.automaton
+        if self.upper == math.inf:
+            raise PcliftError("there is no finite upper bound to put in a certificate")
+        limits.check_sizes(
+            modes=len(A),
+            dimension=A.shape[1],
+            nodes=len(graph.nodes),
+            edges=len(graph.edges),
+            letters=len(self.word),
+        )
+        fields = {
+            "format": json.dumps(FORMAT),
+            "version": json.dumps(VERSION),
+            "lower": json.dumps(self.lower),
+            "upper": json.dumps(self.upper),
+            "word": json.dumps(self.word),
+            "names": json.dumps(list(self.system.names)),
+            "matrices": _lines(A.tolist()),
+            "automaton": "null" if automaton is None else _lines(_triples(automaton)),
+            "nodes": json.dumps(list(file_names(graph.nodes).values())),
+            "edges": _lines(_triples(graph)),
+            "P": _lines(self.P[node].tolist() for node in graph.nodes),
+        }
+        text = "{\n" + ",\n".join(f' "{key}": {value}' for key, value in fields.items()) + "\n}\n"
+        limits.check_text(text.encode())
+        return text
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the JSON file that `pclift.verify` checks. A failure leaves an earlier file as it was."""
+        write_atomically(path, self.to_json().encode())
+
+    def save_mat(self, path: str | os.PathLike[str]) -> None:
+        """Write the matrices (n × n × M), the edges, P (n × n × nodes) and the bounds for MATLAB."""
+        write_atomically(path, to_mat(self))
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Write what the suffix asks for: .json or .mat, or the graph alone as .tex, .dot or .graphml."""
+        suffix = checked_path(path).suffix.lower()
+        if suffix == ".json":
+            self.save(path)
+        elif suffix == ".mat":
+            self.save_mat(path)
+        elif suffix in _DRAWINGS:
+            write_atomically(path, _DRAWINGS[suffix](self.graph).encode())
+        else:
+            raise PcliftError(
+                f"cannot export to {os.fspath(path)!r}: use the suffix .json, .mat, .tex, .dot or .graphml"
+            )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.system, self.graph, dict(self.P), self.upper, self.word, self.lower)
+
+    def __repr__(self) -> str:
+        size = describe_size(len(self.graph.nodes), len(self.graph.edges))
+        return f"<Certificate: {format_bracket(self.lower, self.upper)}; {size}>"
+
+
+def _stacked(P: Any, graph: Graph, n: int) -> Floats:
+    """A read-only copy of shape (V, n, n), in the order of the nodes."""
+    try:
+        stack = np.array([P[node] for node in graph.nodes]).astype(float, casting="same_kind")
+    except (LookupError, TypeError, ValueError):
+        stack = np.empty(0)
+    if stack.shape != (len(graph.nodes), n, n) or not np.isfinite(stack).all():
+        raise PcliftError(f"P must map each node of the graph to a finite real matrix of size {n} × {n}")
+    stack.flags.writeable = False
+    return stack
+
+
+def _bound(name: str, value: Any) -> float:
+    number: Any = value
+    if isinstance(value, bool) or not isinstance(value, Real) or not number >= 0:
+        raise PcliftError(f"{name} must be a number from 0, not {value!r}")
+    return float(number)
+
+
+def _triples(graph: Graph) -> list[tuple[Any, Any, int]]:
+    names = file_names(graph.nodes)
+    return [(names[a], names[b], i) for a, b, i in graph.edges]
+
+
+def _lines(items: Iterable[Any]) -> str:
+    """A JSON list with one item a line."""
+    return "[\n  " + ",\n  ".join(map(json.dumps, items)) + "\n ]"

@@ -1,0 +1,165 @@
+"""Whether a word's product grows at least at a given rate: the test behind a lower bound.
+
+With k letters and product B, ρ(B) ≥ c^k says that the characteristic polynomial of B has a root on or
+outside the circle of radius c^k, which the Schur–Cohn recursion decides. It runs on balls, which are fast
+and enclose the exact numbers, and on integers when the balls leave the answer open.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from threading import Lock
+from typing import Any
+
+from flint import arb, arb_mat, ctx, fmpz, fmpz_poly
+
+from pclift._arrays import Floats
+from pclift._certificate.dyadic import exact_matrices, exact_number
+
+# Word operations allowed for any one stage of the test: about a minute.
+MAX_WORK = 4 * 10**10
+
+# Bits of the balls. The first settles simple roots; a root of multiplicity m takes some hundred times m.
+_PRECISIONS = (256, 1024, 4096, 16384, 65536)
+
+# A question still open at this precision is most likely a tie, which no ball can settle.
+_TIE_PRECISION = 1024
+
+# While the recursion's integers stay under this many bits, they are quicker than balls.
+_SHORT_BITS = 20_000
+
+# Word operations that a product of two balls takes besides their midpoints' digits.
+_BALL_OVERHEAD = 30
+
+# Longer pieces of a word seldom repeat, and more of them would only fill the memory.
+_PIECE_LETTERS = 8
+_PIECES = 300
+
+_WORD_BITS = 64
+
+# flint has one working precision for the whole process.
+_precision_lock = Lock()
+
+
+class Rate:
+    """The growth rate ρ(A_{w_k} ⋯ A_{w_1})^(1/k) of a non-empty `word` w, with modes counted from 1."""
+
+    def __init__(self, A: Floats, word: Sequence[int], max_work: int = MAX_WORK) -> None:
+        self._word = _primitive(tuple(word))
+        used = sorted(set(self._word))
+        exact = dict(zip(used, exact_matrices(A[[i - 1 for i in used]]), strict=True))
+        self._n, self._max_work = A.shape[1], max_work
+        self._factors = {i: N for i, (N, _) in exact.items()}
+        # The product is an integer matrix with entries of at most `_bits` bits, times 2^`_exponent`.
+        self._exponent = sum(exact[i][1] for i in self._word)
+        norms = {i: max(sum(map(abs, row)) for row in N.tolist()) for i, N in self._factors.items()}
+        self._bits = 1 + math.ceil(sum(math.log2(int(norms[i]) or 1) for i in self._word))
+        self._enclosures: dict[int, Any] = {}
+
+    def reaches(self, c: float) -> bool | None:
+        """Decide whether the rate is at least the finite double `c`; None if that is too much work."""
+        if c <= 0:
+            return True
+        n, k = self._n, len(self._word)
+        m, e = exact_number(c)
+        shift = e * k - self._exponent  # The integer product is compared with the radius m^k·2^shift.
+        bits = n * (self._bits + k * (m - 1).bit_length() + abs(shift))
+        exact = self._exact_work <= self._max_work and n * _multiplication(bits) <= self._max_work
+        if n * bits > _SHORT_BITS or not exact:
+            for precision in _PRECISIONS:
+                verdict = self._on_balls(m, shift, precision)
+                if verdict is not None:
+                    return verdict
+                if precision == _TIE_PRECISION and exact and _has_mirrored_roots(self._scaled(m, shift)):
+                    return True
+        if exact and n * n * _multiplication(2 * n * bits) <= self._max_work:
+            return _has_root_outside(self._scaled(m, shift))
+        return None
+
+    @cached_property
+    def _exact_work(self) -> int:
+        n, words = self._n, self._bits // _WORD_BITS + 1
+        return n**3 * (words * (n + words) + len(self._word))
+
+    @cached_property
+    def _polynomial(self) -> list[Any]:
+        """The coefficients of the characteristic polynomial, without the roots at zero."""
+        coefficients = _product(self._word, self._factors, {}).charpoly().coeffs()
+        return coefficients[next(j for j, a in enumerate(coefficients) if a) :]
+
+    def _scaled(self, m: int, shift: int) -> Any:
+        """An integer polynomial whose roots are those of `_polynomial` over the radius."""
+        top, bottom = fmpz(m) ** len(self._word) << max(shift, 0), max(-shift, 0)
+        degree = len(self._polynomial) - 1
+        return fmpz_poly([a * top**j << bottom * (degree - j) for j, a in enumerate(self._polynomial)])
+
+    def _on_balls(self, m: int, shift: int, precision: int) -> bool | None:
+        n, k = self._n, len(self._word)
+        ball_work = n**3 * (k + n // 4) * (_BALL_OVERHEAD + _multiplication(precision))
+        with _precision_lock, ctx.workprec(precision):
+            if precision not in self._enclosures:
+                if "_polynomial" in vars(self) or self._exact_work <= min(ball_work, self._max_work):
+                    self._enclosures[precision] = [arb(a) for a in self._polynomial]
+                elif ball_work <= self._max_work:
+                    factors = {i: arb_mat(N) for i, N in self._factors.items()}
+                    self._enclosures[precision] = _product(self._word, factors, {}).charpoly().coeffs()
+                else:
+                    return None
+            radius = arb(m) ** k * arb(2) ** shift
+            return _has_root_outside_balls([a * radius**j for j, a in enumerate(self._enclosures[precision])])
+
+
+def _has_root_outside(p: Any) -> bool:
+    """Decide whether the fmpz_poly `p` has a root with |z| ≥ 1, by the recursion of Schur and Cohn.
+
+    If |p_0| ≥ |p_n|, the roots' product shows one. If not, by Rouché's theorem, all roots of p are inside
+    the circle exactly when those of (p_n p - p_0 p*) / z are, where p* is p with its coefficients reversed.
+    """
+    while len(a := p.coeffs()) > 1:
+        if abs(a[0]) >= abs(a[-1]):
+            return True
+        p = fmpz_poly(a[1:]) * a[-1] - fmpz_poly(a[-2::-1]) * a[0]
+        p = p // p.content()
+    return False
+
+
+def _has_root_outside_balls(a: list[Any]) -> bool | None:
+    """The same recursion on balls, whose comparisons are true only if certain; None if one is open."""
+    while len(a) > 1:
+        if abs(a[0]) >= abs(a[-1]):
+            return True
+        if not abs(a[0]) < abs(a[-1]):
+            return None
+        ratio = a[0] / a[-1]
+        a = [x - ratio * y for x, y in zip(a[1:], a[-2::-1], strict=True)]
+    return False
+
+
+def _has_mirrored_roots(p: Any) -> bool:
+    """Whether z and 1/z are both roots for some z, as on the unit circle; one of them has |z| ≥ 1."""
+    return bool(p.gcd(fmpz_poly(p.coeffs()[::-1])).degree() > 0)
+
+
+def _product(word: tuple[int, ...], factors: dict[int, Any], known: dict[tuple[int, ...], Any]) -> Any:
+    """Multiply by halves, which keeps integers balanced and balls narrow; short pieces are made once."""
+    if len(word) == 1:
+        return factors[word[0]]
+    if word in known:
+        return known[word]
+    half = 1 << (len(word) - 1).bit_length() - 1
+    product = _product(word[half:], factors, known) * _product(word[:half], factors, known)
+    if len(word) <= _PIECE_LETTERS and len(known) < _PIECES:
+        known[word] = product
+    return product
+
+
+def _primitive(word: tuple[int, ...]) -> tuple[int, ...]:
+    """The shortest word of which `word` is a power; it has the same rate."""
+    k = len(word)
+    return next(word[:d] for d in range(1, k + 1) if k % d == 0 and word[d:] == word[: k - d])
+
+
+def _multiplication(bits: int) -> int:
+    """Word operations in a product of two integers of this size, about as Toom and Cook need."""
+    words = bits // _WORD_BITS + 1
+    return words * math.isqrt(words)

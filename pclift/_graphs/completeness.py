@@ -1,0 +1,173 @@
+"""Path-completeness: does a graph read every word that the switching allows?
+
+The question is PSPACE-complete, so the tests run from cheap to dear: a simulation in either direction,
+which settles complete and co-complete graphs and all that one kind of lift makes of them; the same after
+merging twin nodes, which undoes lifts of both kinds; and last the subset construction, on a budget.
+"""
+
+from collections import deque
+from collections.abc import Generator
+
+import numpy as np
+
+from pclift._arrays import Integers
+from pclift._graphs.budget import Budget
+from pclift._graphs.constraints import check_modes
+from pclift._graphs.families import whole_number
+from pclift._graphs.graph import Graph, Word, describe_size
+from pclift._graphs.reader import Reader
+
+# In units of one comparison of two small sets of nodes: some ten seconds and a few hundred megabytes.
+MAX_WORK = 100_000_000
+
+# What it costs in those units to put an edge in a table, or to remember a set of nodes.
+_ENTRY_COST = 10
+
+_Moves = list[list[tuple[int, int]]]
+
+
+def unreadable_word(graph: Graph, modes: int, automaton: Graph | None = None) -> Word | None:
+    """Find a shortest word over the modes 1..`modes` that no path of `graph` reads, or None.
+
+    With an `automaton`, only the words read along its paths count, from whichever state they start.
+
+    Raises
+    ------
+    PcliftError
+        If the question is still open when the budget `MAX_WORK` is spent.
+
+    Examples
+    --------
+    >>> g = Graph([("a", "a", 1), ("a", "b", 1), ("b", "a", 2)])
+    >>> unreadable_word(g, 2)
+    (2, 2)
+    >>> unreadable_word(g, 2, Graph([(0, 1, 1), (1, 0, 2)])) is None
+    True
+    """
+    modes = whole_number("modes", modes, 1)
+    table = graph._table
+    labels = set(table[:, 2].tolist())
+    if automaton is not None:
+        check_modes(automaton, modes)
+    for i in range(modes) if automaton is None else sorted(set(automaton._table[:, 2].tolist())):
+        if i not in labels:
+            return (i + 1,)
+    rules = np.array([(0, 0, i) for i in range(modes)]) if automaton is None else automaton._table
+    if not len(rules) or (automaton is not None and set(automaton.edges) <= set(graph.edges)):
+        return None
+    size = describe_size(len(graph.nodes), len(graph.edges))
+    budget = Budget(
+        MAX_WORK,
+        f"cannot decide whether this graph ({size}) is path-complete: it is neither complete nor "
+        "co-complete, and the search through its sets of nodes reached the limit on work",
+    )
+    if _simulates_either_way(table, rules, budget):
+        return None
+    merged = _merge_twins(table[table[:, 2] < modes], budget)
+    if len(merged) < len(table) and _simulates_either_way(merged, rules, budget):
+        return None
+    return _search_both_ways(merged, rules, budget)
+
+
+def _reversed(table: Integers) -> Integers:
+    return table[:, (1, 0, 2)]
+
+
+def _moves(rules: Integers) -> _Moves:
+    """For each state, the pairs (next state, mode)."""
+    moves: _Moves = [[] for _ in range(int(rules[:, :2].max()) + 1)]
+    for state, following, i in rules.tolist():
+        moves[state].append((following, i))
+    return moves
+
+
+def _simulates_either_way(table: Integers, rules: Integers, budget: Budget) -> bool:
+    return _simulates(table, rules, budget) or _simulates(_reversed(table), _reversed(rules), budget)
+
+
+def _simulates(table: Integers, rules: Integers, budget: Budget) -> bool:
+    """Look for non-empty sets S[q] of nodes such that a rule (q, r, i) leads from S[q] onto all of S[r].
+
+    Any allowed word can then be read backwards from a node in the set of its last state. Without an
+    automaton this asks for a co-complete subgraph.
+    """
+    reader, moves = Reader(table, budget), _moves(rules)
+    sets = [reader.everything] * len(moves)
+    queue, waiting = deque(range(len(moves))), [True] * len(moves)
+    while queue:
+        state = queue.popleft()
+        waiting[state] = False
+        for following, i in moves[state]:
+            kept = sets[following] & reader.step(sets[state], i)
+            if not kept:
+                return False
+            if kept != sets[following]:
+                sets[following] = kept
+                if not waiting[following]:
+                    waiting[following] = True
+                    queue.append(following)
+    return True
+
+
+def _merge_twins(table: Integers, budget: Budget) -> Integers:
+    """Merge nodes with the same incoming edges, or the same outgoing ones; the words read stay the same."""
+    edges = {(a, b, i) for a, b, i in table.tolist()}
+    limit = budget.left // 2
+    size = 0
+    while len(edges) != size and budget.left - 2 * _ENTRY_COST * len(edges) > limit:
+        size = len(edges)
+        for _ in range(2):
+            budget.spend(_ENTRY_COST * len(edges))
+            entering: dict[int, list[tuple[int, int]]] = {}
+            for a, b, i in edges:
+                entering.setdefault(a, [])
+                entering.setdefault(b, []).append((a, i))
+            groups: dict[frozenset[tuple[int, int]], int] = {}
+            group = {b: groups.setdefault(frozenset(ends), len(groups)) for b, ends in entering.items()}
+            # Each pass also reverses the edges, so the second merges by outgoing ones and turns them back.
+            edges = {(group[b], group[a], i) for a, b, i in edges}
+    return np.array(sorted(edges), dtype=np.intp)
+
+
+def _search_both_ways(table: Integers, rules: Integers, budget: Budget) -> Word | None:
+    """Share the budget between a graph and its dual: one can be exponentially easier than the other."""
+    searches = _search(table, rules, budget), _search(_reversed(table), _reversed(rules), budget)
+    spent = [0, 0]
+    while True:
+        backward, before = spent[1] < spent[0], budget.left
+        try:
+            next(searches[backward])
+        except StopIteration as end:
+            return end.value[::-1] if backward and end.value else end.value
+        spent[backward] += before - budget.left
+
+
+def _search(table: Integers, rules: Integers, budget: Budget) -> Generator[None, None, Word | None]:
+    """Run the subset construction breadth first, pausing after each set.
+
+    A set that holds one met earlier in the same state reads all that the earlier one does, and is dropped.
+    """
+    reader, moves = Reader(table, budget), _moves(rules)
+    least = [[reader.everything] for _ in moves]
+    # Each entry: a state, the nodes at which a path can be, the entry before, and the mode read since.
+    found = [(state, reader.everything, -1, -1) for state in range(len(moves))]
+    seen = {entry[:2] for entry in found}
+    for position, (state, nodes, _, _) in enumerate(found):
+        for following, i in moves[state]:
+            reached = reader.step(nodes, i)
+            if not reached:
+                word = [i + 1]
+                while found[position][2] >= 0:
+                    _, _, position, i = found[position]
+                    word.append(i + 1)
+                return tuple(reversed(word))
+            if (following, reached) in seen:
+                continue
+            seen.add((following, reached))
+            rivals = least[following]
+            budget.spend(_ENTRY_COST + len(rivals) * reader.set_cost)
+            if not any(rival & reached == rival for rival in rivals):
+                least[following] = [rival for rival in rivals if rival & reached != reached] + [reached]
+                found.append((following, reached, position, i))
+        yield
+    return None
