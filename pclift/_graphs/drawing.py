@@ -109,7 +109,9 @@ def _picture(
     """The edges and nodes, with their width and height. Points are complex numbers."""
     if not graph.nodes:
         return "", 0, 0
-    at = {node: SPACING * complex(1.2 * x, y) for node, (x, y) in positions(graph).items()}
+    sparse = len(graph.edges) <= LABELLED_EDGES
+    shape = graph if sparse else Graph((e for e in graph.edges if e in strong), nodes=graph.nodes)
+    at = {node: SPACING * complex(1.2 * x, y) for node, (x, y) in positions(shape).items()}
     xs, ys = [z.real for z in at.values()], [z.imag for z in at.values()]
     loops = max(Counter(a for a, b, _ in graph.edges if a == b).values(), default=0)
     margin = MARGIN + 4 * min(loops, 12) if loops else MARGIN / 2 + 10
@@ -118,7 +120,6 @@ def _picture(
     parallel = Counter((a, b) for a, b, _ in graph.edges)
     seen: Counter[tuple[Node, Node]] = Counter()
     halos, faint, lines, labels = [], [], [], []
-    sparse = len(graph.edges) <= LABELLED_EDGES
     for edge in graph.edges:
         a, b, mode = edge
         rank, colour = seen[a, b], palette.mode_colour(mode)
@@ -143,7 +144,9 @@ def _picture(
             f'<path d="{head}"/></g>'
         )
         if edge in strong and len(strong) <= 2 * LABELLED_EDGES:
-            labels.append(_disc((p0 + 3 * p1 + 3 * p2 + p3) / 8, 7, f'fill="{colour}"', mode, ' fill="#fff"'))
+            # Short of the middle, where edges tend to cross.
+            spot = 0.195 * p0 + 0.424 * p1 + 0.307 * p2 + 0.074 * p3
+            labels.append(_disc(spot, 7, f'fill="{colour}"', mode, ' fill="#fff"'))
     nodes = [
         _disc(point - corner, RADIUS, _CANDIDATE if node in candidates else _PLAIN, node, "")
         for node, point in at.items()

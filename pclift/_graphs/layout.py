@@ -9,8 +9,9 @@ from pclift._graphs.graph import Graph, Node
 
 Point = tuple[float, float]
 
-# Up to here a ring shows every edge clear of every other node, and looks like the paper's figures.
-RING_NODES = 8
+# Where nearly all pairs of a few nodes are joined, only a ring keeps every edge clear of other nodes.
+RING_NODES = 12
+RING_DENSITY = 0.85
 # Stress majorization costs nodes² a round: about a tenth of a second in all at this size.
 STRESS_NODES = 250
 # The picture hardly moves after this many rounds of any of the iterations below.
@@ -31,7 +32,7 @@ def positions(graph: Graph) -> dict[Node, Point]:
     {'a': (-0.75, 0.0), 'b': (0.75, 0.0)}
     """
     count = len(graph.nodes)
-    if count <= RING_NODES:
+    if count <= 3 or (count <= RING_NODES and _density(graph) >= RING_DENSITY):
         points = _ring(count)
     elif count <= STRESS_NODES:
         hops = _hops(graph, range(count))
@@ -42,6 +43,11 @@ def positions(graph: Graph) -> dict[Node, Point]:
         _deal(rough, np.arange(count), _sunflower(count), points)
     rounded = (np.round(points, 3) + 0.0).tolist()
     return {node: (x, y) for node, (x, y) in zip(graph.nodes, rounded, strict=True)}
+
+
+def _density(graph: Graph) -> float:
+    pairs = {frozenset((a, b)) for a, b, _ in graph.edges if a != b}
+    return len(pairs) / math.comb(len(graph.nodes), 2)
 
 
 def _ring(count: int) -> Floats:
@@ -112,7 +118,7 @@ def _relax(points: Floats, hops: Floats) -> Floats:
 def _spread(points: Floats) -> Floats:
     """Make room for every node, then push apart those that are too close."""
     radius = math.sqrt((points**2).sum(axis=1).mean())
-    points = points * max(1.3, 0.55 * math.sqrt(len(points)) / radius)
+    points = points * max(1.4, 0.55 * math.sqrt(len(points)) / radius)
     for _ in range(ROUNDS):
         dx, dy, distance = _offsets(points)
         push = 0.45 * np.maximum(1.1 - distance, 0) / distance
