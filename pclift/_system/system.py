@@ -11,6 +11,7 @@ import numpy as np
 
 from pclift._arrays import Floats
 from pclift._errors import PcliftError
+from pclift._graphs.constraints import check_automaton
 from pclift._graphs.graph import Graph
 from pclift._system.display import system_html, system_text
 from pclift._system.matrix import is_list
@@ -151,8 +152,6 @@ def _checked_names(names: Any, modes: int) -> tuple[str, ...]:
 
 
 def _checked_automaton(automaton: Any, names: tuple[str, ...]) -> Graph:
-    from pclift._graphs.constraints import check_automaton
-
     if isinstance(automaton, list | tuple):
         automaton = [_numbered(edge, names) for edge in automaton]
     graph = automaton if isinstance(automaton, Graph) else Graph(automaton)
