@@ -3,16 +3,16 @@
 `_by_signs` is the whole test. The rest only reaches the same verdict sooner, by integer arguments too.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from flint import fmpz_mat
 
-from pclift._certificate.dyadic import shifted
 from pclift._graphs.budget import Budget
 
 # Up to this order the characteristic polynomial is cheaper than any shortcut.
-_SMALL_ORDER = 7
+_SMALL_ORDER = 11
 
 # Bits kept of a rounded matrix: enough to tell a bound from the next double, unless P is ill-conditioned.
 _KEPT_BITS = 96
@@ -32,14 +32,16 @@ def is_positive(S: Any, budget: Budget | None = None, *, strict: bool = False) -
     if n == 2:
         return S.det() >= least and S[0, 0] + S[1, 1] >= least
     if n > _SMALL_ORDER:
-        rows = [[int(entry) for entry in row] for row in S.tolist()]
-        kept = [j for j, row in enumerate(rows) if any(row)]
-        if any(rows[j][j] <= 0 for j in kept) or (strict and len(kept) < n):
+        entries = np.array(list(map(int, S.entries())), dtype=object).reshape(n, n)
+        # Rows of zeros have no say, and what is left must have a positive diagonal.
+        kept = entries.diagonal() > 0
+        if not kept.all() and (strict or any(entries[~kept].flat)):
             return False
-        verdict = _by_rounding([[rows[j][k] for k in kept] for j in kept], budget) if kept else True
+        verdict = _by_rounding(entries[kept][:, kept], budget) if kept.any() else True
         if verdict is not None:
             return verdict
-        _charge(budget, n, max(abs(entry) for row in rows for entry in row).bit_length())
+    if budget is not None:
+        _charge(budget, n, max(S[j, j].bit_length() for j in range(n)))
     return _by_signs(S, strict)
 
 
@@ -49,31 +51,28 @@ def _by_signs(S: Any, strict: bool = False) -> bool:
     return min(coefficients) >= 0 and (not strict or coefficients[0] != 0)
 
 
-def _by_rounding(rows: list[list[int]], budget: Budget | None) -> bool | None:
+def _by_rounding(S: Any, budget: Budget | None) -> bool | None:
     """Decide from the leading bits of a matrix with a positive diagonal; None if it is too near singular.
 
     R is D S D rounded down, for a diagonal D of powers of two. Each entry moves by less than 1, so
     R - n I ≺ D S D ≺ R + n I.
     """
-    n = len(rows)
-    scales = [(_KEPT_BITS - rows[j][j].bit_length()) // 2 for j in range(n)]
-    entries = [
-        shifted(entry, s + t)
-        for row, s in zip(rows, scales, strict=True)
-        for entry, t in zip(row, scales, strict=True)
-    ]
-    if max(map(abs, entries)).bit_length() > _KEPT_BITS + 1:
+    n = len(S)
+    scales = np.array([(_KEPT_BITS - entry.bit_length()) // 2 for entry in S.diagonal()])
+    shifts = scales[:, None] + scales
+    rounded = S << np.maximum(shifts, 0).astype(object) >> np.maximum(-shifts, 0).astype(object)
+    if np.abs(rounded).max().bit_length() > _KEPT_BITS + 1:
         return False  # An entry exceeds the whole diagonal, so a minor of order 2 is negative.
-    R, identity = fmpz_mat(n, n, entries), fmpz_mat(n, n, [int(k % (n + 1) == 0) for k in range(n * n)])
-    if _has_factor(R, identity, np.array(entries, dtype=float).reshape(n, n)):
+    R = fmpz_mat(rounded.tolist())
+    if _has_factor(R, rounded.astype(float)):
         return True
     _charge(budget, n, 2 * _KEPT_BITS)
-    if _by_signs(R - identity * n):
+    if _by_signs(R - _identity(n) * n):
         return True
-    return None if _by_signs(R + identity * n) else False
+    return None if _by_signs(R + _identity(n) * n) else False
 
 
-def _has_factor(R: Any, identity: Any, approximation: Any) -> bool:
+def _has_factor(R: Any, approximation: Any) -> bool:
     """Look for an integer L with R = L Lᵀ + margin I + E and n (max |E| + 1) ≤ margin; then R ⪰ n I.
 
     Floating point only proposes L.
@@ -85,8 +84,13 @@ def _has_factor(R: Any, identity: Any, approximation: Any) -> bool:
     except np.linalg.LinAlgError:
         return False
     L = fmpz_mat(np.rint(factor).astype(np.int64).tolist())
-    error = (R - L * L.transpose() - identity * margin).entries()
+    error = (R - L * L.transpose() - _identity(n) * margin).entries()
     return bool(n * (max(max(error), -min(error)) + 1) <= margin)
+
+
+@lru_cache(maxsize=4)
+def _identity(n: int) -> Any:
+    return fmpz_mat(np.eye(n, dtype=int).tolist())
 
 
 def _charge(budget: Budget | None, n: int, bits: int) -> None:

@@ -1,8 +1,8 @@
 """Doubles as they are: integers times a power of two."""
 
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from flint import fmpz_mat
 
 from pclift._arrays import Floats
@@ -10,32 +10,30 @@ from pclift._arrays import Floats
 # The pair (N, e) stands for the matrix N·2^e, where N is an fmpz_mat.
 Dyadic = tuple[Any, int]
 
-_MANTISSA_BITS = 53
 
-# Above the exponent of every double: marks the zeros, which fit any power of two.
-_NO_EXPONENT = 2000
+def exact_matrices(stack: Floats, shifts: Sequence[int] | None = None) -> list[Dyadic]:
+    """Convert finite doubles of shape (count, n, n) without loss, with integers as small as can be.
 
-
-def exact_matrices(stack: Floats) -> list[Dyadic]:
-    """Convert finite doubles of shape (count, n, n) without loss, with integers as small as can be."""
+    With `shifts`, entry j of each matrix, counted row by row, is first multiplied by 2^shifts[j].
+    """
     count, n, _ = stack.shape
-    fractions, exponents = np.frexp(stack.reshape(count, n * n))
-    mantissas = np.ldexp(fractions, _MANTISSA_BITS).astype(np.int64)
-    zeros = np.maximum(np.frexp(mantissas & -mantissas)[1] - 1, 0)
-    exponents = np.where(mantissas, exponents - _MANTISSA_BITS + zeros, _NO_EXPONENT)
-    least = exponents.min(axis=1)
-    rows = (mantissas >> zeros).astype(object) << (exponents - least[:, None]).astype(object)
-    return [
-        (fmpz_mat(n, n, row), 0 if e == _NO_EXPONENT else e)
-        for row, e in zip(rows.tolist(), least.tolist(), strict=True)
-    ]
+    matrices = []
+    for entries in stack.reshape(count, n * n).tolist():
+        pairs = list(map(exact_number, entries))
+        if shifts is not None:
+            pairs = [(m, e + shift) for (m, e), shift in zip(pairs, shifts, strict=True)]
+        least = min([e for m, e in pairs if m], default=0)
+        matrices.append((fmpz_mat(n, n, [m and m << e - least for m, e in pairs]), least))
+    return matrices
 
 
 def exact_number(value: float) -> tuple[int, int]:
     """Write a finite double as m·2^e with m odd or zero, and return (m, e)."""
     numerator, denominator = value.as_integer_ratio()
-    zeros = max((numerator & -numerator).bit_length() - 1, 0)
-    return numerator >> zeros, zeros + 1 - denominator.bit_length()
+    if denominator > 1 or not numerator:
+        return numerator, 1 - denominator.bit_length()
+    zeros = (numerator & -numerator).bit_length() - 1
+    return numerator >> zeros, zeros
 
 
 def shifted(integer: Any, bits: int) -> Any:

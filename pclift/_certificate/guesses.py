@@ -13,6 +13,9 @@ from pclift._certificate.dyadic import Dyadic, shifted
 # Integers are cut to this many bits on the way to a double: more than it holds.
 _GUESS_BITS = 60
 
+# So few factors with entries under 1 cannot overflow, and seldom underflow.
+_RESCALE_EVERY = 8
+
 
 def guess_gain(form: Dyadic, image: Dyadic) -> float:
     """Estimate the least γ with γ² `form` ⪰ `image`, as a rule to the last digit; NaN if that fails."""
@@ -28,16 +31,17 @@ def guess_gain(form: Dyadic, image: Dyadic) -> float:
 def guess_rate(A: Floats, word: Sequence[int]) -> float:
     """Estimate the growth rate of a non-empty word in floating point; NaN if that fails."""
     exponents = np.frexp(np.abs(A).max(axis=(1, 2)))[1]
-    product, exponent = np.eye(A.shape[1]), 0
+    product, exponent = np.eye(A.shape[1]), int(exponents[np.subtract(word, 1)].sum())
     with np.errstate(all="ignore"):
         factors = np.ldexp(A, -exponents[:, None, None])
-        for i in word:
+        for k, i in enumerate(word, 1):
             product = factors[i - 1] @ product
-            scale = math.frexp(np.abs(product).max())[1]
-            product, exponent = np.ldexp(product, -scale), exponent + scale + int(exponents[i - 1])
+            if k % _RESCALE_EVERY == 0:
+                scale = math.frexp(np.abs(product).max())[1]
+                product, exponent = np.ldexp(product, -scale), exponent + scale
         whole, rest = divmod(exponent, len(word))
         try:
-            radius = float(np.abs(np.linalg.eigvals(product)).max())
+            radius = max(map(abs, np.linalg.eigvals(product).tolist()))
             return math.ldexp(radius ** (1 / len(word)) * 2 ** (rest / len(word)), whole)
         except (OverflowError, np.linalg.LinAlgError):
             return math.nan

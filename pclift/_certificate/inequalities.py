@@ -1,5 +1,7 @@
 """The inequalities behind an upper bound, in integer arithmetic."""
 
+import math
+
 from pclift._arrays import Floats
 from pclift._certificate.definite import is_positive
 from pclift._certificate.dyadic import Dyadic, exact_matrices, exact_number
@@ -10,8 +12,10 @@ class Inequalities:
     """Matrices `A` of shape (M, n, n) and symmetric `P` of shape (V, n, n), all finite, held exactly."""
 
     def __init__(self, A: Floats, P: Floats, budget: Budget | None = None) -> None:
-        self._A = [(N.transpose(), N, e) for N, e in exact_matrices(A)]
-        self.P = exact_matrices(P)
+        # D⁻¹ A D and D P D satisfy the same inequalities; a diagonal D of powers of two keeps integers short.
+        d = [-math.frexp(entry)[1] // 2 for entry in P[0].diagonal().tolist()]
+        self._A = [(N.transpose(), N, e) for N, e in exact_matrices(A, [t - s for s in d for t in d])]
+        self.P = exact_matrices(P, [t + s for s in d for t in d])
         self._budget = budget
 
     def first_indefinite(self) -> int | None:

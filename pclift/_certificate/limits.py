@@ -23,11 +23,11 @@ MAX_MODES = 100_000
 # The longest best words in the literature have a few hundred letters.
 MAX_LETTERS = 100_000
 
-# (nodes + edges) × n³: a few minutes, or 370,000 edges in dimension 30.
+# (nodes + edges) × n³: 370,000 edges in dimension 30, which take half an hour.
 MAX_VOLUME = 10**10
 
-# Word operations spent on nearly singular inequalities, which no shortcut settles: a few minutes.
-MAX_SINGULAR_WORK = 10**11
+# Word operations in the characteristic polynomials of all the inequalities: about ten minutes.
+MAX_POLYNOMIAL_WORK = 10**11
 
 # The closing quote is optional, so that a string left open is scanned once.
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)

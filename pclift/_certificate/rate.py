@@ -6,20 +6,22 @@ and enclose the exact numbers, and on integers when the balls leave the answer o
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from threading import Lock
 from typing import Any
 
-from flint import arb, arb_mat, ctx, fmpz, fmpz_poly
+from flint import arb, arb_mat, ctx, fmpz, fmpz_mat
 
 from pclift._arrays import Floats
-from pclift._certificate.dyadic import exact_matrices, exact_number
+from pclift._certificate.dyadic import exact_matrices, exact_number, shifted
+from pclift._certificate.roots import has_mirrored_roots, has_root_outside, has_root_outside_balls
 
-# Word operations allowed for any one stage of the test: about a minute.
-MAX_WORK = 4 * 10**10
+# Word operations allowed for any one stage of the test: about two minutes.
+MAX_WORK = 2 * 10**11
 
-# Bits of the balls. The first settles simple roots; a root of multiplicity m takes some hundred times m.
+# Bits of the balls. The first settles simple roots; a cluster of m roots takes some hundred times m.
 _PRECISIONS = (256, 1024, 4096, 16384, 65536)
 
 # A question still open at this precision is most likely a tie, which no ball can settle.
@@ -30,6 +32,9 @@ _SHORT_BITS = 20_000
 
 # Word operations that a product of two balls takes besides their midpoints' digits.
 _BALL_OVERHEAD = 30
+
+# Word operations in one step of arithmetic modulo a prime, as the exact polynomial takes them.
+_MODULAR_OVERHEAD = 6
 
 # Longer pieces of a word seldom repeat, and more of them would only fill the memory.
 _PIECE_LETTERS = 8
@@ -53,7 +58,7 @@ class Rate:
         # The product is an integer matrix with entries of at most `_bits` bits, times 2^`_exponent`.
         self._exponent = sum(exact[i][1] for i in self._word)
         norms = {i: max(sum(map(abs, row)) for row in N.tolist()) for i, N in self._factors.items()}
-        self._bits = 1 + math.ceil(sum(math.log2(int(norms[i]) or 1) for i in self._word))
+        self._bits = 1 + sum((norms[i] - 1).bit_length() for i in self._word)
         self._enclosures: dict[int, Any] = {}
 
     def reaches(self, c: float) -> bool | None:
@@ -70,28 +75,46 @@ class Rate:
                 verdict = self._on_balls(m, shift, precision)
                 if verdict is not None:
                     return verdict
-                if precision == _TIE_PRECISION and exact and _has_mirrored_roots(self._scaled(m, shift)):
+                if precision == _PRECISIONS[0] and self._sums_reach(m, shift):
+                    return True
+                if precision == _TIE_PRECISION and exact and has_mirrored_roots(self._scaled(m, shift)):
                     return True
         if exact and n * n * _multiplication(2 * n * bits) <= self._max_work:
-            return _has_root_outside(self._scaled(m, shift))
+            return has_root_outside(self._scaled(m, shift))
         return None
 
     @cached_property
     def _exact_work(self) -> int:
         n, words = self._n, self._bits // _WORD_BITS + 1
-        return n**3 * (words * (n + words) + len(self._word))
+        return _MODULAR_OVERHEAD * n**3 * (words * (n + words) + len(self._word))
 
     @cached_property
     def _polynomial(self) -> list[Any]:
-        """The coefficients of the characteristic polynomial, without the roots at zero."""
-        coefficients = _product(self._word, self._factors, {}).charpoly().coeffs()
+        """The coefficients of a polynomial with each non-zero eigenvalue as a simple root, and no other."""
+        p = _product(self._word, self._factors, {}).charpoly()
+        coefficients = (p // p.gcd(p.derivative())).coeffs()
+        self._enclosures.clear()
         return coefficients[next(j for j, a in enumerate(coefficients) if a) :]
 
-    def _scaled(self, m: int, shift: int) -> Any:
+    def _scaled(self, m: int, shift: int) -> list[Any]:
         """An integer polynomial whose roots are those of `_polynomial` over the radius."""
         top, bottom = fmpz(m) ** len(self._word) << max(shift, 0), max(-shift, 0)
         degree = len(self._polynomial) - 1
-        return fmpz_poly([a * top**j << bottom * (degree - j) for j, a in enumerate(self._polynomial)])
+        return [a * top**j << bottom * (degree - j) for j, a in enumerate(self._polynomial)]
+
+    def _sums_reach(self, m: int, shift: int) -> bool:
+        """Settle the commonest tie cheaply: factors whose rows, or whose columns, have equal sums.
+
+        The vector of ones is then an eigenvector of each, and the sums multiply to an eigenvalue.
+        """
+        ones, counts = fmpz_mat(1, self._n, [1] * self._n), Counter(self._word)
+        for by_rows in (True, False):
+            sums = {i: (ones * (N.transpose() if by_rows else N)).entries() for i, N in self._factors.items()}
+            if all(min(row) == max(row) for row in sums.values()):
+                eigenvalue = math.prod(abs(sums[i][0]) ** count for i, count in counts.items())
+                if shifted(eigenvalue, -shift) >= fmpz(m) ** len(self._word):
+                    return True
+        return False
 
     def _on_balls(self, m: int, shift: int, precision: int) -> bool | None:
         n, k = self._n, len(self._word)
@@ -106,38 +129,7 @@ class Rate:
                 else:
                     return None
             radius = arb(m) ** k * arb(2) ** shift
-            return _has_root_outside_balls([a * radius**j for j, a in enumerate(self._enclosures[precision])])
-
-
-def _has_root_outside(p: Any) -> bool:
-    """Decide whether the fmpz_poly `p` has a root with |z| ≥ 1, by the recursion of Schur and Cohn.
-
-    If |p_0| ≥ |p_n|, the roots' product shows one. If not, by Rouché's theorem, all roots of p are inside
-    the circle exactly when those of (p_n p - p_0 p*) / z are, where p* is p with its coefficients reversed.
-    """
-    while len(a := p.coeffs()) > 1:
-        if abs(a[0]) >= abs(a[-1]):
-            return True
-        p = fmpz_poly(a[1:]) * a[-1] - fmpz_poly(a[-2::-1]) * a[0]
-        p = p // p.content()
-    return False
-
-
-def _has_root_outside_balls(a: list[Any]) -> bool | None:
-    """The same recursion on balls, whose comparisons are true only if certain; None if one is open."""
-    while len(a) > 1:
-        if abs(a[0]) >= abs(a[-1]):
-            return True
-        if not abs(a[0]) < abs(a[-1]):
-            return None
-        ratio = a[0] / a[-1]
-        a = [x - ratio * y for x, y in zip(a[1:], a[-2::-1], strict=True)]
-    return False
-
-
-def _has_mirrored_roots(p: Any) -> bool:
-    """Whether z and 1/z are both roots for some z, as on the unit circle; one of them has |z| ≥ 1."""
-    return bool(p.gcd(fmpz_poly(p.coeffs()[::-1])).degree() > 0)
+            return has_root_outside_balls([a * radius**j for j, a in enumerate(self._enclosures[precision])])
 
 
 def _product(word: tuple[int, ...], factors: dict[int, Any], known: dict[tuple[int, ...], Any]) -> Any:

@@ -4,7 +4,7 @@ import os
 
 from pclift._certificate.claim import Claim, read_claim, show
 from pclift._certificate.inequalities import Inequalities, squared
-from pclift._certificate.limits import MAX_SINGULAR_WORK
+from pclift._certificate.limits import MAX_POLYNOMIAL_WORK
 from pclift._certificate.rate import Rate
 from pclift._errors import PcliftError
 from pclift._graphs.budget import Budget
@@ -65,7 +65,7 @@ def _check_upper(claim: Claim) -> None:
     for node, symmetric in zip(graph.nodes, (claim.P.mT == claim.P).all(axis=(1, 2)), strict=True):
         if not symmetric:
             raise PcliftError(f"P of node {show(node)} is not symmetric")
-    budget = Budget(MAX_SINGULAR_WORK, "P: the nearly singular inequalities are past the limit on work")
+    budget = Budget(MAX_POLYNOMIAL_WORK, "P: deciding the inequalities is past the limit on work")
     inequalities = Inequalities(claim.A, claim.P, budget)
     if (k := inequalities.first_indefinite()) is not None:
         raise PcliftError(f"P of node {show(graph.nodes[k])} is not positive definite")

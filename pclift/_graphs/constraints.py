@@ -67,7 +67,10 @@ def forbid_words(modes: int, words: Iterable[Iterable[int]]) -> Graph:
             yield target, i
 
     separator = "," if modes > 9 else ""
-    automaton = _without_dead_ends(_explore([()], moves, lambda word: separator.join(map(str, word)) or "*"))
+    empty: Word = ()
+    automaton = _without_dead_ends(
+        _explore([empty], moves, lambda word: separator.join(map(str, word)) or "*")
+    )
     if not automaton.edges:
         raise PcliftError("these words forbid every infinite switching sequence: the automaton has no cycle")
     return automaton
@@ -100,7 +103,7 @@ def dwell_time(modes: int, steps: int | Iterable[int] | Mapping[int, int]) -> Gr
     if isinstance(steps, Mapping):
         given = {_checked_mode(i, modes): least for i, least in steps.items()}
         listed = [given.get(i, 1) for i in labels]
-    elif isinstance(steps, Iterable) and not isinstance(steps, str) and getattr(steps, "ndim", 1):
+    elif isinstance(steps, Iterable) and not isinstance(steps, str):
         listed = _listed("steps", steps, "dwell times")
     else:
         listed = [steps] * modes
