@@ -12,10 +12,12 @@ from functools import cached_property
 from threading import Lock
 from typing import Any
 
+import networkx as nx
+import numpy as np
 from flint import arb, arb_mat, ctx, fmpz, fmpz_mat
 
 from pclift._arrays import Floats
-from pclift._certificate.dyadic import exact_matrices, exact_number, shifted
+from pclift._certificate.dyadic import Dyadic, exact_matrices, exact_number, shifted
 from pclift._certificate.roots import has_mirrored_roots, has_root_outside, has_root_outside_balls
 
 # Word operations allowed for any one stage of the test: about two minutes.
@@ -40,6 +42,9 @@ _MODULAR_OVERHEAD = 6
 _PIECE_LETTERS = 8
 _PIECES = 300
 
+# Up to this order, looking for blocks takes longer than it can save.
+_UNSPLIT_ORDER = 4
+
 _WORD_BITS = 64
 
 # flint has one working precision for the whole process.
@@ -50,10 +55,32 @@ class Rate:
     """The growth rate ρ(A_{w_k} ⋯ A_{w_1})^(1/k) of a non-empty `word` w, with modes counted from 1."""
 
     def __init__(self, A: Floats, word: Sequence[int], max_work: int = MAX_WORK) -> None:
-        self._word = _primitive(tuple(word))
-        used = sorted(set(self._word))
-        exact = dict(zip(used, exact_matrices(A[[i - 1 for i in used]]), strict=True))
-        self._n, self._max_work = A.shape[1], max_work
+        word = _primitive(tuple(word))
+        used = sorted(set(word))
+        self._blocks = [
+            _BlockRate(
+                dict(zip(used, exact_matrices(B), strict=True)), word, max_work * B.shape[1] // A.shape[1]
+            )
+            for B in _diagonal_blocks(A[[i - 1 for i in used]])
+        ]
+
+    def reaches(self, c: float) -> bool | None:
+        """Decide whether the rate is at least the finite double `c`; None if that is too much work."""
+        if c <= 0:
+            return True
+        verdicts = set()
+        for block in self._blocks:
+            if verdict := block.reaches(c):
+                return True
+            verdicts.add(verdict)
+        return None if None in verdicts else False
+
+
+class _BlockRate:
+    """The same for one diagonal block, given exactly for each mode of the word."""
+
+    def __init__(self, exact: dict[int, Dyadic], word: tuple[int, ...], max_work: int) -> None:
+        self._word, self._n, self._max_work = word, exact[word[0]][0].nrows(), max_work
         self._factors = {i: N for i, (N, _) in exact.items()}
         # The product is an integer matrix with entries of at most `_bits` bits, times 2^`_exponent`.
         self._exponent = sum(exact[i][1] for i in self._word)
@@ -62,9 +89,6 @@ class Rate:
         self._enclosures: dict[int, Any] = {}
 
     def reaches(self, c: float) -> bool | None:
-        """Decide whether the rate is at least the finite double `c`; None if that is too much work."""
-        if c <= 0:
-            return True
         n, k = self._n, len(self._word)
         m, e = exact_number(c)
         shift = e * k - self._exponent  # The integer product is compared with the radius m^k·2^shift.
@@ -130,6 +154,14 @@ class Rate:
                     return None
             radius = arb(m) ** k * arb(2) ** shift
             return has_root_outside_balls([a * radius**j for j, a in enumerate(self._enclosures[precision])])
+
+
+def _diagonal_blocks(A: Floats) -> list[Floats]:
+    """Where zeros make all of `A` block triangular, a product's eigenvalues are those of its blocks."""
+    if A.shape[1] <= _UNSPLIT_ORDER or (pattern := A.any(axis=0)).all():
+        return [A]
+    graph = nx.from_edgelist(np.argwhere(pattern).tolist(), create_using=nx.DiGraph)
+    return [A[:, rows][:, :, rows] for rows in map(sorted, nx.strongly_connected_components(graph))]
 
 
 def _product(word: tuple[int, ...], factors: dict[int, Any], known: dict[tuple[int, ...], Any]) -> Any:

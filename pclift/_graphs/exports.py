@@ -21,7 +21,18 @@ _MAX_EXTENT = 150.0
 _BEND = 15
 _LOOP_OPENING = 20
 
+# pdfLaTeX does not read Greek letters, which are likely names. Those that look Latin have no command.
+_GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
+        """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau
+        upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega""".split(),  # noqa: SIM905
+        strict=True,
+    )
+)
+
 _TEX = {
+    **{letter: f"$\\{command}$" for letter, command in _GREEK.items()},
     **{character: "\\" + character for character in "#$%&_{}"},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
