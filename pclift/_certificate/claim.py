@@ -139,6 +139,7 @@ def _matrices(key: str, value: Any, n: int | None) -> Floats:
     if not _list(key, value):
         raise PcliftError(f"{key}: there is no matrix")
     n = n or len(_list(key, value[0]))
+    limits.at_most("the dimension", n, limits.MAX_DIMENSION)
     entries: list[float] = []
     for k, matrix in enumerate(value, 1):
         where = f"{key}, matrix {k}"

@@ -5,7 +5,7 @@ import os
 from pclift._certificate.claim import Claim, read_claim, show
 from pclift._certificate.inequalities import Inequalities, squared
 from pclift._certificate.limits import MAX_POLYNOMIAL_WORK
-from pclift._certificate.rate import Rate
+from pclift._certificate.rate import MAX_WORK, Rate
 from pclift._errors import PcliftError
 from pclift._graphs.budget import Budget
 from pclift._graphs.completeness import unreadable_word
@@ -89,7 +89,7 @@ def _check_lower(claim: Claim) -> None:
         return
     if claim.automaton is not None and not labels_closed_walk(claim.automaton, word):
         raise PcliftError(f"word: {show(word)} does not label a closed walk of the automaton")
-    verdict = Rate(claim.A, word).reaches(lower)
+    verdict = Rate(claim.A, word, MAX_WORK).reaches(lower)
     if verdict is None:
         raise PcliftError(f"lower: deciding whether the word proves {lower!r} is past the limit on work")
     if not verdict:

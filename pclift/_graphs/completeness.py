@@ -1,8 +1,8 @@
 """Path-completeness: does a graph read every word that the switching allows?
 
 The question is PSPACE-complete, so the tests run from cheap to dear: a simulation in either direction,
-which settles complete and co-complete graphs and all that one kind of lift makes of them; the same after
-merging twin nodes, which undoes lifts of both kinds; and last the subset construction, on a budget.
+which settles complete and co-complete graphs, and an automaton lifted in one direction; the same after
+merging twin nodes, which undoes mixed lifts; and last the subset construction, on a budget.
 """
 
 from collections import deque
@@ -58,8 +58,8 @@ def unreadable_word(graph: Graph, modes: int, automaton: Graph | None = None) ->
     size = describe_size(len(graph.nodes), len(graph.edges))
     budget = Budget(
         MAX_WORK,
-        f"cannot decide whether this graph ({size}) is path-complete: it is neither complete nor "
-        "co-complete, and the search through its sets of nodes reached the limit on work",
+        f"cannot decide whether this graph ({size}) is path-complete: "
+        "the search through its sets of nodes reached the limit on work",
     )
     if _simulates_either_way(table, rules, budget):
         return None
