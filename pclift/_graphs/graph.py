@@ -13,6 +13,7 @@ import numpy as np
 
 from pclift._arrays import Integers
 from pclift._errors import PcliftError
+from pclift._graphs.components import component_labels
 
 Node = Hashable
 Edge = tuple[Node, Node, int]
@@ -74,13 +75,21 @@ class Graph:
         except TypeError:
             raise PcliftError("nodes must be a list of hashable values, such as strings") from None
         self._origins: Mapping[Node, Origin] = {}
+        # The last serial number given to a copy of each start node.
+        self._serials: Mapping[Node, int] = {}
 
     @classmethod
     def _derived(cls, nodes: Iterable[Node], edges: Iterable[Edge], origins: Mapping[Node, Origin]) -> Graph:
         """Build from parts known to be valid and free of repeats."""
-        graph = cls.__new__(cls)
+        graph = cls(())
         graph._nodes, graph._edges = tuple(nodes), tuple(edges)
         graph._origins = {node: origins[node] for node in graph._nodes if node in origins}
+        return graph
+
+    def _with(self, nodes: Iterable[Node], edges: Iterable[Edge]) -> Graph:
+        """Likewise, as a descendant of this graph: nodes keep their origins, and no name is given twice."""
+        graph = Graph._derived(nodes, edges, self._origins)
+        graph._serials = self._serials
         return graph
 
     @property
@@ -108,29 +117,22 @@ class Graph:
 
     def dual(self) -> Graph:
         """The graph with every edge reversed."""
-        return Graph._derived(self._nodes, ((b, a, i) for a, b, i in self._edges), self._origins)
+        return self._with(self._nodes, ((b, a, i) for a, b, i in self._edges))
 
     def components(self) -> tuple[Graph, ...]:
         """The strongly connected components as graphs; edges between them run from earlier to later.
 
         By Lemma 2, γ of a graph is the largest γ of its components.
         """
-        skeleton = nx.DiGraph()
-        skeleton.add_nodes_from(range(len(self._nodes)))
-        skeleton.add_edges_from(self._table[:, :2].tolist())
-        # Tarjan's algorithm finds a component only after all those that it leads to.
-        groups = [sorted(group) for group in nx.strongly_connected_components(skeleton)][::-1]
-        if len(groups) == 1:
-            return (self,)
-        label = {k: g for g, group in enumerate(groups) for k in group}
+        label = component_labels(len(self._nodes), self._table[:, :2]).tolist()
+        groups: list[list[Node]] = [[] for _ in range(max(label, default=-1) + 1)]
+        for node, k in zip(self._nodes, label, strict=True):
+            groups[k].append(node)
         inner: list[list[Edge]] = [[] for _ in groups]
         for edge, (a, b, _) in zip(self._edges, self._table.tolist(), strict=True):
             if label[a] == label[b]:
                 inner[label[a]].append(edge)
-        return tuple(
-            Graph._derived((self._nodes[k] for k in group), edges, self._origins)
-            for group, edges in zip(groups, inner, strict=True)
-        )
+        return tuple(self._with(group, edges) for group, edges in zip(groups, inner, strict=True))
 
     def is_path_complete(self, modes: int, *, automaton: Any = None) -> bool:
         """Decide whether every word over the modes 1..`modes` is read along some path (Definition 1).
@@ -166,6 +168,29 @@ class Graph:
             if i is None:
                 raise PcliftError(f"the edge from {a!r} to {b!r} has no attribute {mode!r} to give its mode")
         return cls(edges, nodes=graph.nodes)
+
+    def to_tikz(self) -> str:
+        """A TikZ picture of the graph, for a paper."""
+        from pclift._graphs.exports import to_tikz
+
+        return to_tikz(self)
+
+    def to_dot(self) -> str:
+        """The graph in Graphviz's DOT language."""
+        from pclift._graphs.exports import to_dot
+
+        return to_dot(self)
+
+    def to_graphml(self) -> str:
+        """The graph as GraphML."""
+        from pclift._graphs.exports import to_graphml
+
+        return to_graphml(self)
+
+    def _repr_svg_(self) -> str:
+        from pclift._graphs.drawing import graph_svg
+
+        return graph_svg(self)
 
     @cached_property
     def _index(self) -> dict[Node, int]:

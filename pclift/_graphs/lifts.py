@@ -1,6 +1,6 @@
 """Lifts: ways to split a node that keep a graph path-complete and never raise γ."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from itertools import count
 
 from pclift._errors import PcliftError
@@ -79,18 +79,16 @@ def _by_end(edges: Iterable[Edge], end: int) -> list[list[Edge]]:
 
 
 def _split(graph: Graph, parts: Mapping[Node, list[list[Edge]]], *, forward: bool) -> Graph:
-    origins = dict(graph._origins)
-    taken = {str(node) for node in graph.nodes}
-    names: dict[Node, Iterator[str]] = {}
-    copies: dict[Node, list[Node]] = {}
+    serials, taken = dict(graph._serials), {str(node) for node in graph.nodes}
+    origins: dict[Node, Origin] = {}
+    copies: dict[Node, list[Node]] = {node: [] for node in parts}
     owner: dict[Edge, Node] = {}
     for node, partition in parts.items():
-        root = origins[node].root if node in origins else node
-        if root not in names:
-            names[root] = _fresh_names(graph, root, taken)
-        copies[node] = []
+        root = graph._origins[node].root if node in graph._origins else node
         for group in partition:
-            copy = next(names[root])
+            serials[root] = next(k for k in count(serials.get(root, 0) + 1) if f"{root}.{k}" not in taken)
+            copy = f"{root}.{serials[root]}"
+            taken.add(copy)
             copies[node].append(copy)
             neighbours = tuple(dict.fromkeys(edge[1] if forward else edge[0] for edge in group))
             origins[copy] = Origin(node, root, "forward" if forward else "backward", neighbours)
@@ -102,16 +100,6 @@ def _split(graph: Graph, parts: Mapping[Node, list[list[Edge]]], *, forward: boo
             edges.extend((owner.get(edge, a), copy, i) for copy in copies.get(b, (b,)))
         else:
             edges.extend((copy, owner.get(edge, b), i) for copy in copies.get(a, (a,)))
-    return Graph._derived(
-        (copy for node in graph.nodes for copy in copies.get(node, (node,))), edges, origins
-    )
-
-
-def _fresh_names(graph: Graph, root: Node, taken: set[str]) -> Iterator[str]:
-    """Number on from the root's latest copy, so that a name stays short and is not used twice."""
-    serials = (int(str(node).rpartition(".")[2]) for node, o in graph._origins.items() if o.root == root)
-    for serial in count(max(serials, default=0) + 1):
-        name = f"{root}.{serial}"
-        if name not in taken:
-            taken.add(name)
-            yield name
+    lifted = graph._with((copy for node in graph.nodes for copy in copies.get(node, (node,))), edges)
+    lifted._origins, lifted._serials = {**lifted._origins, **origins}, serials
+    return lifted

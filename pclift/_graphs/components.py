@@ -1,0 +1,18 @@
+"""Strongly connected components of a graph given as numbers."""
+
+import networkx as nx
+import numpy as np
+
+from pclift._arrays import Integers
+
+
+def component_labels(count: int, arcs: Integers) -> Integers:
+    """Number the components of the graph on 0..count-1 so that no arc (K, 2) leads to a lower number."""
+    skeleton = nx.DiGraph()
+    skeleton.add_nodes_from(range(count))
+    skeleton.add_edges_from(arcs.tolist())
+    labels = np.empty(count, dtype=np.intp)
+    # Tarjan's algorithm finds a component only after all those that it leads to.
+    for label, group in enumerate(reversed(list(nx.strongly_connected_components(skeleton)))):
+        labels[list(group)] = label
+    return labels

@@ -1,0 +1,139 @@
+"""Problem 1 through cvxpy: the independent solver, and the fallback.
+
+Each semidefinite program starts in the basis where every P_a = I and γ = 1, and looks within a box for
+the forms with the largest margin. This is Dinkelbach's iteration; it ends when no margin is left.
+"""
+
+import threading
+import warnings
+from concurrent.futures import Future, wait
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pclift._arrays import Floats
+from pclift._budget import Budget
+from pclift._errors import PcliftError
+from pclift._solvers.memory import require_memory
+from pclift._solvers.problem import Answer, Goal, Problem, forms
+
+# Ordinary problems take 5 to 10 programs, and those whose infimum is not attained about 20.
+MAX_PROGRAMS = 60
+# One program may shrink a form by this factor in any direction, which keeps it well conditioned.
+BOX = 0.02
+# A conic solver's own tolerance is about this, so a smaller margin is noise.
+NOISE = 1e-8
+# How often, in seconds, the budget is looked at while a program runs.
+POLL = 0.05
+# Bytes per entry of an edge's constraint matrix, over cvxpy's copies and the solver's factorisation.
+BYTES_PER_ENTRY = 300
+
+
+def checked_solver(name: str) -> str:
+    """cvxpy's spelling of `name`, if that is an installed solver of semidefinite programs."""
+    import cvxpy as cp
+
+    able = [solver for solver in cp.installed_solvers() if _solves_programs(solver)]
+    if name.upper() not in able:
+        raise PcliftError(
+            f"unknown solver {name!r}: use 'auto', 'newton' or an installed cvxpy solver of semidefinite "
+            f"programs ({', '.join(able)})"
+        )
+    return name.upper()
+
+
+def solve_conic(problem: Problem, start: Floats, goal: Goal, solver: str, budget: Budget) -> Answer:
+    """Improve on the forms `start` (V, n, n) with the cvxpy solver of this name."""
+    require_memory(problem, BYTES_PER_ENTRY * len(problem.table) * problem.dimension**4)
+    best = Answer.unsolved(problem, start)
+    with budget.winding_down():
+        for _ in range(MAX_PROGRAMS):
+            if best.gamma <= goal.target:
+                return replace(best, converged=True)
+            R, G = problem.edge_maps(best.P)
+            found = _in_background(problem, G / best.gamma, solver, budget)
+            if found is None:
+                break
+            margin, local, weights = found
+            values, Q = np.linalg.eigh(local)
+            P = forms(np.sqrt(values.clip(BOX / 2))[:, :, None] * Q.mT @ R)
+            gamma, done = problem.gamma(P), margin <= max(goal.accuracy, NOISE)
+            if not gamma < best.gamma * (1 + NOISE * done):
+                return replace(best, converged=done)
+            best = Answer(P, gamma, weights, converged=done)
+            if done:
+                break
+    return best
+
+
+def _in_background(problem: Problem, G: Floats, solver: str, budget: Budget) -> Any:
+    """cvxpy cannot be stopped, so it runs in a thread that is left to finish when the budget ends."""
+    future: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(_largest_margin(problem, G, solver, budget))
+        except BaseException as error:
+            future.set_exception(error)
+
+    budget.check()
+    threading.Thread(target=work, name="pclift-cvxpy", daemon=True).start()
+    while not wait([future], POLL).done:
+        budget.check()
+    return future.result()
+
+
+def _largest_margin(
+    problem: Problem, G: Floats, solver: str, budget: Budget
+) -> tuple[float, Floats, Floats] | None:
+    """Maximise t with P_a − G_eᵀ P_b G_e ⪰ t I and BOX I ⪯ P_a ⪯ I; return t, P and the edges' weights."""
+    import cvxpy as cp
+    import scipy.sparse as sp
+
+    n, nodes, edges = problem.dimension, problem.nodes, len(G)
+    i, j = np.triu_indices(n)
+    basis = np.zeros((len(i), n, n))
+    basis[np.arange(len(i)), i, j] = basis[np.arange(len(i)), j, i] = 1
+
+    def linear_map(blocks: Floats, at: Any) -> Any:
+        """From the coordinates of all P to one matrix a row, given what each basis matrix turns into."""
+        data = np.broadcast_to(blocks, (len(at), *basis.shape)).reshape(len(at), len(i), -1).mT.copy()
+        return sp.bsr_array((data, at, np.arange(len(at) + 1)), (len(at) * n * n, nodes * len(i))).tocsr()
+
+    x, margin = cp.Variable(nodes * len(i)), cp.Variable()
+    a, b, _ = problem.table.T
+    slack = linear_map(basis, a) - linear_map(G.mT[:, None] @ basis @ G[:, None], b)
+    S = cp.reshape(slack @ x - margin * np.tile(np.eye(n).ravel(), edges), (edges, n, n), order="C")
+    P = cp.reshape(linear_map(basis, np.arange(nodes)) @ x, (nodes, n, n), order="C")
+    identity = np.tile(np.eye(n), (nodes, 1, 1))
+    constraints = [cp.PSD(S), cp.PSD(P - BOX * identity), cp.PSD(identity - P)]
+    program = cp.Problem(cp.Maximize(margin), constraints)
+    timed = solver == "CLARABEL" and budget.remaining < np.inf
+    options = {"time_limit": max(budget.remaining, POLL)} if timed else {}
+    try:
+        with warnings.catch_warnings():
+            # An inaccurate solution does no harm: γ is recomputed from P.
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            program.solve(solver=solver, canon_backend="SCIPY", **options)
+    except cp.SolverError:
+        return None
+    except BaseException as error:
+        # Clarabel reports a numerical breakdown as a Rust panic, which has no class to import.
+        if type(error).__name__ != "PanicException":
+            raise
+        return None
+    if P.value is None or margin.value is None or not np.isfinite(P.value).all():
+        return None
+    weights = np.einsum("eii->e", np.reshape(constraints[0].dual_value, G.shape)).clip(0)
+    return float(margin.value), P.value, weights / (weights.sum() or 1)
+
+
+def _solves_programs(solver: str) -> bool:
+    import cvxpy as cp
+
+    try:
+        cp.Problem(cp.Minimize(0), [cp.Variable((3, 3), symmetric=True) >> 0]).get_problem_data(solver)
+    except cp.SolverError:
+        return False
+    return True

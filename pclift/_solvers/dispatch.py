@@ -1,0 +1,45 @@
+"""One entry to all solvers of Problem 1."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from pclift._arrays import Floats
+from pclift._budget import Budget
+from pclift._errors import PcliftError
+from pclift._solvers import conic
+from pclift._solvers.blocks import solve_by_pieces
+from pclift._solvers.newton import solve_newton
+from pclift._solvers.problem import COLD_HEADROOM, Answer, Goal, Problem
+
+FALLBACK = "CLARABEL"
+# Above this many edges times n⁴, one conic program takes seconds and a new round is the better remedy.
+FALLBACK_SIZE = 300_000
+
+
+def checked_solver(name: Any) -> str:
+    """The canonical spelling of a solver's name."""
+    if not isinstance(name, str):
+        raise PcliftError(f"solver must be a name such as 'auto', 'newton' or 'CLARABEL', not {name!r}")
+    return name.lower() if name.lower() in ("auto", "newton") else conic.checked_solver(name)
+
+
+def solve_problem(problem: Problem, start: Floats | None, goal: Goal, solver: str, budget: Budget) -> Answer:
+    """Solve Problem 1 as far as the budget allows. The answer is never worse than `start`."""
+    answer = solve_by_pieces(problem, start, goal, partial(_solve_irreducible, solver=solver, budget=budget))
+    if start is not None and (gamma := problem.gamma(start)) < answer.gamma:
+        return replace(answer, P=start, gamma=gamma)
+    return answer
+
+
+def _solve_irreducible(problem: Problem, start: Floats, goal: Goal, *, solver: str, budget: Budget) -> Answer:
+    if solver not in ("auto", "newton"):
+        return conic.solve_conic(problem, start, goal, solver, budget)
+    answer = solve_newton(problem, start, goal, budget)
+    if not (answer.converged or budget.spent):
+        answer = solve_newton(problem, answer.P, replace(goal, headroom=COLD_HEADROOM), budget)
+    small = len(problem.table) * problem.dimension**4 <= FALLBACK_SIZE
+    if solver == "auto" and small and not (answer.converged or budget.spent):
+        second = conic.solve_conic(problem, answer.P, goal, FALLBACK, budget)
+        return second if second.gamma < answer.gamma else replace(answer, converged=second.converged)
+    return answer

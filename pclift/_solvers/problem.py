@@ -1,0 +1,93 @@
+"""Problem 1 as arrays, and the bound that any positive definite P gives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pclift._arrays import Floats, Integers
+from pclift._batched import norms
+
+# Three digits beyond the default tolerance, so that tight edges stand well clear of slack ones.
+ACCURACY = 1e-9
+# With nothing known of the optimum, a start this far inside the feasible set is well centred.
+COLD_HEADROOM = 0.5
+# States are scaled by at most 2 to this power either way, so that P, their square, stays within doubles.
+MAX_EXPONENT = 480
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise γ such that γ² P_a ⪰ A_iᵀ P_b A_i on every edge (a, b, i), with every P_a ≻ 0."""
+
+    A: Floats  # (M, n, n)
+    table: Integers  # (E, 3): from, to and mode, all counted from 0
+    nodes: int
+
+    @property
+    def dimension(self) -> int:
+        return self.A.shape[1]
+
+    def edge_maps(self, P: Floats) -> tuple[Floats, Floats]:
+        """Factor P_a = R_aᵀ R_a; return R (V, n, n) and each edge's matrix R_b A_i R_a⁻¹ (E, n, n).
+
+        Powers of two are taken out first, so that states in very different units cost no accuracy.
+        Raises `numpy.linalg.LinAlgError` unless every P_a is positive definite.
+        """
+        a, b, i = self.table.T
+        R, inverse, exponent = factor(P)
+        A = np.ldexp(self.A[i], exponent[b][:, :, None] - exponent[a][:, None, :])
+        return np.ldexp(R, exponent[:, None, :]), R[b] @ A @ inverse[a]
+
+    def gains(self, P: Floats) -> Floats:
+        """For each edge, the least γ that satisfies its inequality; infinite if P is of no use."""
+        try:
+            with np.errstate(all="ignore"):
+                gains = norms(self.edge_maps(P)[1])
+        except np.linalg.LinAlgError:
+            return np.full(len(self.table), np.inf)
+        return np.where(np.isnan(gains), np.inf, gains)
+
+    def gamma(self, P: Floats) -> float:
+        return float(self.gains(P).max(initial=0.0))
+
+
+@dataclass(frozen=True)
+class Goal:
+    """How far to solve."""
+
+    target: float = 0.0  # any γ up to this is good enough
+    accuracy: float = ACCURACY  # the relative duality gap that counts as optimal
+    headroom: float = COLD_HEADROOM  # how far above the start's own γ² the first λ lies, relatively
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a solver returns."""
+
+    P: Floats  # (V, n, n), exactly symmetric
+    gamma: float  # recomputed from P
+    weights: Floats  # (E,): the dual ⟨Z_e, P_a⟩, which says how much each edge holds γ up
+    converged: bool  # γ is optimal to the solver's accuracy, or under the caller's target
+
+    @classmethod
+    def unsolved(cls, problem: Problem, P: Floats) -> Answer:
+        """The answer that P gives as it is; the edges of largest gain share the weight."""
+        gains = problem.gains(P)
+        gamma = float(gains.max(initial=0.0))
+        top = gains >= gamma * (1 - ACCURACY)
+        return cls(P, gamma, top / max(top.sum(), 1), converged=gamma == 0)
+
+
+def factor(P: Floats) -> tuple[Floats, Floats, Integers]:
+    """R, R⁻¹ and e such that P_a = (R_a D_a)ᵀ (R_a D_a), D_a = diag(2^e_a), and R_a has columns near length 1."""
+    exponent = np.frexp(P.diagonal(axis1=1, axis2=2))[1] // 2
+    R = np.linalg.cholesky(np.ldexp(P, -exponent[:, :, None] - exponent[:, None, :])).mT
+    return R, np.linalg.inv(R), exponent
+
+
+def forms(R: Floats) -> Floats:
+    """The exactly symmetric matrices R_aᵀ R_a."""
+    P = R.mT @ R
+    return P / 2 + P.mT / 2
