@@ -1,20 +1,78 @@
-"""Proven bounds on the joint spectral radius by path-complete graph lifting."""
+"""Proven bounds on the joint spectral radius by path-complete graph lifting.
 
+>>> import pclift
+>>> pclift.jsr([[[0.6, 0], [0.2, 0.6]], [[0.6, -0.6], [0, -0.2]]]).stable
+True
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from pclift import gallery
+from pclift._certificate.certificate import Certificate
+from pclift._certificate.verify import verify
 from pclift._errors import PcliftError
+from pclift._graphs.constraints import dwell_time, forbid_words, max_misses
 from pclift._graphs.families import de_bruijn
 from pclift._graphs.graph import Graph, Origin
 from pclift._graphs.lifts import backward_lift, forward_lift, split_nodes
+from pclift._refinement.jsr import jsr
+from pclift._refinement.refinement import Refinement
+from pclift._refinement.result import Result
+from pclift._refinement.state import Record, State
+from pclift._refinement.strategies import select_and_lift
+from pclift._solution import Solution, solve
 from pclift._system import SwitchedSystem
+
+if _TYPE_CHECKING:
+    from pclift._formats import load, parse
+    from pclift.studies import jsr_many
+    from pclift.widgets import explore
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Certificate",
     "Graph",
     "Origin",
     "PcliftError",
+    "Record",
+    "Refinement",
+    "Result",
+    "Solution",
+    "State",
     "SwitchedSystem",
     "backward_lift",
     "de_bruijn",
+    "dwell_time",
+    "explore",
+    "forbid_words",
     "forward_lift",
+    "gallery",
+    "jsr",
+    "jsr_many",
+    "load",
+    "max_misses",
+    "parse",
+    "select_and_lift",
+    "solve",
     "split_nodes",
+    "verify",
 ]
+
+# Loaded at first use, so that `import pclift` stays quick.
+_HOMES = {"explore": "widgets", "jsr_many": "studies", "load": "_formats", "parse": "_formats"}
+_MODULES = ("plots", "studies", "widgets")
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return _import_module(f"pclift.{name}")
+        if name in _HOMES:
+            return getattr(_import_module(f"pclift.{_HOMES[name]}"), name)
+        raise AttributeError(f"module 'pclift' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *_MODULES, "__version__"})

@@ -1,0 +1,65 @@
+"""The three lifts as a refinement applies them, and the forms that a new graph inherits."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from pclift._arrays import Floats
+from pclift._errors import PcliftError
+from pclift._graphs.graph import Edge, Graph, Node
+from pclift._graphs.lifts import backward_lift, forward_lift, split_nodes
+from pclift._solution import Solution
+
+KINDS = ("forward", "backward", "tight")
+Lift = str | Callable[[Graph, Node], Graph]
+
+
+def checked_lift(lift: Any) -> Lift:
+    if not callable(lift) and lift not in KINDS:
+        raise PcliftError(f"unknown lift {lift!r}: use 'forward', 'backward', 'tight' or a function")
+    return lift
+
+
+def lifted(solution: Solution, nodes: Iterable[Node], lift: Lift) -> Graph:
+    """Lift the solution's graph at each of `nodes`."""
+    graph, nodes = solution.graph, list(nodes)
+    for node in nodes:
+        side = "incoming" if lift == "backward" else "outgoing"
+        if not (graph.in_edges(node) if lift == "backward" else graph.out_edges(node)):
+            raise PcliftError(f"node {node!r} has no {side} edge, so this lift is not defined there")
+    if lift == "tight":
+        tight = set(solution.tight_edges)
+        return split_nodes(graph, {node: tight_parts(solution, graph.out_edges(node), tight) for node in nodes})
+    function = lift if callable(lift) else forward_lift if lift == "forward" else backward_lift
+    for node in nodes:
+        graph = function(graph, node)
+    return graph
+
+
+def tight_parts(solution: Solution, edges: Iterable[Edge], tight: set[Edge]) -> list[list[Edge]]:
+    """One group per tight edge, heaviest first; the slack edges join the lightest."""
+    edges = sorted(edges, key=lambda edge: -solution.weights.get(edge, 0.0))
+    parts = [[edge] for edge in edges if edge in tight] or [[]]
+    parts[-1] += [edge for edge in edges if edge not in tight]
+    return parts
+
+
+def parents(old: Graph, new: Graph) -> list[Node | None]:
+    """For each node of `new`, the node of `old` that it is or was split from; None if there is none."""
+    known = old._index
+    origins = ((node, new._origins.get(node)) for node in new.nodes)
+    return [
+        node if node in known else origin.parent if origin and origin.parent in known else None
+        for node, origin in origins
+    ]
+
+
+def split_between(old: Graph, new: Graph) -> tuple[Node, ...]:
+    """The nodes of `old` that were split to make `new`."""
+    pairs = zip(new.nodes, parents(old, new), strict=True)
+    return tuple(dict.fromkeys(parent for node, parent in pairs if parent is not None and parent != node))
+
+
+def inherited_forms(solution: Solution, graph: Graph) -> Floats | None:
+    """Each node's P from its parent, which after a lift or compression is feasible (Theorem 3)."""
+    rows = [solution.graph._index.get(parent) for parent in parents(solution.graph, graph)]
+    return None if None in rows else solution._answer.P[rows]

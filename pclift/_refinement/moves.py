@@ -1,0 +1,66 @@
+"""The moves of a refinement: each takes a stage and gives the next."""
+
+from pclift._budget import BudgetSpent
+from pclift._errors import PcliftError
+from pclift._graphs.graph import Graph, Node
+from pclift._refinement.automatic import automatic
+from pclift._refinement.compression import compress
+from pclift._refinement.lifting import Lift, lifted, split_between
+from pclift._refinement.shrinking import shrunk
+from pclift._refinement.solving import Solving
+from pclift._refinement.stage import Stage
+from pclift._refinement.start import complete_graph, reads_only_allowed
+from pclift._refinement.state import COMPRESSED, SHRUNK, NoMove, State, Strategy
+from pclift._solvers.memory import TooLarge
+
+
+def lift(stage: Stage, node: Node, kind: Lift, solving: Solving) -> Stage:
+    graph = complete_graph(lifted(stage.solution, [node], kind), solving.system, "the lifted graph")
+    return solving.moved(stage, graph, f"{kind} lift" if isinstance(kind, str) else "lift")
+
+
+def compression(stage: Stage, solving: Solving) -> Stage | None:
+    graph = compress(stage.solution, stage.solution.gamma, solving.budget)
+    if graph is None or not reads_only_allowed(graph, solving.system):
+        return None
+    return solving.moved(stage, complete_graph(graph, solving.system, "the compressed graph"), COMPRESSED)
+
+
+def step(stage: Stage, state: State, strategy: Strategy, solving: Solving) -> Stage:
+    """One move of `strategy`; raises `NoMove` when there is none."""
+    if stage.is_closed(solving.tol):
+        return _smaller(stage, strategy, solving)
+    if not stage.finished or solving.budget.spent:
+        raise BudgetSpent
+    graph = proposal(state, strategy)
+    split, grew = split_between(state.graph, graph), len(graph.nodes) >= len(state.graph.nodes)
+    action = COMPRESSED if not grew else "new graph" if not split else "lift" if len(split) == 1 else "lifts"
+    try:
+        return solving.moved(stage, graph, action)
+    except TooLarge as error:
+        raise NoMove("node_limit", f"The next graph was not built: {error}.") from None
+
+
+def proposal(state: State, strategy: Strategy) -> Graph:
+    """The graph that `strategy` would solve next, checked."""
+    graph = strategy(state)
+    if graph is not None and not isinstance(graph, Graph):
+        raise PcliftError(f"a strategy returns a pclift.Graph or None, not {type(graph).__name__}")
+    if graph is None or graph == state.graph:
+        raise NoMove("stalled", "The strategy has no further move.")
+    if state.max_nodes is not None and len(graph.nodes) > state.max_nodes:
+        raise NoMove("node_limit", f"The next graph would have more than the {state.max_nodes} nodes allowed.")
+    return complete_graph(graph, state.system, "the strategy's graph")
+
+
+def _smaller(stage: Stage, strategy: Strategy, solving: Solving) -> Stage:
+    """The default strategy's last move, which may use up the tolerance but not the verdict."""
+    if strategy is automatic and stage.record.action != SHRUNK:
+        witness, bound = stage.witness, stage.closing_bound(solving.tol)
+        if witness._proven < 1 <= bound:
+            bound = (witness._proven + 1) / 2
+        solution = shrunk(witness, bound, solving)
+        if solution is not None:
+            complete_graph(solution.graph, solving.system, "the compressed graph")
+            return solving.replaced(stage, solution, SHRUNK)
+    raise NoMove("converged", "The bracket is closed.")

@@ -1,0 +1,254 @@
+"""The one object that holds a refinement; `jsr`, the command line and the explorer all drive it."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from pclift._blas import single_threaded
+from pclift._budget import Budget
+from pclift._errors import PcliftError
+from pclift._graphs.families import whole_number
+from pclift._graphs.graph import Node
+from pclift._refinement import moves
+from pclift._refinement.lifting import checked_lift, split_between
+from pclift._refinement.options import checked_max_nodes, checked_seconds, checked_tol
+from pclift._refinement.result import Result, result_at
+from pclift._refinement.solving import Solving
+from pclift._refinement.stage import Stage
+from pclift._refinement.start import Start
+from pclift._refinement.state import NoMove, Record, State, Strategy
+from pclift._refinement.strategies import checked_strategy
+from pclift._solvers.dispatch import checked_solver
+from pclift._system import SwitchedSystem
+
+_PAUSED = NoMove("interrupted", "The bracket is still open; more lifts may narrow it.")
+_STOPPED = NoMove("interrupted", "The run was stopped before the bracket closed.")
+_TIMED_OUT = NoMove("time_limit", "The time limit was reached before the bracket closed.")
+
+
+class Refinement:
+    """A refinement that is driven one move at a time, with undo and redo.
+
+    The arguments are those of `pclift.jsr`. They are checked at once; nothing is solved before the first
+    move. Every move returns a proven `Result`, and takes two options: `time_limit` in seconds, and `stop`,
+    a `threading.Event` that another thread may set. Either ends the move early, even within a solve, as
+    does Ctrl-C. Drive a refinement from one thread only.
+
+    Examples
+    --------
+    >>> import pclift
+    >>> refinement = pclift.Refinement(pclift.gallery.ajpr14_ex5_4)
+    >>> refinement.start().graph.nodes
+    ('1', '2')
+    >>> refinement.lift("1").graph.nodes
+    ('1.1', '1.2', '2')
+    >>> refinement.undo().graph.nodes
+    ('1', '2')
+    >>> refinement.run().status
+    'converged'
+    """
+
+    def __init__(
+        self,
+        matrices: Any,
+        *,
+        tol: float = 1e-6,
+        max_nodes: int | None = None,
+        strategy: str | Strategy = "auto",
+        graph: Any = None,
+        automaton: Any = None,
+        solver: str = "auto",
+    ) -> None:
+        self.tol, self.max_nodes, self.strategy = tol, max_nodes, strategy
+        self._solver = checked_solver(solver)
+        self._start = Start.of(matrices, graph, automaton, self.max_nodes)
+        self._stages: list[Stage] = list(self._start.stages)
+        self._position = max(len(self._stages) - 1, 0)
+        self._halt = NoMove(matrices.status, matrices.reason) if self._stages else _PAUSED
+        if self._halt.status == "converged":
+            self._halt = _PAUSED
+
+    @property
+    def system(self) -> SwitchedSystem:
+        """The system under study."""
+        return self._start.system
+
+    @property
+    def tol(self) -> float:
+        """The relative width at which the bracket counts as closed. It can be set."""
+        return self._tol
+
+    @tol.setter
+    def tol(self, tol: float) -> None:
+        self._tol, self._result = checked_tol(tol), None
+
+    @property
+    def max_nodes(self) -> int | None:
+        """The most nodes that `step` and `run` may give the graph. It can be set."""
+        return self._max_nodes
+
+    @max_nodes.setter
+    def max_nodes(self, max_nodes: int | None) -> None:
+        self._max_nodes = checked_max_nodes(max_nodes)
+
+    @property
+    def strategy(self) -> str | Strategy:
+        """What chooses the moves of `step` and `run`. It can be set."""
+        return self._strategy
+
+    @strategy.setter
+    def strategy(self, strategy: str | Strategy) -> None:
+        self._choose, self._strategy = checked_strategy(strategy), strategy
+
+    @property
+    def position(self) -> int:
+        """The index of the present record in the history."""
+        return self._position
+
+    @property
+    def length(self) -> int:
+        """The number of records, those that `redo` can bring back included."""
+        return len(self._stages)
+
+    @property
+    def result(self) -> Result:
+        """The present result."""
+        if not self._stages:
+            return self.start()
+        if self._result is None:
+            self._result = result_at(self._stages[: self._position + 1], self.tol, self._halt)
+        return self._result
+
+    def start(self, *, time_limit: float | None = None, stop: threading.Event | None = None) -> Result:
+        """Solve the start graph, if that is still to do. Every other move begins with this."""
+        return self._perform(lambda solving: None, time_limit, stop)
+
+    def lift(
+        self,
+        node: Node,
+        *,
+        kind: str = "forward",
+        time_limit: float | None = None,
+        stop: threading.Event | None = None,
+    ) -> Result:
+        """Lift `node` and solve again; `kind` is "forward", "backward" or "tight"."""
+        lift = checked_lift(kind)
+        return self._perform(lambda s: self._push(moves.lift(self._stage, node, lift, s)), time_limit, stop)
+
+    def compress(self, *, time_limit: float | None = None, stop: threading.Event | None = None) -> Result:
+        """Drop the nodes that the present bound does not need, if there are any."""
+        return self._perform(lambda s: self._push(moves.compression(self._stage, s)), time_limit, stop)
+
+    def step(self, *, time_limit: float | None = None, stop: threading.Event | None = None) -> Result:
+        """Make one move of the strategy. If it has none, the result's `reason` says why."""
+        return self._perform(self._step, time_limit, stop)
+
+    def run(
+        self,
+        on_step: Callable[[Record], object] | None = None,
+        *,
+        time_limit: float | None = None,
+        stop: threading.Event | None = None,
+    ) -> Result:
+        """Step until the bracket closes or a limit is met; `on_step` is called with each new `Record`."""
+
+        def loop(solving: Solving) -> None:
+            while True:
+                self._step(solving)
+                if on_step is not None:
+                    on_step(self._stage.record)
+
+        return self._perform(loop, time_limit, stop, on_step)
+
+    def next_nodes(self) -> tuple[Node, ...]:
+        """The nodes that `step` would split."""
+        if not self._stages:
+            self.start()
+        with suppress(NoMove), single_threaded():
+            if not self._stage.is_closed(self.tol):
+                graph = moves.proposal(self._state(Budget()), self._choose)
+                return split_between(self._stage.solution.graph, graph)
+        return ()
+
+    def goto(self, index: int) -> Result:
+        """Go to a record of the history. The later ones are kept until a new move is made."""
+        if not self._stages:
+            self.start()
+        if whole_number("index", index, 0) >= self.length:
+            raise PcliftError(f"the history has no record {index}: the last is {self.length - 1}")
+        self._position, self._halt, self._result = int(index), _PAUSED, None
+        return self.result
+
+    def undo(self) -> Result:
+        """Go one record back, if there is one."""
+        return self.goto(max(self._position - 1, 0))
+
+    def redo(self) -> Result:
+        """Go one record forward, if there is one."""
+        return self.goto(max(min(self._position + 1, self.length - 1), 0))
+
+    @property
+    def _stage(self) -> Stage:
+        return self._stages[self._position]
+
+    def _perform(
+        self,
+        work: Callable[[Solving], None],
+        time_limit: float | None,
+        stop: threading.Event | None,
+        on_start: Callable[[Record], object] | None = None,
+    ) -> Result:
+        budget = Budget(time.monotonic() + checked_seconds(time_limit), stop, threading.Event())
+        solving = Solving(self.system, self._solver, self.tol, budget)
+        halt, completed = _PAUSED, False
+        with single_threaded():
+            try:
+                with budget.winding_down():
+                    self._finish_solve(solving, on_start)
+                    work(solving)
+                    completed = self._stage.finished
+            except NoMove as reason:
+                halt, completed = reason, True
+            if not self._stages:
+                self._stages.append(self._start.prepared(solving))
+            self._halt = halt if completed else _STOPPED if budget.stopped else _TIMED_OUT
+            self._result = None
+            try:
+                return self.result
+            except KeyboardInterrupt:
+                # The work is done and only its proof is left; a second Ctrl-C abandons that too.
+                return self.result
+
+    def _finish_solve(self, solving: Solving, on_start: Callable[[Record], object] | None) -> None:
+        fresh = not self._stages
+        if fresh:
+            self._stages.append(self._start.prepared(solving))
+            self._stages[0] = solving.searched(self._stages[0])
+        if not self._stage.finished:
+            try:
+                self._stages[self._position], self._result = solving.resumed(self._stage), None
+            except PcliftError:
+                if fresh:
+                    self._stages.clear()
+                raise
+            if on_start is not None:
+                on_start(self._stage.record)
+
+    def _step(self, solving: Solving) -> None:
+        self._push(moves.step(self._stage, self._state(solving.budget), self._choose, solving))
+
+    def _state(self, budget: Budget) -> State:
+        history = tuple(stage.record for stage in self._stages[: self._position + 1])
+        return State(self._stage.solution, history, self.tol, self.max_nodes, budget)
+
+    def _push(self, stage: Stage | None) -> None:
+        if stage is not None:
+            self._stages[self._position + 1 :] = [stage]
+            self._position, self._halt, self._result = self._position + 1, _PAUSED, None
+
+    def __repr__(self) -> str:
+        return f"<Refinement: record {self._position} of {self.length}>" if self._stages else "<Refinement: new>"

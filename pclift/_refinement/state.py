@@ -1,0 +1,103 @@
+"""What a strategy sees of a refinement, and what the history keeps of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from pclift._budget import UNLIMITED, Budget
+from pclift._graphs.graph import Graph, Node
+from pclift._solution import Solution
+from pclift._system import SwitchedSystem
+
+# The actions that the default strategy looks for in the history.
+COMPRESSED, SHRUNK = "compression", "final compression"
+
+
+@dataclass(frozen=True)
+class Record:
+    """One solved graph in the history of a refinement.
+
+    Attributes
+    ----------
+    step
+        Its place in the history, from 0.
+    action
+        In a few words, what made the graph.
+    nodes, edges
+        The graph's size.
+    lower, upper
+        The best bounds up to here.
+    seconds
+        The time spent up to here.
+    lifted
+        The nodes that were split to make the graph.
+    """
+
+    step: int
+    action: str
+    nodes: int
+    edges: int
+    lower: float
+    upper: float
+    seconds: float
+    lifted: tuple[Node, ...] = ()
+
+
+@dataclass(frozen=True)
+class State:
+    """The argument of a strategy, which returns the next graph to solve, or None to stop.
+
+    Attributes
+    ----------
+    solution
+        Problem 1 on the present graph.
+    history
+        One `Record` per solved graph, the present one last.
+    tol, max_nodes
+        The options of the run.
+
+    Examples
+    --------
+    >>> import pclift
+    >>> def first_candidate(state):
+    ...     nodes = state.solution.candidates
+    ...     return pclift.forward_lift(state.graph, nodes[0]) if nodes else None
+    >>> pclift.jsr(pclift.gallery.ajpr14_ex5_4, strategy=first_candidate).status
+    'converged'
+    """
+
+    solution: Solution
+    history: tuple[Record, ...]
+    tol: float
+    max_nodes: int | None
+    _budget: Budget = field(default=UNLIMITED, repr=False, compare=False)
+
+    @property
+    def system(self) -> SwitchedSystem:
+        """The system under study."""
+        return self.solution.system
+
+    @property
+    def graph(self) -> Graph:
+        """The present graph."""
+        return self.solution.graph
+
+    @property
+    def lower(self) -> float:
+        """The best lower bound so far."""
+        return self.history[-1].lower
+
+    @property
+    def upper(self) -> float:
+        """The best upper bound so far, in floating point."""
+        return self.history[-1].upper
+
+
+Strategy = Callable[[State], Graph | None]
+
+
+class NoMove(Exception):
+    """Ends a run, with the status and the reason that its result is to give."""
+
+    def __init__(self, status: str, reason: str) -> None:
+        super().__init__(status, reason)
+        self.status, self.reason = status, reason
