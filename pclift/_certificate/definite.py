@@ -1,27 +1,28 @@
 """Whether a symmetric integer matrix is positive semidefinite, decided exactly.
 
-`_by_signs` is the whole test. The rest only reaches the same verdict sooner, by integer arguments too.
+`_by_signs` is the whole test. For large matrices `_by_hints` mostly reaches the same verdict sooner:
+floating point proposes a reason, and integer arithmetic confirms it.
 """
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from flint import fmpz_mat
 
+from pclift._arrays import Floats
 from pclift._graphs.budget import Budget
 
-# Up to this order the characteristic polynomial is cheaper than any shortcut.
+# Up to this order the characteristic polynomial is the cheaper way.
 _SMALL_ORDER = 11
 
-# Bits kept of a rounded matrix: enough to tell a bound from the next double, unless P is ill-conditioned.
-_KEPT_BITS = 96
+# Bits of the integers that floating point proposes: about all that a double holds.
+_HINT_BITS = 48
 
-# Bits of the integers in a Cholesky factor: all that a double holds.
-_FACTOR_BITS = _KEPT_BITS // 2
+# Times n², what is taken off a diagonal of 2 × _HINT_BITS bits to cover the rounding in its Cholesky factor.
+_MARGIN = 2 ** (_HINT_BITS + 3)
 
-# Times n², what is taken off the unit diagonal to cover the rounding in a Cholesky factor.
-_FACTOR_MARGIN_BITS = _FACTOR_BITS - 3
+# Each change of basis brings some 90 more bits into view; what is still hidden is most likely singular.
+_ROUNDS = 3
 
 _WORD_BITS = 64
 
@@ -32,69 +33,68 @@ def is_positive(S: Any, budget: Budget | None = None, *, strict: bool = False) -
     if n == 2:
         return S.det() >= least and S[0, 0] + S[1, 1] >= least
     if n > _SMALL_ORDER:
-        entries = np.array(list(map(int, S.entries())), dtype=object).reshape(n, n)
+        entries = _entries(S)
         # Rows of zeros have no say, and what is left must have a positive diagonal.
         kept = entries.diagonal() > 0
         if not kept.all() and (strict or any(entries[~kept].flat)):
             return False
-        verdict = _by_rounding(entries[kept][:, kept], budget) if kept.any() else True
+        verdict = _by_hints(entries[kept][:, kept]) if kept.any() else True
         if verdict is not None:
             return verdict
     if budget is not None:
-        _charge(budget, n, max(S[j, j].bit_length() for j in range(n)))
+        # The polynomial takes n × words primes, and for each the matrix is reduced and eliminated.
+        words = max(S[j, j].bit_length() for j in range(n)) // _WORD_BITS + 1
+        budget.spend(n**3 * words * (n + words))
     return _by_signs(S, strict)
 
 
-def _by_signs(S: Any, strict: bool = False) -> bool:
+def _by_signs(S: Any, strict: bool) -> bool:
     """The eigenvalues are real, so none is negative exactly when det(x + S) has no negative coefficient."""
     coefficients = (-S).charpoly().coeffs()
     return min(coefficients) >= 0 and (not strict or coefficients[0] != 0)
 
 
-def _by_rounding(S: Any, budget: Budget | None) -> bool | None:
-    """Decide from the leading bits of a matrix with a positive diagonal; None if it is too near singular.
+def _by_hints(S: Any) -> bool | None:
+    """True if the array `S` is shown definite, False if it is shown not semidefinite, else None.
 
-    R is D S D rounded down, for a diagonal D of powers of two. Each entry moves by less than 1, so
-    R - n I ≺ D S D ≺ R + n I.
+    Either fact about Xᵀ S X, for any square X, holds for S too. Approximate eigenvectors for X put the
+    small eigenvalues on the diagonal, where scaling magnifies them.
     """
-    n = len(S)
-    scales = np.array([(_KEPT_BITS - entry.bit_length()) // 2 for entry in S.diagonal()])
-    shifts = scales[:, None] + scales
-    rounded = S << np.maximum(shifts, 0).astype(object) >> np.maximum(-shifts, 0).astype(object)
-    if np.abs(rounded).max().bit_length() > _KEPT_BITS + 1:
-        return False  # An entry exceeds the whole diagonal, so a minor of order 2 is negative.
-    R = fmpz_mat(rounded.tolist())
-    if _has_factor(R, rounded.astype(float)):
-        return True
-    _charge(budget, n, 2 * _KEPT_BITS)
-    if _by_signs(R - _identity(n) * n):
-        return True
-    return None if _by_signs(R + _identity(n) * n) else False
+    for _ in range(_ROUNDS):
+        if (least := S.diagonal().min()) <= 0:
+            return False if least < 0 else None
+        # R is D S D rounded down, for a diagonal D of powers of two. It is off by less than n in norm.
+        scales = np.array([_HINT_BITS - (entry.bit_length() + 1) // 2 for entry in S.diagonal()])
+        shifts = scales[:, None] + scales
+        R = S << np.maximum(shifts, 0).astype(object) >> np.maximum(-shifts, 0).astype(object)
+        if np.abs(R).max().bit_length() > 2 * _HINT_BITS + 1:
+            return False  # An entry exceeds the whole diagonal, so a minor of order 2 is negative.
+        approximation = R.astype(float)
+        if _has_factor(R, approximation):
+            return True
+        vectors = _rounded(np.ldexp(np.linalg.eigh(approximation)[1], _HINT_BITS))
+        X = fmpz_mat((vectors << (scales - scales.min()).astype(object)[:, None]).tolist())
+        S = _entries(X.transpose() * fmpz_mat(S.tolist()) * X)
+    return None
 
 
-def _has_factor(R: Any, approximation: Any) -> bool:
-    """Look for an integer L with R = L Lᵀ + margin I + E and n (max |E| + 1) ≤ margin; then R ⪰ n I.
-
-    Floating point only proposes L.
-    """
-    n = R.nrows()
-    margin = n * n << (_KEPT_BITS - _FACTOR_MARGIN_BITS)
+def _has_factor(R: Any, approximation: Floats) -> bool:
+    """Look for an integer L with R = L Lᵀ + margin I + E and n (max |E| + 1) ≤ margin; then R ⪰ n I."""
+    n = len(R)
+    margin = n * n * _MARGIN
     try:
-        factor = np.linalg.cholesky(approximation - float(margin) * np.eye(n))
+        L = fmpz_mat(_rounded(np.linalg.cholesky(approximation - float(margin) * np.eye(n))).tolist())
     except np.linalg.LinAlgError:
         return False
-    L = fmpz_mat(np.rint(factor).astype(np.int64).tolist())
-    error = (R - L * L.transpose() - _identity(n) * margin).entries()
-    return bool(n * (max(max(error), -min(error)) + 1) <= margin)
+    E = R - _entries(L * L.transpose())
+    E[np.diag_indices(n)] -= margin
+    return bool(n * (np.abs(E).max() + 1) <= margin)
 
 
-@lru_cache(maxsize=4)
-def _identity(n: int) -> Any:
-    return fmpz_mat(np.eye(n, dtype=int).tolist())
+def _entries(S: Any) -> Any:
+    """An fmpz_mat as an array of Python's integers."""
+    return np.array(list(map(int, S.entries())), dtype=object).reshape(S.nrows(), -1)
 
 
-def _charge(budget: Budget | None, n: int, bits: int) -> None:
-    """Count the word operations of a characteristic polynomial: for each prime, reduce and eliminate."""
-    if budget is not None:
-        words = bits // _WORD_BITS + 1
-        budget.spend(n * words * n * n * (n + words))
+def _rounded(hint: Any) -> Any:
+    return np.rint(hint).astype(np.int64).astype(object)

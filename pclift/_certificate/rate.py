@@ -142,7 +142,7 @@ class _BlockRate:
 
     def _on_balls(self, m: int, shift: int, precision: int) -> bool | None:
         n, k = self._n, len(self._word)
-        ball_work = n**3 * (k + n // 4) * (_BALL_OVERHEAD + _multiplication(precision))
+        ball_work = n**3 * (k + n) * (_BALL_OVERHEAD + _multiplication(precision))
         with _precision_lock, ctx.workprec(precision):
             if precision not in self._enclosures:
                 if "_polynomial" in vars(self) or self._exact_work <= min(ball_work, self._max_work):

@@ -102,6 +102,14 @@ def test_one_indefinite_corner_is_found(n, corner):
     assert not is_positive(fmpz_mat(S.tolist()))
 
 
+def test_a_wrong_hint_from_floating_point_changes_no_verdict(monkeypatch):
+    monkeypatch.setattr(np.linalg, "cholesky", lambda M: np.diag(np.sqrt(np.abs(np.diag(M)))))
+    monkeypatch.setattr(np.linalg, "eigh", lambda M: (None, np.ones_like(M)))
+    for diagonal in (11, 12, 13):
+        S = fmpz_mat(((diagonal + 1) * np.eye(13, dtype=int) - 1).tolist())
+        assert (is_positive(S), is_positive(S, strict=True)) == (diagonal >= 12, diagonal > 12)
+
+
 @given(st.floats(min_value=0), st.floats())
 def test_the_search_finds_any_threshold_from_any_guess(threshold, guess):
     assert least_double(lambda x: x >= threshold, guess) == threshold
