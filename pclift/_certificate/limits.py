@@ -1,7 +1,5 @@
 """How large a certificate may be. A file past these limits is refused before it takes time or memory."""
 
-import re
-
 import numpy as np
 
 from pclift._errors import PcliftError
@@ -29,9 +27,7 @@ MAX_VOLUME = 10**10
 # Word operations in the characteristic polynomials of all the inequalities: about ten minutes.
 MAX_POLYNOMIAL_WORK = 10**11
 
-# The closing quote is optional, so that a string left open is scanned once.
-_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
-_ALL_BUT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_ALL_BUT_MARKS = bytes(set(range(256)) - set(b'[]{}"'))
 
 
 def check_text(data: bytes) -> None:
@@ -41,9 +37,7 @@ def check_text(data: bytes) -> None:
         sum(map(data.count, (b",", b"[", b"{"))), data.count(b'"') // 2, data.count(b"]"), data.count(b"}")
     )
     at_most("the number of items", items, MAX_ITEMS)
-    brackets = np.frombuffer(_STRING.sub(b"", data).translate(None, _ALL_BUT_BRACKETS), dtype=np.uint8)
-    steps = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1))
-    at_most("the depth of nesting", int(steps.cumsum(dtype=np.int32).max(initial=0)), MAX_DEPTH)
+    at_most("the depth of nesting", _depth(data), MAX_DEPTH)
 
 
 def check_sizes(*, modes: int, dimension: int, nodes: int, edges: int, letters: int) -> None:
@@ -58,3 +52,13 @@ def at_most(what: str, value: int, limit: int) -> None:
     """Refuse a `value` above its `limit`."""
     if value > limit:
         raise PcliftError(f"the certificate is too large: {what} is over the limit of {limit:,}")
+
+
+def _depth(data: bytes) -> int:
+    """The deepest nesting of brackets outside strings."""
+    unescaped = data.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _ALL_BUT_MARKS), dtype=np.uint8)
+    quotes = marks == ord('"')
+    brackets = marks[~(quotes | np.logical_xor.accumulate(quotes))]
+    steps = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1))
+    return int(steps.cumsum(dtype=np.int32).max(initial=0))

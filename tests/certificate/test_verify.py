@@ -195,6 +195,7 @@ def test_a_value_of_the_wrong_kind_anywhere_is_refused():
     [
         (lambda: "[" * 100_000, "depth of nesting"),
         (lambda: '"]]]]",' * 9 + '{"a":' * 17, "depth of nesting"),
+        (lambda: r'["\"]", "\\", ' + "[" * 16, "depth of nesting"),
         (lambda: "[" + "0," * limits.MAX_ITEMS, "number of items"),
         (lambda: '"' + '\\"' * 500_000, "truncated"),
         (lambda: TEXT.replace('"version": 1', '"version": 1' + "0" * 100_000), "not JSON"),
