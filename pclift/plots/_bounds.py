@@ -1,0 +1,96 @@
+"""Both bounds, and the gap between them, along a refinement."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pclift._errors import PcliftError
+from pclift._graphs import palette
+from pclift._graphs.graph import describe_size
+from pclift._refinement.result import Result
+from pclift._refinement.state import Record
+from pclift._rounding import format_lower, format_upper
+from pclift.plots._figure import LOWER, UPPER, Spec, axis, layout, plain
+
+TITLES = {"steps": "step", "nodes": "nodes", "time": "seconds"}
+# A gap of exactly 0 has no place on a log axis, and is drawn at the rounding error of a double.
+SMALLEST_GAP = 1e-16
+# With more points than this, markers merge into a thick line.
+MARKED_POINTS = 60
+# A linear axis of counts shorter than this would get fractional ticks.
+FEW_TICKS = 8
+
+
+def bounds_spec(result: Result, against: str, levels: Sequence[Record]) -> Spec:
+    """See `pclift.plots.bounds`; `levels` are the De Bruijn graphs' records, from order 0."""
+    check_against(against)
+    history = result.history
+    x = _abscissae(history, against)
+    notes = [f"{plain(r.action)}<br>{describe_size(r.nodes, r.edges)}" for r in history]
+    uppers = [f"JSR ≤ {format_upper(r.upper)}<br>{note}" for r, note in zip(history, notes, strict=True)]
+    lowers = [f"JSR ≥ {format_lower(r.lower)}<br>{note}" for r, note in zip(history, notes, strict=True)]
+    shade = {"fill": "tonexty", "fillcolor": "rgba(116,97,230,0.10)"} if against != "nodes" else {}
+    traces = [
+        _line("lower", x, [r.lower for r in history], lowers, LOWER),
+        _line("upper", x, [r.upper for r in history], uppers, UPPER) | shade,
+        _gaps("gap", x, [(r.lower, r.upper) for r in history], notes, UPPER),
+    ]
+    if levels:
+        at = _abscissae(levels, against)
+        notes = [f"order {k}<br>{describe_size(r.nodes, r.edges)}" for k, r in enumerate(levels)]
+        uppers = [f"JSR ≤ {format_upper(r.upper)}<br>{note}" for r, note in zip(levels, notes, strict=True)]
+        style = {"marker": {"symbol": "square", "size": 6}, "legendgroup": "De Bruijn"}
+        traces[:0] = [
+            _line("De Bruijn", at, [r.upper for r in levels], uppers, palette.MUTED) | style,
+            _gaps("De Bruijn gap", at, [(result.lower, r.upper) for r in levels], notes, palette.MUTED)
+            | style,
+        ]
+        x = x + at
+    ticks: dict[str, Any] = {"rangemode": "tozero"}
+    if against == "nodes" and max(x) > FEW_TICKS * min(x):
+        ticks = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
+    elif against != "time" and max(x) <= FEW_TICKS:
+        ticks = {"dtick": 1, "range": [min(x) - 0.2, max(max(x), min(x) + 3) + 0.2]}
+    title = TITLES[against] + ", or De Bruijn order" * (bool(levels) and against == "steps")
+    ends = [min(x), max(max(x), min(x) + 3) if "range" in ticks else max(x)]
+    traces.append(_guide("tolerance", ends, result.tol, "dot") | {"yaxis": "y2"})
+    if min(r.lower for r in history) < 1 <= max(r.upper for r in history):
+        traces.append(_guide("stability limit", ends, 1, "dash"))
+    return {
+        "data": traces,
+        "layout": layout(
+            xaxis=axis(title, anchor="y2", zeroline=False, **ticks),
+            yaxis=axis("bounds", domain=[0.47, 1]),
+            yaxis2=axis("relative gap", domain=[0, 0.4], type="log", nticks=5),
+        ),
+    }
+
+
+def check_against(against: object) -> None:
+    """Refuse an unknown choice of horizontal axis."""
+    if not isinstance(against, str) or against not in TITLES:
+        raise PcliftError(f"against must be one of {', '.join(map(repr, TITLES))}, not {against!r}")
+
+
+def _abscissae(records: Sequence[Record], against: str) -> list[float]:
+    if against == "steps":
+        return list(range(len(records)))
+    return [record.nodes if against == "nodes" else record.seconds for record in records]
+
+
+def _line(name: str, x: list[float], y: Sequence[float | None], hover: list[str], colour: str) -> Spec:
+    mode = "lines+markers" if len(x) <= MARKED_POINTS else "lines"
+    trace = {"type": "scatter", "name": name, "x": x, "y": y, "hovertext": hover, "hoverinfo": "text"}
+    return trace | {"mode": mode, "line": {"color": colour, "width": 2.2}, "marker": {"size": 7}}
+
+
+def _gaps(
+    name: str, x: list[float], brackets: list[tuple[float, float]], notes: list[str], colour: str
+) -> Spec:
+    gaps = [max(upper / lower - 1, SMALLEST_GAP) if lower > 0 else None for lower, upper in brackets]
+    hover = [f"gap {gap:.1e}<br>{note}" if gap else note for gap, note in zip(gaps, notes, strict=True)]
+    return _line(name, x, gaps, hover, colour) | {"yaxis": "y2", "showlegend": False}
+
+
+def _guide(name: str, x: list[float], y: float, dash: str) -> Spec:
+    line = {"color": palette.MUTED, "width": 1.2, "dash": dash}
+    return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": [y, y], "line": line}

@@ -1,0 +1,105 @@
+"""Level sets of the quadratic forms, and of the Lyapunov function that they make up."""
+
+from typing import Any
+
+import numpy as np
+
+from pclift._arrays import Floats
+from pclift._graphs import palette
+from pclift._refinement.result import Result
+from pclift.plots._figure import LOWER, UPPER, Spec, axis, layout, plain, plane_basis
+from pclift.plots._lyapunov import families
+
+# Points on an ellipse, and on the combined curve, which has corners: both look smooth on a full screen.
+ELLIPSE_POINTS = 97
+CURVE_POINTS = 721
+# More curves than these hide one another. The Lyapunov function always uses every form.
+MAX_ELLIPSES = 60
+MAX_CURVES = 8
+# How far the axes reach, where the outermost combined curve reaches 1.
+REACH = 1.25
+
+
+def level_sets_spec(result: Result, plane: Any) -> Spec:
+    """See `pclift.plots.level_sets`."""
+    system, graph = result.system, result.graph
+    A = system.real_matrices
+    basis, titles = plane_basis(plane, A.shape[1])
+    P = np.array([result.P[node] for node in graph.nodes])
+    R = _roots(basis.T @ (P / np.abs(P).max()) @ basis)
+    combination = families(graph, system.modes, system.automaton)
+    curves = {}
+    if combination is not None:
+        rays = _ellipse(_roots((R.transpose(0, 2, 1) @ R).mean(axis=0)[None])[0], CURVE_POINTS)
+        values = np.linalg.norm(R @ rays, axis=1)
+        for state, family in list(combination[1].items())[:MAX_CURVES]:
+            curves[state] = rays / np.min([values[list(nodes)].max(axis=0) for nodes in family], axis=0)
+    touched = {edge[0] for edge in result.solution.tight_edges}
+    shown = sorted(range(len(R)), key=lambda k: graph.nodes[k] not in touched)[:MAX_ELLIPSES]
+    ellipses = {graph.nodes[k]: _ellipse(R[k], ELLIPSE_POINTS) for k in shown}
+    extent = np.max([np.abs(points).max(axis=1) for points in (curves or ellipses).values()], axis=0)
+    level = 1 / extent.max()
+
+    name = "forms" if len(shown) == len(R) else f"{len(shown)} of {len(R)} forms"
+    traces = [
+        _curve(level * points, name, f"node {plain(node)}", palette.MUTED, 1, opacity=0.65)
+        | {"legendgroup": "forms", "showlegend": k == 0}
+        for k, (node, points) in enumerate(ellipses.items())
+    ]
+    if combination is None:
+        remark = "Only the forms are drawn:<br>how they combine is too costly to work out."
+    elif system.automaton is not None:
+        remark = f"One function for each state of the automaton:<br>a {combination[0]}."
+        if len(curves) < len(combination[1]):
+            remark += f" The first {len(curves)} are drawn."
+        colours = (UPPER, LOWER, *reversed(palette.MODE_COLOURS))
+        for colour, (state, points) in zip(colours, curves.items(), strict=False):
+            traces.append(
+                _curve(level * points, f"state {plain(state)}", f"state {plain(state)}", colour, 2.5)
+            )
+    else:
+        remark = f"V is the {combination[0]}."
+        ball = level * curves[None]
+        traces.append(_curve(ball, "V", "V", UPPER, 3, fill="toself", fillcolor=_TINT, hoveron="points"))
+        if A.shape[1] == 2 and system.modes <= MAX_CURVES and result.upper > 0:
+            remark += "<br>Each mode, divided by γ, maps its level set inside."
+            for mode, matrix in enumerate(A, start=1):
+                name = f"{plain(system.names[mode - 1])} / γ"
+                image = basis.T @ (matrix / result.upper) @ basis @ ball
+                traces.append(_curve(image, name, name, palette.mode_colour(mode), 1.6))
+    if A.shape[1] > 2:
+        remark += f"<br>A slice through the origin of {A.shape[1]} dimensions."
+    x, y = (REACH * level * extent).tolist()
+    return {
+        "data": traces,
+        "layout": layout(
+            xaxis=axis(f"{titles[0]}<br><span style='font-size:0.85em'>{remark}</span>", range=[-x, x]),
+            yaxis=axis(titles[1], range=[-y, y], scaleanchor="x"),
+        ),
+    }
+
+
+_TINT = "rgba(116,97,230,0.08)"
+
+
+def _roots(Q: Floats) -> Floats:
+    """Upper triangular R with Rᵀ R = Q, shape (V, 2, 2); it tolerates forms that are singular to rounding."""
+    info = np.finfo(float)
+    first = np.sqrt(np.maximum(Q[:, 0, 0], info.tiny))
+    mixed = Q[:, 0, 1] / first
+    second = np.sqrt(np.maximum(Q[:, 1, 1] - mixed**2, np.maximum(info.eps * Q[:, 1, 1], info.tiny)))
+    return np.stack([first, mixed, np.zeros_like(first), second], axis=1).reshape(-1, 2, 2)
+
+
+def _ellipse(R: Floats, count: int) -> Floats:
+    """Shape (2, count): points with ‖R x‖ = 1."""
+    angles = np.linspace(0, 2 * np.pi, count)
+    y = np.sin(angles) / R[1, 1]
+    return np.array([(np.cos(angles) - R[0, 1] * y) / R[0, 0], y])
+
+
+def _curve(points: Floats, name: str, hover: str, colour: str, width: float, **options: Any) -> Spec:
+    x, y = points.tolist()
+    line = {"color": colour, "width": width}
+    trace = {"type": "scatter", "mode": "lines", "x": x, "y": y, "name": name, "line": line}
+    return trace | {"hovertext": hover, "hoverinfo": "text"} | options

@@ -1,0 +1,37 @@
+"""Says in words what a lift can do, and what it did."""
+
+from pclift._graphs.graph import Node
+from pclift._refinement.result import Result
+
+# A relative fall of the bound below this is within the solver's accuracy.
+NOISE = 1e-8
+
+
+def obstacle(result: Result, node: Node, kind: str) -> str | None:
+    """Why a lift of `node` cannot lower the bound; None if it may."""
+    if result.status == "converged":
+        return "the bracket is closed, so the bound is within the tolerance of the JSR"
+    tight = result.solution.tight_subgraph
+    side, end = ("incoming", 0) if kind == "backward" else ("outgoing", 1)
+    edges = tight.in_edges(node) if kind == "backward" else tight.out_edges(node)
+    if not edges:
+        return f"it has no tight {side} edge, so it does not hold the bound up"
+    if len(edges) == 1:
+        return f"it has only one tight {side} edge, and a lift helps only by parting two"
+    if kind != "tight" and len({edge[end] for edge in edges}) == 1:
+        return (
+            f"its tight {side} edges all join it to the same node, so one copy keeps them all"
+            "; the lift by tight edges parts the outgoing ones"
+        )
+    return None
+
+
+def account(before: Result, after: Result, node: Node, kind: str) -> str:
+    """What came of lifting `node`."""
+    copies = len(after.graph.nodes) - len(before.graph.nodes) + 1
+    done = f"Lifted node {node} into {copies} cop{'y' if copies == 1 else 'ies'}"
+    if after.upper < before.upper * (1 - NOISE):
+        return f"{done}: the upper bound fell by {100 * (1 - after.upper / before.upper):.2g}%."
+    if reason := obstacle(before, node, kind):
+        return f"{done}. That cannot lower the bound: {reason}."
+    return f"{done}. The bound stays, as other tight edges hold it up too. Such plateaus are normal."

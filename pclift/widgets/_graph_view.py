@@ -1,0 +1,165 @@
+"""The graph that can be clicked."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Collection
+from itertools import count
+from typing import Any
+
+import ipywidgets
+import traitlets
+
+from pclift._graphs.graph import Node
+from pclift._refinement.result import Result
+from pclift.plots._figure import checked_result
+from pclift.widgets import _scene
+from pclift.widgets._canvas import Canvas
+from pclift.widgets._component import Component
+from pclift.widgets._inspector import edge_card, node_card
+from pclift.widgets._legend import legend_html
+from pclift.widgets._placement import MEMORY, Placement
+
+
+class GraphView(Component):
+    """A result's graph, with its tight edges, candidates and critical cycle marked.
+
+    When `result` changes, the nodes that remain stay where they are.
+
+    Attributes
+    ----------
+    result
+        The `Result` on show, or None.
+    edges
+        "all", "tight", or "auto" for all of a small graph and the tight ones of a large graph.
+
+    Examples
+    --------
+    >>> import pclift
+    >>> refinement = pclift.Refinement(pclift.gallery.ajpr14_ex5_4)
+    >>> view = GraphView(refinement.start())
+    >>> view.on_pick(lambda node: view.show(refinement.lift(node)))
+    >>> view.close()
+    """
+
+    result = traitlets.Any(None)
+    edges = traitlets.Enum(["auto", "all", "tight"], "auto")
+
+    def __init__(self, result: Result | None = None) -> None:
+        checked_result(result, optional=True)
+        self._lock = threading.RLock()
+        self._pickers: list[Callable[[Node], object]] = []
+        self._serials, self._view = count(), 0
+        self._shown: Result | None = None
+        self._next: Collection[Node] = ()
+        self._new: Collection[Node] = ()
+        self._lift_kind = "forward"
+        self._forget()
+        self._canvas, self._legend = Canvas(self._handle), ipywidgets.HTML()
+        super().__init__([self._canvas, self._legend], "pclift-graph")
+        self.result = result
+
+    def on_pick(self, callback: Callable[[Node], object]) -> None:
+        """Call `callback(node)` whenever a node is clicked, or chosen from the keyboard."""
+        self._pickers.append(callback)
+
+    def show(self, result: Result | None, *, next_nodes: Collection[Node] = ()) -> None:
+        """Set `result`, and mark `next_nodes` as the next pick."""
+        self._show(checked_result(result, optional=True), next_nodes, afresh=False)
+        self.result = result
+
+    def tidy(self) -> None:
+        """Lay the graph out afresh, and bring all of it into view."""
+        self._draw(afresh=True)
+
+    @traitlets.validate("result")
+    def _check(self, proposal: Any) -> Result | None:
+        return checked_result(proposal.value, optional=True)
+
+    @traitlets.observe("result")
+    def _follow(self, change: Any) -> None:
+        if change.new is not self._shown:
+            self._show(change.new, (), afresh=False)
+
+    @traitlets.observe("edges")
+    def _redraw(self, _change: Any) -> None:
+        self._draw(afresh=False)
+
+    def _forget(self) -> None:
+        # Ids are never used twice, so a click on an outdated picture finds no node.
+        self._ids: dict[Node, str] = {}
+        self._nodes: dict[str, Node] = {}
+        self._placement = Placement()
+
+    def _show(self, result: Result | None, next_nodes: Collection[Node], *, afresh: bool) -> None:
+        with self._lock:
+            old, self._shown, self._next = self._shown, result, set(next_nodes)
+            if result is None or old is None or old.system != result.system or len(self._ids) > MEMORY:
+                self._forget()
+                self._new = ()
+                self._legend.value = legend_html(result.system) if result else ""
+            elif result.graph is not old.graph:
+                by_one_lift = len(result.history[-1].lifted) == 1 and len(result.history) > len(old.history)
+                self._new = set(result.graph.nodes) - set(old.graph.nodes) if by_one_lift else ()
+            self._draw(afresh=afresh)
+
+    def _draw(self, *, afresh: bool) -> None:
+        with self._lock:
+            if self._shown is None:
+                self._canvas.scene = {}
+                return
+            solution, placement = self._shown.solution, self._placement
+            graph = solution.graph
+            tight_only = self.edges == "tight" or (
+                self.edges == "auto" and len(graph.edges) > _scene.HAZY_EDGES
+            )
+            part = _scene.visible_part(solution, tight_only, self._new)
+            shape, frame = _scene.skeleton(solution, part), placement.frame
+            if afresh or not placement.follow(shape):
+                placement.arrange(shape)
+                self._view += 1
+            elif placement.frame != frame and not self._new:
+                self._view += 1
+            for node in part.nodes:
+                if node not in self._ids:
+                    self._ids[node] = f"n{next(self._serials)}"
+                    self._nodes[self._ids[node]] = node
+            marks = {"candidate": set(solution.candidates), "next": self._next, "new": self._new}
+            note = f"{len(part.edges)} of {len(graph.edges)} edges" * (part is not graph)
+            if len(part.nodes) < len(graph.nodes):
+                note += f", {len(part.nodes)} of {len(graph.nodes)} nodes"
+            self._canvas.scene = {
+                **_scene.elements(solution, part, self._ids, placement.at, marks),
+                "frame": [placement.frame.real, placement.frame.imag],
+                "view": self._view,
+                "tight_only": tight_only,
+                "note": note and f"Showing {note}",
+            }
+
+    def _handle(self, message: dict[str, Any]) -> None:
+        event, element = message.get("event"), str(message.get("id"))
+        nodes = self._nodes
+        if event == "toggle":
+            self.edges = "all" if self._canvas.scene.get("tight_only") else "tight"
+        elif event == "tidy":
+            self.tidy()
+        elif event == "inspect":
+            self._inspect(element)
+        elif event == "pick" and element in nodes:
+            for callback in self._pickers:
+                callback(nodes[element])
+        elif event == "move" and element in nodes:
+            with self._lock:
+                self._placement.move(nodes[element], complex(message["x"], message["y"]))
+                self._draw(afresh=False)
+
+    def _inspect(self, element: str) -> None:
+        with self._lock:
+            result, ids = self._shown, element.split("-")
+            ends = [self._nodes[end] for end in ids[:2] if end in self._nodes]
+        if result is None:
+            return
+        if len(ids) == len(ends) == 1 and ends[0] in result.P:
+            self._canvas.show_card(element, node_card(result, ends[0], self._lift_kind))
+        elif len(ends) == 2 and (edge := (ends[0], ends[1], int(ids[2]))) in result.solution.gains:
+            self._canvas.show_card(element, edge_card(result, edge))

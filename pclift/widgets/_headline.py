@@ -1,0 +1,62 @@
+"""The answer in plain words, above everything else."""
+
+import ipywidgets
+
+from pclift._graphs.graph import describe_size
+from pclift._refinement.display import gap_text, verdict, word_text
+from pclift._refinement.result import Result
+from pclift._rounding import format_bracket
+from pclift.widgets._component import Component
+from pclift.widgets._markup import mode_chip, text
+
+# As much of the worst word as fits the line; its tooltip has more.
+SHOWN_LETTERS = 14
+
+_MEANINGS = {
+    "Stable": "Proved: the state decays under every allowed switching",
+    "Unstable": "Proved: repeating the worst word keeps some state from decaying",
+    "Undecided": "The bracket still contains 1",
+}
+
+
+class Headline(Component):
+    """The verdict, the bracket and its witnesses, then a line on what just happened.
+
+    Its height is fixed, so that the graph below never moves under the pointer.
+    """
+
+    def __init__(self) -> None:
+        self._html = ipywidgets.HTML()
+        super().__init__([self._html], "pclift-headline")
+
+    def show(self, result: Result | None, message: str, error: str) -> None:
+        """Show `result`, and below it the error if there is one, else the message."""
+        if result is not None:
+            top = _summary(result)
+        else:
+            top = _span("bracket", "No result" if error else "Solving…")
+        line, kind = (text(error), 'pclift-error" role="alert') if error else (text(message), "")
+        bottom = f'<div class="pclift-message {kind}">{line}</div>'
+        self._html.value = f'<div class="pclift-answer">{top}</div>{bottom}'
+
+
+def _summary(result: Result) -> str:
+    word, judgement = result.word, verdict(result)
+    letters = "".join(mode_chip(result.system, mode) for mode in word[:SHOWN_LETTERS]) or "none"
+    if len(word) > SHOWN_LETTERS:
+        letters += f"… {len(word)} long"
+    closed = " pclift-closed" * (result.status == "converged")
+    facts = (
+        _span(f"gap{closed}", gap_text(result), f"upper / lower − 1 = {result.gap:.2g}")
+        + _span("size", describe_size(len(result.graph.nodes), len(result.graph.edges)))
+        + _span("word", f"worst word {letters}", f"First mode first: {word_text(word)}")
+    )
+    return (
+        _span(f"verdict pclift-{judgement.lower()}", judgement, _MEANINGS[judgement])
+        + _span("bracket", format_bracket(result.lower, result.upper), "Proved, and rounded outwards")
+        + _span("facts", facts)
+    )
+
+
+def _span(css_class: str, html: str, tooltip: str = "") -> str:
+    return f'<span class="pclift-{css_class}" title="{tooltip}">{html}</span> '

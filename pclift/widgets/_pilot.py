@@ -1,0 +1,207 @@
+"""Carries out the explorer's commands on one refinement. Only the worker's thread calls it."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from time import monotonic
+from typing import Any
+
+from pclift._graphs.graph import Graph, Node, describe_size
+from pclift._refinement.refinement import Refinement
+from pclift._refinement.result import Result
+from pclift.widgets import _strategies
+from pclift.widgets._advice import account
+from pclift.widgets._replay import Move, replay_code
+
+# Seconds between pictures during a run. A page keeps up with 20 a second, and falls behind at 100.
+FRAME_INTERVAL = 0.15
+# Proving and drawing a picture take time from the run: it gets at least this many times as much.
+SOLVING_SHARE = 4
+
+_NEEDED = "Nothing to compress: the present bound needs every node."
+_INVITATION = "Click a node to lift it. Lifting a violet one may lower the upper bound."
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The user's choices at the time of a command."""
+
+    tol: float
+    strategy: Any
+    lift_kind: str
+
+
+@dataclass(frozen=True)
+class Frame:
+    """All that is shown of one state, so that no two parts of the page can be of different states.
+
+    `drawn` is `result` with the graph that the next lift acts on. They differ only when an earlier graph
+    gave a better bound, as can happen with a user's strategy.
+    """
+
+    result: Result
+    drawn: Result
+    position: int
+    length: int
+    message: str
+    next_nodes: tuple[Node, ...]
+    moves: tuple[Move | None, ...]
+    afresh: bool
+
+
+class Pilot:
+    """A refinement, with a journal of how each of its graphs was made.
+
+    Parameters
+    ----------
+    start
+        The graph that the refinement was given, if any.
+    resumed
+        Whether it goes on from a result or a certificate.
+    """
+
+    def __init__(self, refinement: Refinement, start: Graph | None, solver: str, *, resumed: bool) -> None:
+        self.system = refinement.system
+        self._refinement, self._start, self._solver, self._resumed = refinement, start, solver, resumed
+        self._moves: list[Move | None] = []
+        self._settings: tuple[tuple[str, str], ...] = ()
+        self._replayable = True
+        self._message, self._afresh = "", False
+        self._due = 0.0
+
+    def configure(self, settings: Settings) -> None:
+        """Apply the user's choices."""
+        refinement = self._refinement
+        refinement.tol = settings.tol
+        refinement.strategy = _strategies.resolve(settings.strategy, settings.lift_kind)
+        strategy = _strategies.source(settings.strategy, settings.lift_kind)
+        self._replayable = strategy is not None
+        codes = {"tol": repr(settings.tol), "max_nodes": repr(refinement.max_nodes), "strategy": strategy}
+        self._settings = tuple((name, code) for name, code in codes.items() if code is not None)
+
+    @property
+    def frame_is_due(self) -> bool:
+        """Whether the page has had time for the last frame."""
+        return monotonic() >= self._due
+
+    def frame_after_failure(self) -> Frame:
+        """The state that a failed command left. The strategy, which may be at fault, is not asked."""
+        self._message = ""
+        return self.frame(with_next=False)
+
+    def frame(self, *, with_next: bool = True) -> Frame:
+        """The present state, proven."""
+        refinement = self._refinement
+        result, afresh, self._afresh = refinement.result, self._afresh, False
+        picks = tuple(refinement.next_nodes()) if with_next and result.status != "converged" else ()
+        self._due = monotonic() + FRAME_INTERVAL
+        moves = tuple(self._moves[: refinement.position])
+        drawn = self._drawn()
+        message = self._message + " The upper bound comes from an earlier graph." * (drawn is not result)
+        return Frame(result, drawn, refinement.position, refinement.length, message, picks, moves, afresh)
+
+    def start(self, stop: threading.Event) -> None:
+        """Solve the start graph."""
+        result = self._refinement.start(stop=stop)
+        self._moves = [None] * (self._refinement.length - 1)
+        settled = self._resumed or stop.is_set() or result.status == "converged"
+        self._message = result.reason if settled else _INVITATION
+
+    def restate(self, _stop: threading.Event) -> None:
+        """Drop a message that other settings may have made untrue."""
+        result = self._refinement.result
+        self._message = result.reason if result.status == "converged" else _INVITATION
+
+    def lift(self, node: Node, kind: str, stop: threading.Event) -> None:
+        """Lift `node`, unless an earlier command has split it."""
+        before = self._drawn()
+        if node not in before.P:
+            self._message = f"Node {node} was gone by the time of that click, so nothing was lifted."
+            return
+        after = self._noted("lift", lambda: self._refinement.lift(node, kind=kind, stop=stop), node, kind)
+        if len(after.history) == len(before.history) or stop.is_set():
+            self._message = after.reason
+        else:
+            self._message = account(before, after, node, kind)
+            if after.status == "converged" != before.status:
+                self._message += f" {after.reason}"
+
+    def step(self, stop: threading.Event) -> None:
+        """Make one move of the strategy."""
+        position = self._refinement.position
+        result = self._noted("step", lambda: self._refinement.step(stop=stop))
+        ended = self._refinement.position == position or result.status != "interrupted" or stop.is_set()
+        self._message = result.reason if ended else self._whereabouts(result)
+
+    def compress(self, stop: threading.Event) -> None:
+        """Drop the nodes that the bound does not need."""
+        before = self._drawn()
+        after = self._noted("compress", lambda: self._refinement.compress(stop=stop))
+        dropped = len(before.graph.nodes) - len(after.graph.nodes)
+        size = describe_size(len(after.graph.nodes), len(after.graph.edges))
+        self._message = f"Compressed to {size}: the bound did not need the rest." if dropped else _NEEDED
+        if stop.is_set():
+            self._message = after.reason
+
+    def run(self, time_limit: float | None, show: Callable[[Frame], None], stop: threading.Event) -> None:
+        """Step until the run ends, and `show` as many frames on the way as the page can take."""
+        position = self._refinement.position
+        self._message = "Running…"
+        show(self.frame(with_next=False))
+
+        def on_step(_record: object) -> None:
+            if self.frame_is_due and not stop.is_set():
+                began = monotonic()
+                show(self.frame(with_next=False))
+                self._due = max(self._due, monotonic() + SOLVING_SHARE * (monotonic() - began))
+
+        self._message = self._noted(
+            "step", lambda: self._refinement.run(on_step, time_limit=time_limit, stop=stop)
+        ).reason
+        self._afresh = self._refinement.position > position + 1 and not stop.is_set()
+
+    def goto(self, index: int, _stop: threading.Event) -> None:
+        """Go to a record of the history, or as near to it as there is one."""
+        result = self._refinement.goto(max(0, min(index, self._refinement.length - 1)))
+        self._message = self._whereabouts(result)
+
+    def shift(self, offset: int, stop: threading.Event) -> None:
+        """Undo or redo."""
+        self.goto(self._refinement.position + offset, stop)
+
+    def replay(self, frame: Frame) -> str:
+        """Python code that leads to `frame`. Any thread may call this."""
+        moves: list[Move] = []
+        for move in reversed(frame.moves):
+            if move is None:
+                break
+            moves.insert(0, move)
+        # What cannot be repeated, a loaded run or a user's strategy, is replaced by the graph that it made.
+        start = self._start
+        if self._resumed or len(moves) < frame.position:
+            start = moves[0].before if moves else frame.drawn.graph
+        return replay_code(self.system, start, self._solver, moves)
+
+    def _drawn(self) -> Result:
+        result, present = self._refinement.result, self._refinement._stage.solution
+        return result if result.solution is present else replace(result, solution=present)
+
+    def _whereabouts(self, result: Result) -> str:
+        place = (
+            f"Step {self._refinement.position} of {self._refinement.length - 1}: {result.history[-1].action}."
+        )
+        return f"{place} {result.reason}" if result.status == "converged" else place
+
+    def _noted(self, method: str, command: Callable[[], Result], node: Node = None, kind: str = "") -> Result:
+        """Run `command`, and write into the journal the records that it made, even if it then fails."""
+        refinement = self._refinement
+        position, before = refinement.position, self._drawn().graph
+        move = (
+            Move(method, before, self._settings, node, kind) if self._replayable or method != "step" else None
+        )
+        try:
+            command()
+            return self._drawn()
+        finally:
+            if refinement.position > position:
+                self._moves[position:] = [move] * (refinement.position - position)

@@ -1,0 +1,136 @@
+"""Keeps nodes where they are while the graph changes, and finds room for new ones."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from pclift._graphs.graph import Graph, Node
+from pclift._graphs.layout import positions
+
+# Lengths are pixels at zoom 1, and points are complex numbers.
+# Half the width and height within which the nodes of a small graph stay: the canvas less room for loops.
+FRAME = 235 + 135j
+# A few nodes get a smaller frame, and so a larger zoom. Grown twice, it still lies within the canvas.
+FEW_NODES = 4
+SMALL_FRAME = 0.78 * FRAME
+# Nodes nearer than this touch.
+GAP = 46
+# Further apart than this, a few nodes stop looking like one graph.
+WIDE_GAP = 135
+# Fine enough to pack 40 nodes into the frame, coarse enough to search in a millisecond.
+GRID = (48, 28)
+# The frame grows by this factor when it is full.
+GROWTH = 1.15
+# With more new nodes than this, or more strangers than nodes that stay, the old picture is no guide.
+MOST_NEW = 100
+FEW_STRANGERS = 12
+# Places are remembered for Undo, up to a few megabytes of them.
+MEMORY = 20_000
+
+
+class Placement:
+    """The places of the nodes on show, and of those that may come back.
+
+    Attributes
+    ----------
+    at
+        Where each node on show is.
+    frame
+        Half the width and height of the region in use.
+    """
+
+    def __init__(self) -> None:
+        self.at: dict[Node, complex] = {}
+        self.frame = FRAME
+        self._graph = Graph(())
+        self._memory: dict[Node, tuple[object, complex]] = {}
+
+    def arrange(self, graph: Graph) -> None:
+        """Lay `graph` out afresh, to fill the frame."""
+        places = positions(graph)
+        points = np.array([complex(*point) for point in places.values()])
+        self.frame = frame = SMALL_FRAME if len(points) <= FEW_NODES else FRAME
+        if len(points) > 1:
+            if np.ptp(points.imag) > 1.2 * np.ptp(points.real):
+                points = points * 1j
+            points -= (
+                complex(points.real.max() + points.real.min(), points.imag.max() + points.imag.min()) / 2
+            )
+            wide, high = max(points.real.max(), 1e-9), max(points.imag.max(), 1e-9)
+            down = max(GAP * 1.1, min(WIDE_GAP * 0.85, frame.imag / high))
+            across = max(down, min(WIDE_GAP, 1.7 * down, max(frame.real, 1.7 * down * high) / wide))
+            if len(points) <= MOST_NEW and wide * across > frame.real:
+                across = max(GAP * 1.1, frame.real / wide)
+            points = across * points.real + 1j * down * points.imag
+            self.frame = frame * max(1.0, wide * across / frame.real, high * down / frame.imag)
+        self._keep(graph, dict(zip(places, points.tolist(), strict=True)))
+
+    def follow(self, graph: Graph) -> bool:
+        """Move on to `graph` with its old nodes unmoved; False, with nothing done, if it is too different."""
+        at = {
+            node: self.at[node]
+            for node in graph.nodes
+            if node in self.at and self._graph.origin(node) == graph.origin(node)
+        }
+        heirs = defaultdict(list)
+        for node, point in self.at.items():
+            if origin := self._graph.origin(node):
+                heirs[origin.parent].append(point)
+        anchors = {node: self._anchor(graph, node, heirs[node]) for node in graph.nodes if node not in at}
+        strangers = sum(anchor is None for anchor in anchors.values())
+        if not self.at or len(anchors) > MOST_NEW or strangers > max(FEW_STRANGERS, len(at)):
+            return False
+        for node, anchor in anchors.items():
+            if anchor is not None and all(abs(anchor - point) >= GAP for point in at.values()):
+                at[node] = anchor
+        for node, anchor in anchors.items():
+            if node not in at:
+                ends = {end for edge in graph.out_edges(node) + graph.in_edges(node) for end in edge[:2]}
+                at[node] = self._room(anchor, [at[end] for end in ends if end in at], at, len(graph.nodes))
+        self._keep(graph, {node: at[node] for node in graph.nodes})
+        return True
+
+    def move(self, node: Node, point: complex) -> None:
+        """Note that the user dragged `node`."""
+        if node in self.at:
+            self._keep(self._graph, {**self.at, node: point})
+
+    def _keep(self, graph: Graph, at: dict[Node, complex]) -> None:
+        if len(self._memory) > MEMORY:
+            self._memory.clear()
+        self._graph, self.at = graph, at
+        self._memory.update((node, (graph.origin(node), point)) for node, point in at.items())
+
+    def _anchor(self, graph: Graph, node: Node, heirs: list[complex]) -> complex | None:
+        """Where a node that is new on the canvas belongs: where it, its copies or its ancestors were."""
+        origin = graph.origin(node)
+        known = self._memory.get(node)
+        if known and known[0] == origin and (not heirs or known[1] in heirs):
+            return known[1]
+        if heirs:
+            return heirs[0]
+        for ancestor in (origin.parent, origin.root) if origin else ():
+            if ancestor in self._memory:
+                return self._memory[ancestor][1]
+        return None
+
+    def _room(
+        self, anchor: complex | None, neighbours: list[complex], at: dict[Node, complex], count: int
+    ) -> complex:
+        """The free spot that best combines nearness to `anchor` and `neighbours` with elbow room."""
+        taken = np.array([*at.values(), complex(math.inf)])
+        while True:
+            xs, ys = np.linspace(-1, 1, GRID[0]), np.linspace(-1, 1, GRID[1])
+            spots = (self.frame.real * xs[:, None] + 1j * self.frame.imag * ys).ravel()
+            clearance = np.abs(spots[:, None] - taken).min(axis=1)
+            if clearance.max() >= GAP:
+                break
+            self.frame *= GROWTH
+        comfort = min(WIDE_GAP, 1.9 * math.sqrt(self.frame.real * self.frame.imag / count))
+        cost = 4 * np.maximum(comfort - clearance, 0)
+        if anchor is not None:
+            cost += np.abs(spots - anchor)
+        if neighbours:
+            cost += 0.6 * np.abs(spots[:, None] - np.array(neighbours)).mean(axis=1)
+        return complex(spots[np.argmin(np.where(clearance >= GAP, cost, np.inf))])

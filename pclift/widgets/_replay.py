@@ -1,0 +1,90 @@
+"""Python code that repeats what was done in the explorer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from pclift import gallery
+from pclift._graphs.graph import Graph, Node
+from pclift._system import SwitchedSystem
+
+
+@dataclass(frozen=True)
+class Move:
+    """How one graph of the history was made from the one before.
+
+    Attributes
+    ----------
+    method
+        "lift", "step" or "compress".
+    before
+        The graph that the command began on.
+    settings
+        Assignments to the refinement, as pairs of name and code.
+    node, kind
+        The arguments of a lift.
+    """
+
+    method: str
+    before: Graph
+    settings: tuple[tuple[str, str], ...]
+    node: Node = None
+    kind: str = "forward"
+
+
+def replay_code(system: SwitchedSystem, start: Graph | None, solver: str, moves: Sequence[Move]) -> str:
+    """Code that makes `moves` from the graph `start`, or from the default one, and ends with `result`."""
+    # A graph that is written out forgets its origins, so later copies get other names. They are then
+    # found by position, as are nodes that have no literal.
+    graphs = [graph for graph in (start, system.automaton) if graph is not None]
+    by_name = all(
+        _is_literal(node) and graph.origin(node) is None for graph in graphs for node in graph.nodes
+    )
+    lines = ["import pclift", "", f"system = {_system(system)}"]
+    options = f", solver={solver!r}" * (solver != "auto")
+    if start is not None:
+        lines.append(f"graph = {_graph(start)}")
+        options += ", graph=graph"
+    settings = {"strategy": "'auto'", "max_nodes": "None", **dict(moves[0].settings if moves else ())}
+    options += "".join(
+        f", {name}={code}" for name, code in settings.items() if code not in ("'auto'", "None")
+    )
+    lines += [f"refinement = pclift.Refinement(system{options})", "refinement.start()"]
+    for _, group in groupby(moves, key=lambda move: move.settings if move.method == "step" else id(move)):
+        move, *repeats = group
+        lines += [f"refinement.{name} = {code}" for name, code in move.settings if settings.get(name) != code]
+        settings.update(move.settings)
+        if move.method == "lift":
+            position = f"refinement.result.graph.nodes[{move.before._position(move.node)}]"
+            kind = f", kind={move.kind!r}" * (move.kind != "forward")
+            lines.append(f"refinement.lift({repr(move.node) if by_name else position}{kind})")
+        else:
+            lines.append(
+                f"for _ in range({len(repeats) + 1}):\n    " * bool(repeats) + f"refinement.{move.method}()"
+            )
+    return "\n".join([*lines, "result = refinement.result", ""])
+
+
+def _is_literal(node: Node) -> bool:
+    return type(node) in (str, int) or (type(node) is tuple and all(map(_is_literal, node)))
+
+
+def _graph(graph: Graph) -> str:
+    literal = all(map(_is_literal, graph.nodes))
+    names = {node: node if literal else k for k, node in enumerate(graph.nodes)}
+    edges = [(names[a], names[b], mode) for a, b, mode in graph.edges]
+    return f"pclift.Graph({edges!r}, nodes={list(names.values())!r})"
+
+
+def _system(system: SwitchedSystem) -> str:
+    if (
+        isinstance(system, gallery.Example)
+        and system.name in gallery.names()
+        and system == gallery.get(system.name)
+    ):
+        return f"pclift.gallery.get({system.name!r})"
+    rows = "".join(f"        {np.asarray(matrix).tolist()!r},\n" for matrix in system.matrices)
+    automaton = "" if system.automaton is None else f"    automaton={_graph(system.automaton)},\n"
+    return f"pclift.SwitchedSystem(\n    [\n{rows}    ],\n{automaton}    names={list(system.names)!r},\n)"

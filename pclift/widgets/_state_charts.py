@@ -1,0 +1,79 @@
+"""The charts that live in the state space: level sets, and the worst-case trajectory."""
+
+import ipywidgets
+
+from pclift._refinement.result import Result
+from pclift.plots._figure import Spec
+from pclift.plots._level_sets import level_sets_spec
+from pclift.plots._trajectory import trajectory_spec
+from pclift.widgets._chart import Chart
+
+
+class _PlaneChoice:
+    """Two boxes for the coordinates that span a plane, hidden where there is only one plane."""
+
+    def __init__(self) -> None:
+        self.boxes = [
+            ipywidgets.BoundedIntText(value=k, min=1, max=2, description=name)
+            for k, name in ((1, "Coordinates"), (2, "and"))
+        ]
+
+    @property
+    def value(self) -> tuple[int, int]:
+        return self.boxes[0].value, self.boxes[1].value
+
+    def adapt(self, result: Result) -> None:
+        dimension = max(result.system.real_matrices.shape[1], 2)
+        for k, box in enumerate(self.boxes, start=1):
+            if box.max != dimension:
+                box.value, box.max = k, dimension
+            box.layout.display = "none" if dimension == 2 else None
+
+
+class LevelSetChart(Chart):
+    """`pclift.plots.level_sets` of the trait `result`, with a choice of plane.
+
+    Examples
+    --------
+    >>> import pclift
+    >>> chart = LevelSetChart(pclift.jsr(pclift.gallery.ajpr14_ex5_4))
+    >>> chart.close()
+    """
+
+    def __init__(self, result: Result | None = None) -> None:
+        self._plane = _PlaneChoice()
+        super().__init__(result, self._plane.boxes)
+
+    def _adapt(self, result: Result) -> None:
+        self._plane.adapt(result)
+
+    def _spec(self, result: Result) -> Spec:
+        return level_sets_spec(result, self._plane.value)
+
+
+class TrajectoryChart(Chart):
+    """`pclift.plots.trajectory` of the trait `result`: the norm against time, or the path in a plane.
+
+    Examples
+    --------
+    >>> import pclift
+    >>> chart = TrajectoryChart(pclift.jsr(pclift.gallery.ajpr14_ex5_4))
+    >>> chart.close()
+    """
+
+    def __init__(self, result: Result | None = None) -> None:
+        self._view = ipywidgets.Dropdown(options=["norm", "plane"], description="Show")
+        self._plane = _PlaneChoice()
+        super().__init__(result, [self._view, *self._plane.boxes])
+        self._view.observe(self._enable, "value")
+        self._enable(None)
+
+    def _enable(self, _change: object) -> None:
+        for box in self._plane.boxes:
+            box.disabled = self._view.value == "norm"
+
+    def _adapt(self, result: Result) -> None:
+        self._plane.adapt(result)
+
+    def _spec(self, result: Result) -> Spec:
+        return trajectory_spec(result, None, self._plane.value if self._view.value == "plane" else None)

@@ -1,0 +1,40 @@
+"""How the explorer's components are arranged, and how one state reaches them all."""
+
+import ipywidgets
+
+from pclift.widgets._bounds_chart import BoundsChart
+from pclift.widgets._editor import SystemEditor
+from pclift.widgets._graph_view import GraphView
+from pclift.widgets._headline import Headline
+from pclift.widgets._options import Options
+from pclift.widgets._pilot import Frame
+from pclift.widgets._saving import Saving
+from pclift.widgets._state_charts import LevelSetChart, TrajectoryChart
+from pclift.widgets._toolbar import Toolbar
+
+
+class View:
+    """The headline and the toolbar, above the graph and the tabs."""
+
+    def __init__(self, toolbar: Toolbar, editor: SystemEditor, options: Options, saving: Saving) -> None:
+        self.toolbar, self.editor, self.options, self.saving = toolbar, editor, options, saving
+        self.headline, self.graph, self.bounds = Headline(), GraphView(), BoundsChart()
+        self._charts = self.bounds, LevelSetChart(), TrajectoryChart()
+        tabs = ipywidgets.Tab(
+            [*self._charts, editor, options, saving],
+            titles=["Bounds", "Level sets", "Trajectory", "System", "Options", "Save"],
+            _dom_classes=["pclift-tabs"],
+        )
+        body = ipywidgets.HBox([self.graph, tabs], _dom_classes=["pclift-body"])
+        self.rows = [self.headline, toolbar, body]
+
+    def show(self, frame: Frame | None, *, move_slider: bool) -> None:
+        """Show `frame`, or with None that a system is being solved for the first time."""
+        result, drawn = (frame.result, frame.drawn) if frame else (None, None)
+        self.graph._show(drawn, frame.next_nodes if frame else (), afresh=bool(frame and frame.afresh))
+        self.headline.show(drawn, frame.message if frame else "", "")
+        if move_slider:
+            self.toolbar.show_position(*((frame.position, frame.length) if frame else (0, 1)))
+        for chart in self._charts:
+            chart.result = result
+        self.saving.outdate()
