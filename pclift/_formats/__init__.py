@@ -1,0 +1,5 @@
+"""Read matrices as people keep them: one reader a format."""
+
+from pclift._formats.dispatch import load, parse, read_bytes
+
+__all__ = ["load", "parse", "read_bytes"]

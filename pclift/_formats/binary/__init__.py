@@ -1,0 +1,1 @@
+"""Readers of MATLAB and NumPy files."""

@@ -1,0 +1,66 @@
+"""NumPy's .npy and .npz files, without pickle."""
+
+import io
+import math
+import tokenize
+import warnings
+from typing import Any
+
+import numpy as np
+
+from pclift._errors import PcliftError
+from pclift._formats.candidates import Unreadable
+from pclift._formats.limits import Budget
+from pclift._formats.workspace import UNNAMED, Workspace
+from pclift._system.limits import MAX_MODES
+from pclift._system.matrix import NUMERIC_KINDS
+
+MAGIC = b"\x93NUMPY"
+
+
+def read_npy(data: bytes) -> Workspace:
+    """Read one array."""
+    value = _array(data, Budget())
+    if isinstance(value, Unreadable):
+        raise PcliftError(f"the file holds {value.what}")
+    return Workspace({f"{UNNAMED}1": value}, by_shape=True)
+
+
+def read_npz(members: dict[str, bytes]) -> Workspace:
+    """Read the arrays of an unpacked archive."""
+    budget = Budget()
+    arrays = {name[:-4]: _array(data, budget) for name, data in members.items() if name.endswith(".npy")}
+    if {"format", "shape", "data"} <= arrays.keys():
+        raise PcliftError(
+            "this is one scipy sparse matrix: pass scipy.sparse.load_npz(path) as a mode instead"
+        )
+    return Workspace(arrays, by_shape=True)
+
+
+def _array(data: bytes, budget: Budget) -> Any:
+    stream = io.BytesIO(data)
+    try:
+        major, _ = np.lib.format.read_magic(stream)
+        read_header = (
+            np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+        )
+        with warnings.catch_warnings(action="ignore"):
+            shape, fortran_order, dtype = read_header(stream)
+    except (ValueError, TypeError, SyntaxError, IndexError, RecursionError, MemoryError, tokenize.TokenError):
+        raise PcliftError("the header of the NumPy array is damaged") from None
+    if dtype.hasobject:
+        return Unreadable("pickled objects, which are never loaded: save numbers of shape (M, n, n) instead")
+    budget.allot(shape)
+    count = math.prod(shape)
+    text = dtype.kind == "U" and dtype.itemsize and len(shape) < 2 and count <= MAX_MODES
+    if dtype.kind not in NUMERIC_KINDS and not text:
+        return Unreadable(f"an array of {dtype.name}, not of numbers")
+    if count * dtype.itemsize > len(data) - stream.tell():
+        raise PcliftError("the NumPy array is cut short")
+    if len(data) - stream.tell() > count * dtype.itemsize:
+        raise PcliftError("more data follows the NumPy array: save several arrays with np.savez")
+    if text:
+        raw, size, codec = stream.read(), dtype.itemsize, "utf-32-be" if dtype.str[0] == ">" else "utf-32-le"
+        return [raw[k * size : (k + 1) * size].decode(codec, "replace").rstrip("\0") for k in range(count)]
+    array = np.frombuffer(data, dtype, count, stream.tell())
+    return array.reshape([int(size) for size in shape], order="F" if fortran_order else "C")

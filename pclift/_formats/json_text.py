@@ -1,0 +1,76 @@
+"""JSON: a list of matrices, an object of named ones, or an object with "matrices", as a certificate is."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from pclift._errors import PcliftError
+from pclift._formats.limits import check_cells, check_nesting
+from pclift._formats.request import Request, quoted
+from pclift._formats.tables.cells import read_cell
+from pclift._formats.workspace import LABEL_KEYS, UNNAMED, Workspace
+
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_COMPLEX_KEYS = (("re", "im"), ("real", "imag"))
+# A longer whole number is read as a double; int() refuses one with thousands of digits.
+_LONGEST_INTEGER = 20
+
+
+def read_json(text: str, request: Request) -> Workspace:
+    """Raise `json.JSONDecodeError` if the text is not JSON, so that the caller may try another reading."""
+    _check_size(text)
+    document = json.loads(text, object_pairs_hook=_object, parse_int=_integer)
+    if not isinstance(document, dict):
+        document = {f"{UNNAMED}1": document}
+    return Workspace(_value(document, request.decimal or "."))
+
+
+def _check_size(text: str) -> None:
+    check_cells(text.count(",") + text.count("[") + text.count("{"))
+    brackets = np.frombuffer(re.sub(r"[^][{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
+    check_nesting(np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max(initial=0))
+
+
+def _integer(digits: str) -> int | float:
+    return int(digits) if len(digits) < _LONGEST_INTEGER else float(digits)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> Any:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise PcliftError(f"the key {quoted(key)} occurs twice in one object")
+        fields[key] = value
+    for real, imaginary in _COMPLEX_KEYS:
+        if fields.keys() == {real, imaginary} and all(type(part) in (int, float) for part in fields.values()):
+            return complex(fields[real], fields[imaginary])
+    return fields
+
+
+def _value(item: Any, decimal: str) -> Any:
+    """Make arrays of regular lists of numbers. The rest stay lists, whose faults `SwitchedSystem` places."""
+    if isinstance(item, dict):
+        kept = ("automaton", *LABEL_KEYS)
+        return {key: field if key in kept else _value(field, decimal) for key, field in item.items()}
+    if not isinstance(item, list):
+        return item
+    if not any(isinstance(part, list | dict) for part in item):
+        entries = [_entry(part, decimal) for part in item]
+        return np.array(entries) if all(isinstance(entry, float | complex) for entry in entries) else entries
+    parts = [_value(part, decimal) for part in item]
+    if all(isinstance(part, np.ndarray) and part.shape == parts[0].shape for part in parts):
+        return np.array(parts)
+    return [part.tolist() if isinstance(part, np.ndarray) and part.ndim == 1 else part for part in parts]
+
+
+def _entry(item: Any, decimal: str) -> Any:
+    if isinstance(item, bool):
+        return str(item).lower()
+    if isinstance(item, int):
+        return float(item)
+    # A comma in a string could be a decimal or a thousands separator.
+    if isinstance(item, str) and ("," not in item or decimal == ","):
+        return read_cell(item, decimal)
+    return item

@@ -1,0 +1,130 @@
+"""Tell titles, headers and row labels from the numbers of a table."""
+
+import re
+from dataclasses import dataclass
+
+from pclift._errors import PcliftError
+from pclift._formats.request import Request, option
+from pclift._formats.tables.cells import LONGEST_CELL, Cell, is_entry, is_number
+from pclift._formats.titles import check_title
+
+Row = list[Cell]
+
+_HEADING = re.compile(
+    r"(?:mode|matri[xcz]e?|system|regime|subsystem|version|table|example|date)\b|.*:$", re.I
+)
+_INDEX_HEADING = re.compile(r"(?:mode|matrix|index|row|id|k|i|#|no\.?|unnamed: 0)$", re.I)
+
+
+@dataclass
+class Band:
+    """Rows of numbers with no blank or title among them; `line` counts from 1 in the file."""
+
+    line: int
+    rows: list[Row]
+    titles: list[Row]
+
+
+def find_bands(grid: list[Row], request: Request) -> list[Band]:
+    """Group the rows of numbers, each group with the rows of text just above it."""
+    starts = [_start(row) for row in grid]
+    margin = min((j for row, j in zip(grid, starts, strict=True) if j >= 0 and is_entry(row[j])), default=-1)
+    bands: list[Band] = []
+    titles: list[Row] = []
+    header = bool(request.header)
+    for line, (row, start) in enumerate(zip(grid, starts, strict=True), 1):
+        if start < 0:
+            continue
+        following = grid[line] if line < len(grid) else []
+        is_title = _is_title(row, start, margin) or (request.header is None and _is_ruler(row, following))
+        if is_title or header:
+            check_title(join(row), line)
+            header = header and is_title and len(filled(row)) < 2
+            titles.append(row)
+        elif bands and not titles and line == bands[-1].line + len(bands[-1].rows):
+            bands[-1].rows.append(row)
+        else:
+            bands.append(Band(line, [row], titles))
+            titles = []
+    if skipped := len(titles) + sum(len(band.titles) for band in bands):
+        request.note(f"{skipped} row{'s' * (skipped > 1)} of titles or headers")
+    return bands
+
+
+def filled(row: Row) -> Row:
+    """Leave out the empty cells."""
+    return [cell for cell in row if cell is not None]
+
+
+def join(row: Row) -> str:
+    """Put the cells of a title together."""
+    return " ".join(cell if isinstance(cell, str) else f"{cell:g}" for cell in filled(row))
+
+
+def count_index_columns(rows: list[Row], header: Row, request: Request) -> int:
+    """Say how many columns on the left number the rows or the modes, rather than hold entries."""
+    if request.index is not None:
+        return int(request.index)
+    width = len(rows[0])
+    names = filled(header)
+    for count in (2, 1):
+        named = len(names) == width > count + 1 and all(_INDEX_HEADING.match(str(n)) for n in names[:count])
+        if named and all(_counts([row[j] for row in rows], width - count) for j in range(count)):
+            return count
+    if width < 3 or len(rows) < 2 or not _counts([row[0] for row in rows], width - 1):
+        return 0
+    if len(rows) % (width - 1):
+        return 0
+    # R and pandas give every column a name except that of the row numbers.
+    if len(names) == width - 1 and (len(rows) % width or header[0] is None):
+        return 1
+    if len(rows) % width == 0 and len(names) != width:
+        raise PcliftError(
+            f"the first column counts up, so it may hold entries or number the rows of smaller matrices: "
+            f"set {option('index', False)} or {option('index', True)}"
+        )
+    return 0
+
+
+def hint(rows: list[Row]) -> str:
+    """Suggest the option that would make a table square, if its first row or column counts up."""
+    height, width = len(rows), len(rows[0])
+    if width > 1 and height % width == 1 and _counts(rows[0], width):
+        return f"; if the first row numbers the columns, set {option('header', True)}"
+    if width > 1 and height % (width - 1) == 0 and _counts([row[0] for row in rows], width - 1):
+        return f"; if the first column numbers the rows, set {option('index', True)}"
+    if width > height and width % height == 0:
+        return "; matrices side by side need an empty column between them"
+    return ""
+
+
+def _start(row: Row) -> int:
+    return next((j for j, cell in enumerate(row) if cell is not None), -1)
+
+
+def _is_title(row: Row, start: int, margin: int) -> bool:
+    if is_entry(row[start]):
+        return False
+    if not any(map(is_number, row)):
+        return True
+    # Text and numbers: a title such as "Mode 2", a labelled row, or a row with a slip in its first cell.
+    text = str(row[start])[:LONGEST_CELL]
+    words = sum(len(re.findall(r"[^\W\d]{2,}", cell[:LONGEST_CELL])) for cell in row if isinstance(cell, str))
+    return start >= margin >= 0 and (words > 1 or bool(_HEADING.match(text)))
+
+
+def _is_ruler(row: Row, following: Row) -> bool:
+    """An empty corner and then 0, 1, 2, ..., above a row with a label: the header that pandas writes."""
+    if len(row) < 3 or row[0] is not None or not following or following[0] is None:
+        return False
+    return len(filled(row)) == len(filled(following)) - 1 > 1 and _counts(filled(row), len(filled(row)))
+
+
+def _counts(cells: Row, size: int) -> bool:
+    """Say whether cells count from 0 or 1: straight on, anew for each matrix, or once for each matrix."""
+    first = cells[0]
+    if not isinstance(first, float) or first not in (0, 1):
+        return False
+    steps = range(len(cells))
+    patterns = [list(steps), [k % size for k in steps]] + [[k // size for k in steps]] * (len(cells) > size)
+    return any(cells == [first + step for step in pattern] for pattern in patterns)

@@ -1,0 +1,130 @@
+"""Translate what MATLAB, Octave, Julia and R print into the typed form, line for line."""
+
+from __future__ import annotations
+
+import re
+
+from pclift._errors import PcliftError
+from pclift._formats.limits import check_cells, check_tokens
+from pclift._formats.request import Request
+
+_PROMPT = re.compile(
+    r"^[ \t]*(?:>>>|>>|julia>|octave:[0-9]+>|(?:In |Out)\[[0-9]+\]:|>(?= ))|^```\w*", re.MULTILINE
+)
+# A command that only asks to see a variable.
+_QUERY = re.compile(
+    r"^(?:>>|julia>|>) (?:[\w.]+(?:\{:\})?|(?:celldisp|disp|print)\(\w+\));? *$", re.MULTILINE
+)
+_SIZE = r"(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eEf][-+]?[0-9]+)?(?://?[0-9]+)?|Inf|NaN|NA)"
+_ENTRY = re.compile(rf"[-+]?{_SIZE}(?: ?[-+] ++{_SIZE}im?|[-+]{_SIZE}im?)?(?=\s|$)|[⋅·](?=\s|$)")
+_MATLAB = re.compile(r"([A-Za-z][\w.]*(?:\([:, 0-9]+\)|\{[0-9, ]+\})?) *=")
+_JULIA = re.compile(r"([0-9]+)×([0-9]+) [A-Za-z].*:")
+_JULIA_PAGE = re.compile(r"\[:, :, [0-9]+\] =")
+_JULIA_LIST = re.compile(r"(?:([0-9]{1,9})-element (?:Vector|Array)|[0-9]+×[0-9]+×([0-9]{1,9}) Array)\{.*:")
+_R_COLUMNS = re.compile(r"(?:\[, *[0-9]+\]\s*)+")
+_R_ROW = re.compile(r"\[ *[0-9]+,\]")
+_R_TITLE = re.compile(r"\[\[[0-9]+\]\]|, , [0-9]+|\$`?([^\W\d][\w.]*)`?")
+_FACTOR = re.compile(r"([0-9.]+e[-+][0-9]+) +\*")
+_COLUMNS = re.compile(r"Columns? [0-9]+(?: (?:through|and) [0-9]+)?:?")
+_BANNER = re.compile(r"[0-9]+[×x][0-9]+ (?:logical|u?int[0-9]+|single) (?:array|matrix)|Diagonal Matrix")
+_ELIDED = re.compile("[⋮⋱]|[0-9] +… +[-0-9]|reached getOption")
+
+
+def translate_printed(text: str, request: Request) -> str | None:
+    """Replace each printed matrix by a literal, and take prompts away; None if there is no such matrix."""
+    check_cells(text.count("\n"))
+    lines = [line.strip() for line in strip_prompts(_QUERY.sub("", text)).split("\n")]
+    found, at = False, 0
+    while at < len(lines):
+        if _ELIDED.search(lines[at]):
+            raise PcliftError(f"line {at + 1}: entries were left out; print them all, or save them to a file")
+        found |= _take_heading(lines, at)
+        name = _MATLAB.fullmatch(lines[at])
+        titled = name or _JULIA.fullmatch(lines[at]) or _JULIA_PAGE.fullmatch(lines[at])
+        opens = titled or _R_COLUMNS.fullmatch(lines[at]) or _FACTOR.fullmatch(lines[at])
+        if opens and (block := _block(lines, at + bool(titled))):
+            rows, end = block
+            if (size := _JULIA.fullmatch(lines[at])) and size.group(1, 2) != (
+                f"{len(rows)}",
+                f"{len(rows[0])}",
+            ):
+                raise PcliftError(
+                    f"line {at + 1}: the matrix below is {len(rows)}x{len(rows[0])}, not as stated"
+                )
+            literal = "; ".join(map(", ".join, rows))
+            target = f"{name[1]} = " if name and not name[1].startswith(("ans(", "ans{")) else ""
+            scalar = target and len(rows) == len(rows[0]) == 1
+            lines[at:end] = [target + (literal if scalar else f"[{literal}]")] + [""] * (end - at - 1)
+            found, at = True, end - 1
+        at += 1
+    if not found:
+        return None
+    request.note("printed entries are rounded, and are taken as they stand")
+    return "\n".join(lines)
+
+
+def _take_heading(lines: list[str], at: int) -> bool:
+    """Remove a line that heads several matrices, once the number that it states is seen to follow."""
+    if match := _JULIA_LIST.fullmatch(lines[at]):
+        count = int(match[1] or match[2])
+        stop = (k for k in range(at + 1, len(lines)) if _JULIA_LIST.fullmatch(lines[k]))
+        present = sum(line.startswith("[") for line in lines[at : next(stop, len(lines))])
+        if present != count:
+            raise PcliftError(f"line {at + 1}: {count} matrices are stated and {present} follow")
+        lines[at] = ""
+        return True
+    if match := _R_TITLE.fullmatch(lines[at]):
+        following = next((later for later in lines[at + 1 : at + 4] if later), "")
+        if _R_COLUMNS.fullmatch(following):
+            lines[at] = f"{match[1]} =" if match[1] else ""
+    return False
+
+
+def strip_prompts(text: str) -> str:
+    """Take away what a console puts before each line."""
+    if re.search(r"^[ \t]*>>> ", text, re.MULTILINE):
+        text = re.sub(r"^[ \t]*\.\.\.(?= |$)", "", text, flags=re.MULTILINE)
+    return _PROMPT.sub("", text)
+
+
+def _block(lines: list[str], start: int) -> tuple[list[list[str]], int] | None:
+    """Read the rows from `start` on. A wide matrix comes in panels of columns, one below the other."""
+    panels: list[list[list[str]]] = [[]]
+    factor, end, count = "", start, 0
+    for at in range(start, len(lines)):
+        line = lines[at]
+        # A blank line ends the matrix, unless the paste has one after every row.
+        closed = bool(panels[-1]) and at > end and len(panels[-1]) >= len(panels[-1][0])
+        if _COLUMNS.fullmatch(line) or _R_COLUMNS.fullmatch(line):
+            if panels[-1] and re.match(r"\[, *1\]|Columns? 1\b", line):
+                break
+            panels += [[]] * bool(panels[-1])
+        elif (match := _FACTOR.fullmatch(line)) and not count:
+            factor = match[1]
+        elif line and not _BANNER.fullmatch(line):
+            if closed or not (entries := _entries(_R_ROW.sub("", line, count=1))):
+                break
+            panels[-1].append(entries)
+            end, count = at + 1, count + len(entries)
+            check_tokens(count)
+    if not count:
+        return None
+    if len({len(panel) for panel in panels}) > 1:
+        raise PcliftError(f"line {start}: the groups of columns have different numbers of rows")
+    joined = zip(*panels, strict=True)
+    return [[_scaled(entry, factor) for part in parts for entry in part] for parts in joined], end
+
+
+def _entries(line: str) -> list[str]:
+    """Give the numbers of a line that has nothing else. Julia prints a structural zero as a dot."""
+    if not re.fullmatch(r"[-+0-9.\s/⋅·eEfimInNaA]+", line) or _ENTRY.sub("", line).strip():
+        return []
+    return ["0" if entry in "⋅·" else entry.replace(" ", "") for entry in _ENTRY.findall(line)]
+
+
+def _scaled(entry: str, factor: str) -> str:
+    """Put MATLAB's common factor into each number's exponent, so that 1.0e+03 * 0.0011 is exactly 1.1."""
+    mantissa, _, exponent = factor.partition("e")
+    if mantissa == "1.0" and not re.search("[ef/]", entry):
+        return re.sub(r"[0-9.]+", rf"\g<0>e{exponent}", entry)
+    return f"{factor}*({entry})" if factor else entry

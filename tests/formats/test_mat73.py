@@ -1,0 +1,54 @@
+import io
+
+import numpy as np
+import pytest
+import scipy.sparse
+
+from pclift import PcliftError
+from tests.formats.samples import PAIR, A, B, read
+
+h5py = pytest.importorskip("h5py")
+
+
+def mat73(fill):
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w", userblock_size=512) as file:
+        fill(file)
+    return b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM" + buffer.getvalue()[128:]
+
+
+def put(group, name, array, kind="double"):
+    dataset = group.create_dataset(name, data=np.transpose(array))
+    dataset.attrs["MATLAB_class"] = np.bytes_(kind)
+    return dataset
+
+
+def workspace(file):
+    """The same pair as a cell with a sparse item and as an array: one system only if both are read alike."""
+    hidden = file.create_group("#refs#")
+    sparse, columns = hidden.create_group("b"), scipy.sparse.csc_array(B)
+    sparse.attrs["MATLAB_sparse"] = 2
+    sparse.update(data=columns.data, ir=np.uint64(columns.indices), jc=np.uint64(columns.indptr))
+    put(file, "M", np.array([[put(hidden, "a", A).ref, sparse.ref]], dtype=h5py.ref_dtype), "cell")
+    put(file, "T", np.moveaxis(PAIR, 0, -1))
+    put(file, "title", np.uint16([[104, 105]]), "char")
+
+
+def test_cells_arrays_and_sparse_matrices_are_read():
+    assert read(mat73(workspace)) == PAIR
+
+
+def test_a_damaged_file_is_reported():
+    with pytest.raises(PcliftError, match="damaged"):
+        read(mat73(workspace)[:1500])
+
+
+def test_a_giant_array_is_refused_before_it_is_read():
+    with pytest.raises(PcliftError, match="limit"):
+        read(mat73(lambda file: file.create_dataset("A", (10**6, 10**6), float, compression="gzip")))
+
+
+def test_without_h5py_the_message_says_what_to_install(monkeypatch):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    with pytest.raises(PcliftError, match="pip install h5py"):
+        read(mat73(workspace))

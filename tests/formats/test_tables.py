@@ -1,0 +1,143 @@
+import datetime
+
+import pytest
+
+from pclift import PcliftError
+from pclift._formats import parse, read_bytes
+from tests.formats.samples import PAIR, A, B, read, workbook
+
+CLEAN = "1,-2\n0.5,4\n\n0,3\n-0.25,7\n"
+PAIRS = [
+    CLEAN,
+    "1,-2\n0.5,4\n0,3\n-0.25,7",
+    CLEAN.replace(",", "\t"),
+    CLEAN.replace(",", "   "),
+    CLEAN.replace(",", " , "),
+    CLEAN.replace(",", ";"),
+    CLEAN.replace(",", ";").replace(".", ","),
+    CLEAN.replace(",", " ").replace(".", ","),
+    "sep=|\n" + CLEAN.replace(",", "|"),
+    CLEAN.replace("\n", "\r"),
+    CLEAN.replace("\n", "\r\r\n"),
+    CLEAN.replace("\n", ",,\n"),
+    CLEAN.replace("-", "−") + "\x1a",
+    '"1","-2"\n"0,5","4"\n"0","3"\n"-0,25","7"',
+    "1E+00,-2\n50%,+4\n0,sqrt(9)\n-1/4,7.",
+    "# from np.savetxt\n" + CLEAN,
+    "Gains [V], exported on Dec 20, 2024\n\nx,y\n" + CLEAN + "End of report\n",
+    "Mode 1\n1 -2\n0.5 4\nMode 2\n0 3\n-0.25 7",
+    "Mode,1\n1,-2\n0.5,4\nMode,2\n0,3\n-0.25,7",
+    ",,\n,1,-2\n,0.5,4\n,,\n,0,3\n,-0.25,7",
+    "A1,,,A2,\n1,-2,,0,3\n0.5,4,,-0.25,7",
+    "on,1,-2\n,0.5,4\noff,0,3\n,-0.25,7",
+    '"","V1","V2"\n"1",1,-2\n"2",0.5,4\n"3",0,3\n"4",-0.25,7',
+    '"V1" "V2"\n"1" 1 -2\n"2" 0.5 4\n"3" 0 3\n"4" -0.25 7',
+    ",0,1\n0,1,-2\n1,0.5,4\n,0,1\n0,0,3\n1,-0.25,7",
+    "mode,row,x,y\n1,1,1,-2\n1,2,0.5,4\n2,1,0,3\n2,2,-0.25,7",
+]
+
+
+@pytest.mark.parametrize("name", ["modes.csv", "pasted"])
+@pytest.mark.parametrize("text", PAIRS)
+def test_a_table_reads_as_its_clean_form_does(text, name):
+    assert read(text, name) == PAIR
+
+
+@pytest.mark.parametrize(
+    "encoding",
+    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be", "cp1252", "mac-roman"],
+)
+@pytest.mark.parametrize("text", ["Système\n" + CLEAN, f'{{"é": 0, "matrices": {PAIR}}}', f"% é\n{PAIR}"])
+def test_the_encoding_makes_no_difference(encoding, text):
+    assert read(text.replace("\n", "\r\n").encode(encoding)) == PAIR
+
+
+def test_titles_name_the_modes_in_a_stated_encoding():
+    system = read_bytes("да\n0.5\nнет\n2".encode("cp1251"), "modes.csv", encoding="cp1251")
+    assert system.names == ("да", "нет")
+
+
+@pytest.mark.parametrize(
+    ("text", "entry"),
+    [
+        ('"1,234.5",0\n0,1', 1234.5), ("1.234,5;0\n0;1", 1234.5), ("1 234,5;0\n0;1", 1234.5),
+        ("1,234;0\n0;1", 1.234), ('"1,234",0.5\n0,1', 1234), ("1.234,0\n0,1", 1.234),
+        ("(1-2j),0\n0,1", 1 - 2j), ("1 + 2i,0\n0,1", 1 + 2j),
+    ],
+)  # fmt: skip
+def test_other_cells_settle_what_a_separator_means(text, entry):
+    assert read(text, "a.csv")[0][0][0] == entry
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1,\n0,1", "row 1, column 2 is empty"),
+        (",1\n0,1", "row 1, column 1 is empty"),
+        ("1,\n0,", "row 1, column 2 is empty"),
+        ("1,0\n0,1\n1,NA\n0,1", "matrix 2, row 1, column 2 is not finite"),
+        ("x,1\n0,1\nx,2\n3,4", "matrix 1, row 1, column 1 is 'x'"),
+        ("1,a\n0,b", "row 1, column 2 is 'a'"),
+        ("#DIV/0!,1\n0,1", "row 1, column 1 is '#DIV/0!'"),
+        ("1,2024-01-02\n0,1", "row 1, column 2 is '2024-01-02'"),
+        ("1,2\n3,4,5", "row 2 is long"),
+        ("1,2,3\n4,5,6", "2x3, not square"),
+        ("1,2,3\n4,5,6\n\n1,2,3\n4,5,6\n\n1,2,3\n4,5,6", "matrix 1 is 2x3"),
+        ("1,2\n3,4\n5,6\n\n7,8", "3x2"),
+        ("1,2\n3,4\n\n5", "matrix 2 is 1x1"),
+        ("1,,2\n3,,4", "not square"),
+        ("0,1\n1,2\n3,4", "header=True"),
+        ("0,1,2\n1,3,4", "index=True"),
+        ("".join(f"{k},5,6\n" for k in range(6)), "index=False"),
+        ("1.234;2\n3;4", "decimal="),
+        ("1,234\t2\n3\t4", "decimal="),
+        ("0.5;0,5\n3;4", "decimal point and"),
+        ("scaled by 0.5\n1,2\n3,4", "too like data"),
+        ("A = [1 2; 3 4]\n1,2\n3,4", "too like data"),
+        ("only words", "no numbers"),
+    ],
+)
+def test_a_doubtful_table_is_refused_with_the_cause(text, message):
+    with pytest.raises(PcliftError, match=message):
+        read(text, "a.csv")
+
+
+def test_options_settle_what_the_table_leaves_open():
+    assert parse("0,1\n1,-2\n0.5,4", header=True).matrices.tolist() == [A]
+    assert parse("0,1,-2\n1,0.5,4", index=True).matrices.tolist() == [A]
+    assert parse("".join(f"{k},5,6\n" for k in range(6)), index=False).modes == 2
+    assert parse("1.234;2\n3;4", decimal=",").matrices[0, 0, 0] == 1234
+    assert parse("0,5\n0,7", decimal=",").matrices.tolist() == [[[0.5]], [[0.7]]]
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"only": [*A, *B]},
+        {"notes": [["see the next sheet"]], "data": [["Title"], [], *([None, *row] for row in [*A, [], *B])]},
+        {"text": [["1", "-2"], ["0,5", 4], [], *B]},
+        {"on": A, "off": B},
+    ],
+)
+def test_a_workbook_holds_blocks_a_stack_or_one_matrix_to_a_sheet(sheets):
+    assert read(workbook(**sheets)) == PAIR
+
+
+def test_several_sheets_of_systems_need_a_choice():
+    data = workbook(old=[*B, *B], new=[*A, *B])
+    with pytest.raises(PcliftError, match=r"'old', 'new'.*sheet="):
+        read(data)
+    assert read(data, sheet="new") == read(data, sheet=2) == PAIR
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [
+        ("=1/2", "cell B1 has a formula"),
+        (datetime.date(2024, 1, 2), "row 1, column 2 is '2024-01-02"),
+        (None, "empty"),
+    ],
+)
+def test_a_cell_that_is_not_a_number_is_located(value, message):
+    with pytest.raises(PcliftError, match=message):
+        read(workbook(data=[[1, value], [3, 4]]))
