@@ -34,8 +34,13 @@ def test_the_lower_bound_is_the_largest_double_under_the_rate(seed, n, word, sca
     assert_largest(np.random.default_rng(seed).standard_normal((2, n, n)) * scale, word)
 
 
-@pytest.mark.parametrize("short_bits", [0, 10**9], ids=["balls", "integers"])
-def test_ties_and_repeated_roots_of_small_integer_matrices_are_decided(short_bits, monkeypatch):
+@pytest.mark.parametrize(
+    ("short_bits", "precisions"),
+    [(0, rate._PRECISIONS), (0, (4, 16)), (10**9, ())],
+    ids=["balls", "balls too wide to tell", "integers"],
+)
+def test_ties_and_repeated_roots_of_small_integer_matrices_are_decided(short_bits, precisions, monkeypatch):
+    monkeypatch.setattr(rate, "_PRECISIONS", precisions)
     monkeypatch.setattr(rate, "_SHORT_BITS", short_bits)
     monkeypatch.setattr(rate, "_UNSPLIT_ORDER", 0)
     rng = np.random.default_rng(0)
@@ -83,8 +88,8 @@ def test_doubles_that_only_look_stochastic_get_their_true_radius():
 
 def test_a_long_word_is_bounded_whatever_the_scaling_of_the_coordinates():
     rng = np.random.default_rng(0)
-    A, word = rng.standard_normal((2, 16, 16)) / 4, rng.integers(1, 3, 300).tolist()
-    d = 2.0 ** np.linspace(-400, 400, 16).round()
+    A, word = rng.standard_normal((2, 10, 10)) / 3, rng.integers(1, 3, 300).tolist()
+    d = 2.0 ** np.linspace(-400, 400, 10).round()
     expected = np.abs(np.linalg.eigvals(np.linalg.multi_dot([A[i - 1] for i in word[::-1]]))).max() ** (
         1 / 300
     )

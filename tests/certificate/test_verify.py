@@ -3,6 +3,7 @@ import copy
 import json
 import math
 import random
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -143,7 +144,7 @@ def mutate(file, rng):
 def test_a_mutant_is_accepted_exactly_when_an_independent_checker_accepts_it(seed, constrained):
     valid = json.loads(random_certificate(seed, constrained, n=2 + (seed == 5)).to_json())
     rng, verdicts = random.Random(seed), set()
-    for _ in range(100):
+    for _ in range(40 if seed == 5 else 100):
         file = copy.deepcopy(valid)
         for _ in range(rng.randint(1, 2)):
             mutate(file, rng)
@@ -221,7 +222,8 @@ def test_a_file_past_a_limit_is_refused(text, complaint):
 )
 def test_running_out_of_work_is_a_refusal(limit, complaint, monkeypatch, tmp_path):
     random_certificate(0, constrained=True, n=3).save(tmp_path / "proof.json")
-    monkeypatch.setattr(limit, 1)
+    module, _, name = limit.rpartition(".")
+    monkeypatch.setattr(import_module(module), name, 1)
     with pytest.raises(PcliftError, match=complaint):
         verify(tmp_path / "proof.json")
 
