@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import re
 from collections.abc import Iterable, Set
 from itertools import islice
 from typing import Any, Self
@@ -162,6 +163,8 @@ def _checked_automaton(automaton: Any, names: tuple[str, ...]) -> Graph:
 def _numbered(edge: Any, names: tuple[str, ...]) -> Any:
     if not (isinstance(edge, list | tuple) and len(edge) == 3 and isinstance(edge[2], str)):
         return edge
+    if edge[2] not in names and re.fullmatch("[0-9]{1,9}", edge[2]):
+        return edge[0], edge[1], int(edge[2])
     if names.count(edge[2]) != 1:
         raise PcliftError(
             f"the automaton's edge {edge!r} names the mode {edge[2]!r}, which is not the name of one mode; "

@@ -10,6 +10,8 @@ CLEAN = "1,-2\n0.5,4\n\n0,3\n-0.25,7\n"
 PAIRS = [
     CLEAN,
     "1,-2\n0.5,4\n0,3\n-0.25,7",
+    "1,-2\n \n0.5,4\n0,3\n-0.25,7",
+    "| x | y |\n|---|--:|\n| 1 | -2 |\n| 0.5 | 4 |\n| 0 | 3 |\n| -0.25 | 7 |",
     CLEAN.replace(",", "\t"),
     CLEAN.replace(",", "   "),
     CLEAN.replace(",", " , "),
@@ -83,7 +85,8 @@ def test_other_cells_settle_what_a_separator_means(text, entry):
         ("1,2\n3,4,5", "row 2 is long"),
         ("1,2,3\n4,5,6", "2x3, not square"),
         ("1,2,3\n4,5,6\n\n1,2,3\n4,5,6\n\n1,2,3\n4,5,6", "matrix 1 is 2x3"),
-        ("1,2\n3,4\n5,6\n\n7,8", "3x2"),
+        ("1,2\n3,4\n5,6\n\n7,8\n9,0", "3x2"),
+        ("x,y\n1,\n2,\n3,\n4,", "row 1, column 2 is empty"),
         ("1,2\n3,4\n\n5", "matrix 2 is 1x1"),
         ("1,,2\n3,,4", "not square"),
         ("0,1\n1,2\n3,4", "header=True"),

@@ -70,7 +70,7 @@ def _read_section(bands: list[Band], before: int, request: Request) -> list[Name
     labels = [next((cell for cell in row[:left] if isinstance(cell, str)), None) for row in rows]
     rows = [row[left:right] for row in rows]
     size = right - left
-    _check_heights(bands, rows, before)
+    _check_heights(bands, rows, before, request)
     tops = range(0, len(rows), size)
     check_size(before + len(tops), size)
     if len(tops) > 1:
@@ -84,11 +84,11 @@ def _is_one_bad_matrix(rows: list[Row], titles: list[Row]) -> bool:
     others = [cell for row in rows for cell in row if not is_number(cell)]
     if any(isinstance(cell, str) for cell in others):
         return all(len(str(cell)) == 1 for cell in filled(others))
-    return not titles and len(rows) == len(rows[0])
+    return len(rows) % len(rows[0]) == 0 and (not titles or len(filled(titles[-1])) > 1)
 
 
-def _check_heights(bands: list[Band], rows: list[Row], before: int) -> None:
-    """Blank rows may fall inside a matrix, but no band may run from the middle of one into the next."""
+def _check_heights(bands: list[Band], rows: list[Row], before: int, request: Request) -> None:
+    """A stray blank row may fall inside a matrix, but blocks of one oblong shape are not cut up anew."""
     size = len(rows[0])
     edges = [0]
     for band in bands:
@@ -104,6 +104,10 @@ def _check_heights(bands: list[Band], rows: list[Row], before: int) -> None:
             f"matrix {before + k + 1} is {widths[k]}x{widths[k]}, "
             f"but matrix {before + 1} is {widths[0]}x{widths[0]}: the sizes must match"
         )
+    if len(rows) % size == 0 and len(set(map(len, blocks))) > 1:
+        if any(edge % size for edge in edges):
+            request.note("blank rows inside a matrix passed over")
+        return
     start = 0
     for k, (top, end) in enumerate(pairwise(edges)):
         start = start if top % size else k

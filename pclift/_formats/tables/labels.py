@@ -103,6 +103,8 @@ def _start(row: Row) -> int:
 
 
 def _is_title(row: Row, start: int, margin: int) -> bool:
+    if all(cell is None or (isinstance(cell, str) and not cell.strip("-:")) for cell in row):
+        return True
     if is_entry(row[start]):
         return False
     if not any(map(is_number, row)):

@@ -19,6 +19,7 @@ from pclift._system import SwitchedSystem
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
 _SCRIPT_SUFFIXES = (".m", ".jl", ".py", ".r")
+_FENCE = re.compile(r"^```\w*", re.MULTILINE)
 _COMMENT = re.compile(r"[%#].*")
 _CODE = re.compile(r"[\[{]|(?:=|<-) *+[-+(\w.]|^ *+(?:[a-z.]{2,}\(|\(\()", re.MULTILINE)
 _NUMBERS = re.compile(r"""[ \t"]*+[-+.0-9][-+.0-9eE"/]*+(?:[ \t,;]++["]?[-+.0-9][-+.0-9eE"/]*+)++[ \t,;]*+""")
@@ -27,7 +28,7 @@ _NUMBERS = re.compile(r"""[ \t"]*+[-+.0-9][-+.0-9eE"/]*+(?:[ \t,;]++["]?[-+.0-9]
 def read_text(text: str, suffix: str, request: Request) -> Workspace | SwitchedSystem:
     """The content decides; the file's `suffix` only settles doubts."""
     check_bytes(len(text), MAX_TEXT_BYTES, "the text")
-    text = tidy(text)
+    text = _FENCE.sub("", tidy(text))
     start = text.lstrip()[:1]
     if not start:
         raise PcliftError("it is empty")

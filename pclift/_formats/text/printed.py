@@ -8,9 +8,7 @@ from pclift._errors import PcliftError
 from pclift._formats.limits import check_cells, check_tokens
 from pclift._formats.request import Request
 
-_PROMPT = re.compile(
-    r"^[ \t]*(?:>>>|>>|julia>|octave:[0-9]+>|(?:In |Out)\[[0-9]+\]:|>(?= ))|^```\w*", re.MULTILINE
-)
+_PROMPT = re.compile(r"^[ \t]*(?:>>>|>>|julia>|octave:[0-9]+>|(?:In |Out)\[[0-9]+\]:|>(?= ))", re.MULTILINE)
 # A command that only asks to see a variable.
 _QUERY = re.compile(
     r"^(?:>>|julia>|>) (?:[\w.]+(?:\{:\})?|(?:celldisp|disp|print)\(\w+\));? *$", re.MULTILINE
