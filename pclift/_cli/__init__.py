@@ -1,0 +1,29 @@
+"""The `pclift` command."""
+
+import sys
+from collections.abc import Sequence
+
+from pclift._cli.arguments import parse_arguments
+from pclift._cli.console import ExitCode, complain
+from pclift._cli.jsr import run_jsr
+from pclift._cli.lab import run_lab
+from pclift._cli.verify import run_verify
+from pclift._errors import PcliftError
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line, by default that of the process, and give its exit code."""
+    try:
+        arguments = parse_arguments(list(sys.argv[1:] if argv is None else argv))
+        return int({"jsr": run_jsr, "verify": run_verify, "lab": run_lab}[arguments.command](arguments))
+    except PcliftError as error:
+        complain(str(error))
+        return int(ExitCode.REFUSED)
+    except MemoryError:
+        complain("out of memory; --max-nodes limits the size of the graph")
+        return int(ExitCode.REFUSED)
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return int(ExitCode.INTERRUPTED)

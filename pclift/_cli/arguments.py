@@ -1,0 +1,113 @@
+"""The commands and their options."""
+
+import argparse
+from typing import Any
+
+from pclift import __version__
+
+_READING = ("variable", "mode_axis", "sheet", "decimal", "header", "index", "encoding")
+_LAB_OPTIONS = (
+    "help",
+    "dir",
+    "notebook-dir",
+    "no-header",
+    "no-index",
+    *(n.replace("_", "-") for n in _READING),
+)
+# JupyterLab's options that take no value. After any other, the next word is its value and not our FILE.
+_JUPYTER_FLAGS = (
+    "no-browser", "allow-root", "debug", "autoreload", "collaborative", "core-mode", "dev-mode", "watch",
+    "custom-css", "expose-app-in-browser", "extensions-in-dev-mode", "show-config", "show-config-json",
+)  # fmt: skip
+_EXIT_CODES = """exit codes:
+  0    a bracket was computed or verified, whatever the verdict
+  1    the input or an option's value was refused, or the certificate is not valid
+  2    the command line is wrong
+  3    the bracket was printed, but the certificate could not be saved
+  130  interrupted before there was a bracket"""
+
+
+def parse_arguments(words: list[str]) -> argparse.Namespace:
+    """Parse the command line. For `lab`, `.jupyter` holds the words that are meant for JupyterLab."""
+    parser = _parser()
+    if words[:1] != ["lab"]:
+        return parser.parse_args(words)
+    arguments, extra = parser.parse_known_args(_with_values_attached(words))
+    if stray := [word for word in extra if not word.startswith("-")]:
+        parser.error(f"lab opens one file, and {stray[0]!r} is a second")
+    arguments.jupyter = extra
+    return arguments
+
+
+def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Give the options for `pclift.load` that were set."""
+    return {name: value for name in _READING if (value := getattr(arguments, name)) is not None}
+
+
+def _parser() -> argparse.ArgumentParser:
+    style: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+    about = "Proven bounds on the joint spectral radius (JSR) of a set of matrices."
+    parser = argparse.ArgumentParser("pclift", description=about, epilog=_EXIT_CODES, **style)
+    parser.add_argument("--version", action="version", version=f"pclift {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, text: str, epilog: str = _EXIT_CODES) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=text, epilog=epilog, **style)
+
+    jsr = command("jsr", "bound the joint spectral radius of the matrices in a file")
+    add = jsr.add_argument
+    add("file", metavar="FILE", help=".mat, .npy, .npz, .json, .csv, .xlsx or text; - for standard input")
+    add("--json", action="store_true", help="print one JSON object")
+    add("--show", action="store_true", help="also print the matrices as they were read")
+    add("--certificate", metavar="OUT", help="save the proof as JSON, or for MATLAB if OUT ends in .mat")
+    add("--tol", type=float, help="relative width at which the bracket is closed (default: 1e-6)")
+    add("--time-limit", type=float, metavar="SECONDS", help="inf for none (default: 60)")
+    add("--max-nodes", type=int, metavar="N", help="the most nodes that a graph may have")
+    add("--strategy", choices=("auto", "paper"), help="paper is Algorithm 1 to the letter (default: auto)")
+    add("--solver", help="auto, newton, or a cvxpy solver such as CLARABEL (default: auto)")
+    add("--progress", action=argparse.BooleanOptionalAction, help="show a bar (default: on a terminal)")
+    _add_reading(jsr)
+
+    verify = command("verify", "check a certificate in exact arithmetic")
+    verify.add_argument("file", metavar="FILE", help="a certificate; - for standard input")
+    verify.add_argument("--json", action="store_true", help="print one JSON object")
+
+    rest = "Other options, such as --no-browser and --port, go to JupyterLab."
+    lab = command("lab", "open JupyterLab on the tutorials, or on the system in a file", rest)
+    lab.add_argument("file", metavar="FILE", nargs="?", help="a system to explore")
+    lab.add_argument("--dir", "--notebook-dir", help="the folder for notebooks (default: pclift-tutorials)")
+    _add_reading(lab)
+    return parser
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("for a file that can be read in two ways").add_argument
+    add("--variable", metavar="NAME", help="the variable with the system, or A,B,... with one for each mode")
+    add("--mode-axis", type=_axis, metavar="{first,last}", help="where the mode is in a three-axis array")
+    add("--sheet", help="a sheet of a workbook, by name or by number from 1")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal separator, . or ,")
+    add("--header", action=argparse.BooleanOptionalAction, help="a table's first row is labels")
+    add("--index", action=argparse.BooleanOptionalAction, help="a table's first column is labels")
+    add("--encoding", help="the encoding of a text file")
+
+
+def _axis(word: str) -> str:
+    axes = {"first": "first", "0": "first", "last": "last", "2": "last", "-1": "last"}
+    if word not in axes:
+        raise argparse.ArgumentTypeError(f"it is first or last, not {word!r}")
+    return axes[word]
+
+
+def _with_values_attached(words: list[str]) -> list[str]:
+    """Turn JupyterLab's `--port 8888` into `--port=8888`."""
+    joined: list[str] = []
+    for word in words:
+        last = joined[-1] if joined else ""
+        waiting = (
+            last.startswith("--") and "=" not in last and last[2:] not in ("", *_LAB_OPTIONS, *_JUPYTER_FLAGS)
+        )
+        if waiting and not word.startswith("-"):
+            joined[-1] = f"{last}={word}"
+        else:
+            joined.append(word)
+    return joined
