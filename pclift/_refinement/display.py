@@ -35,7 +35,7 @@ def gap_text(result: Result) -> str:
     if not math.isfinite(result.gap):
         return "gap unbounded"
     if result.gap >= 1e-4:
-        return f"gap {format_upper(100 * result.gap, 2)}%"
+        return f"gap {format_upper(100 * result.gap, 2 if result.gap < 0.99 else 4)}%"
     return f"gap {float(format_upper(result.gap, 2)):.1e}"
 
 

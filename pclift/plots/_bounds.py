@@ -14,6 +14,8 @@ from pclift.plots._figure import LOWER, UPPER, Spec, axis, layout, plain
 TITLES = {"steps": "step", "nodes": "nodes", "time": "seconds"}
 # A gap of exactly 0 has no place on a log axis, and is drawn at the rounding error of a double.
 SMALLEST_GAP = 1e-16
+# The axis of the bounds spans at least this share of them, or its labels would run to 16 digits.
+NARROWEST = 1e-5
 # With more points than this, markers merge into a thick line.
 MARKED_POINTS = 60
 # A linear axis of counts shorter than this would get fractional ticks.
@@ -47,19 +49,22 @@ def bounds_spec(result: Result, against: str, levels: Sequence[Record]) -> Spec:
         x = x + at
     ticks: dict[str, Any] = {"rangemode": "tozero"}
     if against == "nodes" and max(x) > FEW_TICKS * min(x):
-        ticks = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
+        ticks = {"type": "log", "dtick": "D2", "minorloglabels": "complete", "exponentformat": "none"}
     elif against != "time" and max(x) <= FEW_TICKS:
         ticks = {"dtick": 1, "range": [min(x) - 0.2, max(max(x), min(x) + 3) + 0.2]}
     title = TITLES[against] + ", or De Bruijn order" * (bool(levels) and against == "steps")
     ends = [min(x), max(max(x), min(x) + 3) if "range" in ticks else max(x)]
     traces.append(_guide("tolerance", ends, result.tol, "dot") | {"yaxis": "y2"})
-    if min(r.lower for r in history) < 1 <= max(r.upper for r in history):
+    low, high = min(r.lower for r in history), max(r.upper for r in (*history, *levels))
+    if low < 1 <= high:
         traces.append(_guide("stability limit", ends, 1, "dash"))
+    narrow = high - low < NARROWEST * high
+    reach = {"range": [high * (1 - NARROWEST), high * (1 + NARROWEST)]} if narrow else {}
     return {
         "data": traces,
         "layout": layout(
             xaxis=axis(title, anchor="y2", zeroline=False, **ticks),
-            yaxis=axis("bounds", domain=[0.47, 1]),
+            yaxis=axis("bounds", domain=[0.47, 1], **reach),
             yaxis2=axis("relative gap", domain=[0, 0.4], type="log", nticks=5),
         ),
     }
@@ -93,4 +98,6 @@ def _gaps(
 
 def _guide(name: str, x: list[float], y: float, dash: str) -> Spec:
     line = {"color": palette.MUTED, "width": 1.2, "dash": dash}
-    return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": [y, y], "line": line}
+    label = {"text": [name, ""], "textposition": "top right", "textfont": {"color": palette.MUTED}}
+    trace = {"type": "scatter", "mode": "lines+text", "name": name, "x": x, "y": [y, y], "line": line}
+    return trace | label | {"showlegend": False, "hoverinfo": "skip"}

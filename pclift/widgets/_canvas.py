@@ -23,7 +23,7 @@ import ipywidgets
 import traitlets
 
 from pclift.widgets._component import Component, Script, static
-from pclift.widgets._scene import STYLE
+from pclift.widgets._style import STYLE
 
 # From a few thousand nodes in view to a few nodes.
 MIN_ZOOM = 0.03

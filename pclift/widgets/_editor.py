@@ -22,7 +22,8 @@ _OWN = "Your own system"
 class SystemEditor(Component):
     """Pick a gallery example, paste matrices, upload a file or edit an entry.
 
-    A mistake is shown in place, and leaves both the system and what was typed as they were.
+    A mistake is shown in place, and leaves both the system and what was typed as they were. The
+    menu's first item brings back your own system after a look at an example.
 
     Attributes
     ----------
@@ -41,6 +42,7 @@ class SystemEditor(Component):
 
     def __init__(self, matrices: Any = None) -> None:
         system = gallery.get(gallery.names()[0]) if matrices is None else as_system(matrices)
+        self._own: SwitchedSystem | None = None
         titles = [(gallery.get(name).title, name) for name in gallery.names()]
         self._menu = ipywidgets.Dropdown(options=[(_OWN, _OWN), *titles], description="Example")
         self._about = ipywidgets.HTML(_dom_classes=["pclift-about"])
@@ -74,6 +76,7 @@ class SystemEditor(Component):
         if isinstance(system, gallery.Example) and system.name in gallery.names():
             self._menu.value, about = system.name, [system.note, f"{size}. {system.source}"]
         else:
+            self._own = system
             self._menu.value, about = _OWN, [f"{size}.", system.reading]
         self._about.value = f'<div>{text(about[0])}</div><div class="pclift-aside">{text(about[1])}</div>'
 
@@ -90,13 +93,17 @@ class SystemEditor(Component):
         return True
 
     def _pick(self, change: Any) -> None:
-        if change.new not in (_OWN, getattr(self.system, "name", None)):
+        if change.new == _OWN:
+            if self._own is not self.system:
+                self._attempt(lambda: self._own or self.system)
+        elif change.new != getattr(self.system, "name", None):
             self._attempt(lambda: gallery.get(change.new))
 
     def _receive(self, change: Any) -> None:
-        for file in change.new:
-            self._attempt(lambda file=file: read_bytes(bytes(file["content"]), file["name"]))  # type: ignore[misc]
-        self._upload.value = ()
+        if change.new:
+            file = change.new[0]
+            self._attempt(lambda: read_bytes(bytes(file["content"]), file["name"]))
+            self._upload.value = ()
 
     def _edit(self, mode: int, row: int, column: int, typed: str) -> None:
         def edited() -> SwitchedSystem:

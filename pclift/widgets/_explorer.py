@@ -108,8 +108,10 @@ class Explorer(Component):
             matrices, tol=tol, max_nodes=max_nodes, graph=graph, automaton=automaton, solver=solver
         )
         self._time_limit, self._max_nodes, self._solver = time_limit, max_nodes, solver
-        self._graph = graph if graph is None or isinstance(graph, Graph) else Graph(graph)
-        resumed = isinstance(matrices, Result | Certificate)
+        resumed = isinstance(matrices, Result | Certificate) and graph is None and automaton is None
+        self._graph = (
+            matrices.graph if resumed else graph if isinstance(graph, Graph | None) else Graph(graph)
+        )
         self._pilot = Pilot(refinement, self._graph, solver, resumed=resumed)
         self._frame: Frame | None = None
         self._lock, self._showing = threading.RLock(), threading.local()
@@ -274,6 +276,7 @@ class Explorer(Component):
         with self._display():
             self._worker.stop()
             self._pilot = pilot
+            self.set_trait("error", "")
             self._show(pilot, None)
             self._submit(Pilot.start, droppable=False)
 
@@ -291,7 +294,7 @@ class Explorer(Component):
                     pilot.configure(settings)
                     command(pilot, stop)
                 if pilot is self._pilot and (not self._worker.backlog or pilot.frame_is_due):
-                    self._show(pilot, pilot.frame())
+                    self._show(pilot, pilot.frame(hurried=stop.is_set()))
             except BaseException:
                 if pilot is not self._pilot:
                     return
@@ -299,7 +302,9 @@ class Explorer(Component):
                     self._show(pilot, pilot.frame_after_failure())
                 raise
 
-        self._worker.submit(job, gives_way=gives_way)
+        with self._display():
+            self.set_trait("error", "")
+            self._worker.submit(job, gives_way=gives_way)
 
     @contextmanager
     def _display(self) -> Iterator[None]:
@@ -315,8 +320,7 @@ class Explorer(Component):
         with self._display():
             if pilot is self._pilot and not self._closed:
                 self._frame = frame
-                self._view.show(frame, move_slider=frame is None or not self._worker.backlog)
-                self.set_trait("error", "")
+                self._view.show(frame, self.error, move_slider=frame is None or not self._worker.backlog)
                 self.set_trait("message", frame.message if frame else "")
                 if frame is not None:
                     self.set_trait("result", frame.result)

@@ -13,7 +13,7 @@ import traitlets
 from pclift._graphs.graph import Node
 from pclift._refinement.result import Result
 from pclift.plots._figure import checked_result
-from pclift.widgets import _scene
+from pclift.widgets import _scene, _still
 from pclift.widgets._canvas import Canvas
 from pclift.widgets._component import Component
 from pclift.widgets._inspector import edge_card, node_card
@@ -72,6 +72,9 @@ class GraphView(Component):
         """Lay the graph out afresh, and bring all of it into view."""
         self._draw(afresh=True)
 
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        return {**(super()._repr_mimebundle_(**kwargs) or {}), **_still.picture(self._shown)}
+
     @traitlets.validate("result")
     def _check(self, proposal: Any) -> Result | None:
         return checked_result(proposal.value, optional=True)
@@ -129,7 +132,7 @@ class GraphView(Component):
             if len(part.nodes) < len(graph.nodes):
                 note += f", {len(part.nodes)} of {len(graph.nodes)} nodes"
             self._canvas.scene = {
-                **_scene.elements(solution, part, self._ids, placement.at, marks),
+                **_scene.elements(solution, part, self._ids, placement, marks),
                 "frame": [placement.frame.real, placement.frame.imag],
                 "view": self._view,
                 "tight_only": tight_only,

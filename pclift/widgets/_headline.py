@@ -1,5 +1,7 @@
 """The answer in plain words, above everything else."""
 
+from itertools import groupby
+
 import ipywidgets
 
 from pclift._graphs.graph import describe_size
@@ -9,8 +11,8 @@ from pclift._rounding import format_bracket
 from pclift.widgets._component import Component
 from pclift.widgets._markup import mode_chip, text
 
-# As much of the worst word as fits the line; its tooltip has more.
-SHOWN_LETTERS = 14
+# As many runs of one mode as fit the line; the word's tooltip has more.
+SHOWN_RUNS = 8
 
 _MEANINGS = {
     "Stable": "Proved: the state decays under every allowed switching",
@@ -36,21 +38,27 @@ class Headline(Component):
         else:
             top = _span("bracket", "No result" if error else "Solving…")
         line, kind = (text(error), 'pclift-error" role="alert') if error else (text(message), "")
-        bottom = f'<div class="pclift-message {kind}">{line}</div>'
-        self._html.value = f'<div class="pclift-answer">{top}</div>{bottom}'
+        bottom = f'<div class="pclift-message {kind}">{line}</div>{_word(result) if result else ""}'
+        self._html.value = f'<div class="pclift-answer">{top}</div><div class="pclift-account">{bottom}</div>'
+
+
+def _word(result: Result) -> str:
+    runs = [(mode, len(list(repeats))) for mode, repeats in groupby(result.word)]
+    letters = "".join(
+        mode_chip(result.system, mode) + f"<sup>{times}</sup>" * (times > 1)
+        for mode, times in runs[:SHOWN_RUNS]
+    )
+    if len(runs) > SHOWN_RUNS:
+        letters += f" … ({len(result.word)} long)"
+    return _span(
+        "word", f"worst word {letters or 'not found'}", f"First mode first: {word_text(result.word)}"
+    )
 
 
 def _summary(result: Result) -> str:
-    word, judgement = result.word, verdict(result)
-    letters = "".join(mode_chip(result.system, mode) for mode in word[:SHOWN_LETTERS]) or "none"
-    if len(word) > SHOWN_LETTERS:
-        letters += f"… {len(word)} long"
-    closed = " pclift-closed" * (result.status == "converged")
-    facts = (
-        _span(f"gap{closed}", gap_text(result), f"upper / lower − 1 = {result.gap:.2g}")
-        + _span("size", describe_size(len(result.graph.nodes), len(result.graph.edges)))
-        + _span("word", f"worst word {letters}", f"First mode first: {word_text(word)}")
-    )
+    judgement, closed = verdict(result), " pclift-closed" * (result.status == "converged")
+    facts = _span(f"gap{closed}", gap_text(result), f"upper / lower − 1 = {result.gap:.2g}")
+    facts += _span("size", describe_size(len(result.graph.nodes), len(result.graph.edges)))
     return (
         _span(f"verdict pclift-{judgement.lower()}", judgement, _MEANINGS[judgement])
         + _span("bracket", format_bracket(result.lower, result.upper), "Proved, and rounded outwards")

@@ -23,6 +23,7 @@ _MARKS = (
         f"border-color:{palette.CANDIDATE};background:{palette.CANDIDATE}",
         "A node that Step would lift",
     ),
+    ("node", "new", "border:1px dashed;background:none;padding:1px", "A copy that the last lift made"),
 )
 
 

@@ -17,6 +17,8 @@ from pclift.widgets._replay import Move, replay_code
 FRAME_INTERVAL = 0.15
 # Proving and drawing a picture take time from the run: it gets at least this many times as much.
 SOLVING_SHARE = 4
+# Up to this many edges the next pick is found in milliseconds, and does not hold up Stop.
+QUICK_EDGES = 500
 
 _NEEDED = "Nothing to compress: the present bound needs every node."
 _INVITATION = "Click a node to lift it. Lifting a violet one may lower the upper bound."
@@ -65,7 +67,7 @@ class Pilot:
         self._refinement, self._start, self._solver, self._resumed = refinement, start, solver, resumed
         self._moves: list[Move | None] = []
         self._settings: tuple[tuple[str, str], ...] = ()
-        self._replayable = True
+        self._replayable = self._foreseeable = True
         self._message, self._afresh = "", False
         self._due = 0.0
 
@@ -75,7 +77,7 @@ class Pilot:
         refinement.tol = settings.tol
         refinement.strategy = _strategies.resolve(settings.strategy, settings.lift_kind)
         strategy = _strategies.source(settings.strategy, settings.lift_kind)
-        self._replayable = strategy is not None
+        self._replayable, self._foreseeable = strategy is not None, _strategies.is_built_in(settings.strategy)
         codes = {"tol": repr(settings.tol), "max_nodes": repr(refinement.max_nodes), "strategy": strategy}
         self._settings = tuple((name, code) for name, code in codes.items() if code is not None)
 
@@ -89,11 +91,12 @@ class Pilot:
         self._message = ""
         return self.frame(with_next=False)
 
-    def frame(self, *, with_next: bool = True) -> Frame:
-        """The present state, proven."""
+    def frame(self, *, with_next: bool = True, hurried: bool = False) -> Frame:
+        """The present state, proven; if `hurried`, a large graph goes without its next pick."""
         refinement = self._refinement
         result, afresh, self._afresh = refinement.result, self._afresh, False
-        picks = tuple(refinement.next_nodes()) if with_next and result.status != "converged" else ()
+        foresee = self._foreseeable and (not hurried or len(result.graph.edges) <= QUICK_EDGES)
+        picks = tuple(refinement.next_nodes()) if with_next and foresee else ()
         self._due = monotonic() + FRAME_INTERVAL
         moves = tuple(self._moves[: refinement.position])
         drawn = self._drawn()

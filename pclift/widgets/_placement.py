@@ -16,6 +16,10 @@ FEW_NODES = 4
 SMALL_FRAME = 0.78 * FRAME
 # Nodes nearer than this touch.
 GAP = 46
+# Nodes this far apart leave room for an edge's label and arrowhead.
+ARROW_GAP = 68
+# A round layout is widened by at most this factor, to suit the canvas.
+STRETCH = 1.75
 # Further apart than this, a few nodes stop looking like one graph.
 WIDE_GAP = 135
 # Fine enough to pack 40 nodes into the frame, coarse enough to search in a millisecond.
@@ -47,24 +51,36 @@ class Placement:
         self._memory: dict[Node, tuple[object, complex]] = {}
 
     def arrange(self, graph: Graph) -> None:
-        """Lay `graph` out afresh, to fill the frame."""
-        places = positions(graph)
-        points = np.array([complex(*point) for point in places.values()])
-        self.frame = frame = SMALL_FRAME if len(points) <= FEW_NODES else FRAME
-        if len(points) > 1:
-            if np.ptp(points.imag) > 1.2 * np.ptp(points.real):
-                points = points * 1j
-            points -= (
-                complex(points.real.max() + points.real.min(), points.imag.max() + points.imag.min()) / 2
-            )
-            wide, high = max(points.real.max(), 1e-9), max(points.imag.max(), 1e-9)
-            down = max(GAP * 1.1, min(WIDE_GAP * 0.85, frame.imag / high))
-            across = max(down, min(WIDE_GAP, 1.7 * down, max(frame.real, 1.7 * down * high) / wide))
-            if len(points) <= MOST_NEW and wide * across > frame.real:
-                across = max(GAP * 1.1, frame.real / wide)
-            points = across * points.real + 1j * down * points.imag
-            self.frame = frame * max(1.0, wide * across / frame.real, high * down / frame.imag)
-        self._keep(graph, dict(zip(places, points.tolist(), strict=True)))
+        """Lay `graph` out afresh: its edges fill the frame, and a few lone nodes go into the gaps."""
+        joined = {end for edge in graph.edges for end in edge[:2]}
+        lone = [node for node in graph.nodes if node not in joined]
+        main = Graph(graph.edges) if lone and joined and len(lone) <= MOST_NEW else graph
+        places = positions(main)
+        self.frame = SMALL_FRAME if len(graph.nodes) <= FEW_NODES else FRAME
+        points = self._stretched(np.array([complex(*point) for point in places.values()]))
+        at = dict(zip(places, points.tolist(), strict=True))
+        lines = [at[a] + t * (at[b] - at[a]) for a, b, _ in graph.edges[:MOST_NEW] for t in (1 / 3, 2 / 3)]
+        for node in graph.nodes:
+            if node not in at:
+                at[node] = self._room(None, [], [*at.values(), *lines], len(graph.nodes))
+        self._keep(graph, {node: at[node] for node in graph.nodes})
+
+    def _stretched(self, points: np.ndarray) -> np.ndarray:
+        """Turn and scale a layout to fill the frame; if the nodes then have no room, enlarge the frame."""
+        if len(points) < 2:
+            return points
+        if np.ptp(points.imag) > 1.2 * np.ptp(points.real):
+            points = points * 1j
+        x, y = (v - (v.max() + v.min()) / 2 for v in (points.real, points.imag))
+        wide, high = max(x.max(), 1e-9), max(y.max(), 1e-9)
+        down = min(self.frame.imag / high, self.frame.real / wide, WIDE_GAP)
+        points = min(self.frame.real / wide, STRETCH * down, WIDE_GAP) * x + 1j * down * y
+        sample = points[:: 1 + len(points) // MOST_NEW]
+        nearest = np.partition(np.abs(sample[:, None] - points), 1, axis=1)[:, 1]
+        scale = max(1.0, GAP / nearest.min(), ARROW_GAP / float(np.median(nearest)))
+        points = scale * points
+        self.frame *= max(1.0, points.real.max() / self.frame.real, points.imag.max() / self.frame.imag)
+        return points
 
     def follow(self, graph: Graph) -> bool:
         """Move on to `graph` with its old nodes unmoved; False, with nothing done, if it is too different."""
@@ -81,13 +97,25 @@ class Placement:
         strangers = sum(anchor is None for anchor in anchors.values())
         if not self.at or len(anchors) > MOST_NEW or strangers > max(FEW_STRANGERS, len(at)):
             return False
-        for node, anchor in anchors.items():
+        ends = {
+            node: [
+                end
+                for edge in graph.out_edges(node) + graph.in_edges(node)
+                for end in edge[:2]
+                if end != node
+            ]
+            for node in anchors
+        }
+        # Nodes with edges have the first choice of places.
+        arrivals = sorted(anchors, key=lambda node: not ends[node])
+        for node in arrivals:
+            anchor = anchors[node]
             if anchor is not None and all(abs(anchor - point) >= GAP for point in at.values()):
                 at[node] = anchor
-        for node, anchor in anchors.items():
+        for node in arrivals:
             if node not in at:
-                ends = {end for edge in graph.out_edges(node) + graph.in_edges(node) for end in edge[:2]}
-                at[node] = self._room(anchor, [at[end] for end in ends if end in at], at, len(graph.nodes))
+                neighbours = [at[end] for end in ends[node] if end in at]
+                at[node] = self._room(anchors[node], neighbours, list(at.values()), len(graph.nodes))
         self._keep(graph, {node: at[node] for node in graph.nodes})
         return True
 
@@ -116,14 +144,13 @@ class Placement:
         return None
 
     def _room(
-        self, anchor: complex | None, neighbours: list[complex], at: dict[Node, complex], count: int
+        self, anchor: complex | None, neighbours: list[complex], taken: list[complex], count: int
     ) -> complex:
-        """The free spot that best combines nearness to `anchor` and `neighbours` with elbow room."""
-        taken = np.array([*at.values(), complex(math.inf)])
+        """A free spot with elbow room, near `anchor`, and neither far from nor next to `neighbours`."""
+        xs, ys = np.linspace(-1, 1, GRID[0]), np.linspace(-1, 1, GRID[1])
         while True:
-            xs, ys = np.linspace(-1, 1, GRID[0]), np.linspace(-1, 1, GRID[1])
             spots = (self.frame.real * xs[:, None] + 1j * self.frame.imag * ys).ravel()
-            clearance = np.abs(spots[:, None] - taken).min(axis=1)
+            clearance = np.abs(spots[:, None] - np.array(taken)).min(axis=1, initial=math.inf)
             if clearance.max() >= GAP:
                 break
             self.frame *= GROWTH
@@ -132,5 +159,6 @@ class Placement:
         if anchor is not None:
             cost += np.abs(spots - anchor)
         if neighbours:
-            cost += 0.6 * np.abs(spots[:, None] - np.array(neighbours)).mean(axis=1)
+            lengths = np.abs(spots[:, None] - np.array(neighbours))
+            cost += 0.6 * lengths.mean(axis=1) + 4 * np.maximum(WIDE_GAP - 25 - lengths.min(axis=1), 0)
         return complex(spots[np.argmin(np.where(clearance >= GAP, cost, np.inf))])

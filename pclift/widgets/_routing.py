@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -15,27 +15,32 @@ LANE = 40
 DETOURS = np.array([0, 30, -30, 60, -60, 95, -95, 130, -130])
 # An edge nearer than this to a node's centre seems to end there.
 CLEARANCE = 30
+# How much a node that is drawn small and faint counts as an obstacle.
+MINOR_WEIGHT = 0.06
 # The search costs pairs times nodes: about 10 ms at this product. Larger graphs keep straight edges.
 SEARCH_BUDGET = 15_000
 # Degrees between the loops of one node.
 FAN = 72
 
 
-def route(edges: Sequence[Edge], at: dict[Node, complex]) -> dict[Edge, int]:
-    """For a loop, its direction in degrees clockwise from the top; for any other edge, its bend in pixels."""
+def route(edges: Sequence[Edge], at: dict[Node, complex], minor: Collection[Node] = ()) -> dict[Edge, int]:
+    """For a loop, its direction in degrees clockwise from the top; for any other edge, its bend in pixels.
+
+    Edges go less out of their way for `minor` nodes.
+    """
     order = {node: k for k, node in enumerate(at)}
     bundles: dict[tuple[int, int], list[Edge]] = defaultdict(list)
-    crowd: dict[Node, complex] = defaultdict(complex)
+    bearings: dict[Node, list[float]] = defaultdict(list)
     for edge in edges:
         a, b, _ = edge
         bundles[min(order[a], order[b]), max(order[a], order[b])].append(edge)
-        if at[a] != at[b]:
-            along = (at[b] - at[a]) / abs(at[b] - at[a])
-            crowd[a] += along
-            crowd[b] -= along
+        if a != b:
+            bearings[a].append(cmath.phase(at[b] - at[a]))
+            bearings[b].append(cmath.phase(at[a] - at[b]))
     pairs = [pair for pair in bundles if pair[0] != pair[1]]
     lanes = np.array([len(bundles[pair]) for pair in pairs])
-    detours = dict(zip(pairs, _detours(pairs, lanes, np.array(list(at.values()))), strict=True))
+    weights = np.array([MINOR_WEIGHT if node in minor else 1 for node in at])
+    detours = dict(zip(pairs, _detours(pairs, lanes, np.array(list(at.values())), weights), strict=True))
     shapes = {}
     for pair, bundle in bundles.items():
         for rank, edge in enumerate(sorted(bundle, key=lambda edge: order[edge[0]])):
@@ -44,12 +49,23 @@ def route(edges: Sequence[Edge], at: dict[Node, complex]) -> dict[Edge, int]:
                 side = 1 if order[edge[0]] == pair[0] else -1
                 shapes[edge] = round(side * (detours[pair] + LANE * lane))
             else:
-                away = math.degrees(cmath.phase(-crowd[edge[0]] or -1j)) + 90
+                away = math.degrees(_opening(bearings[edge[0]])) + 90
                 shapes[edge] = round(away + min(FAN, 360 / len(bundle)) * lane)
     return shapes
 
 
-def _detours(pairs: list[tuple[int, int]], lanes: np.ndarray, points: np.ndarray) -> list[float]:
+def _opening(bearings: list[float]) -> float:
+    """The middle of the widest angle between a node's edges; upwards if it has none."""
+    if not bearings:
+        return -math.pi / 2
+    turns = sorted(bearings)
+    width, start = max((b - a, a) for a, b in zip(turns, [*turns[1:], turns[0] + math.tau], strict=True))
+    return start + width / 2
+
+
+def _detours(
+    pairs: list[tuple[int, int]], lanes: np.ndarray, points: np.ndarray, weights: np.ndarray
+) -> list[float]:
     if not pairs or len(pairs) * len(points) > SEARCH_BUDGET:
         return [0] * len(pairs)
     first, second = np.array(pairs).T
@@ -60,5 +76,5 @@ def _detours(pairs: list[tuple[int, int]], lanes: np.ndarray, points: np.ndarray
     between = (t > 0.03) & (t < 0.97)
     width = CLEARANCE + (lanes[:, None] - 1) * LANE * t * (1 - t)
     miss = np.abs(aside - 2 * t * (1 - t) * DETOURS[:, None, None])
-    cost = (between * np.maximum(width - miss, 0) ** 2).sum(axis=2) + 0.5 * np.abs(DETOURS)[:, None]
+    cost = (weights * between * np.maximum(width - miss, 0) ** 2).sum(axis=2) + 0.5 * np.abs(DETOURS)[:, None]
     return DETOURS[cost.argmin(axis=0)].tolist()

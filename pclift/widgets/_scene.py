@@ -1,4 +1,4 @@
-"""Turns a solved graph into the elements that the canvas draws, and their style."""
+"""Turns a solved graph into the elements that the canvas draws."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -6,7 +6,9 @@ from typing import Any
 from pclift._graphs import palette
 from pclift._graphs.graph import Graph, Node
 from pclift._solution import Solution
+from pclift.widgets._placement import FRAME, Placement
 from pclift.widgets._routing import route
+from pclift.widgets._style import MINOR_SCALE, NODE_SIZE
 
 # With more edges than this the slack ones are a haze, and the view switches to the tight subgraph.
 HAZY_EDGES = 150
@@ -18,9 +20,12 @@ LABELLED_EDGES = 24
 PLAIN_EDGES = 700
 # The most that a browser draws in about a second and can still pan.
 MAX_EDGES = 4000
-# A node's size in pixels, and the width of a letter of its label.
-NODE_SIZE = 36
-LETTER = 7.3
+# The width in pixels of a letter of a node's label.
+LETTER = 8
+# A longer label than this gets a box in place of a disc.
+ROUND_LABEL = 5
+# With more nodes than this, those that no tight edge touches are drawn smaller.
+FULL_SIZE_NODES = 12
 # A longer label is cut; the node's card has the whole name.
 LABEL_LENGTH = 32
 
@@ -40,8 +45,8 @@ def visible_part(solution: Solution, tight_only: bool, keep: Collection[Node]) -
 
 
 def skeleton(solution: Solution, part: Graph) -> Graph:
-    """The edges that should shape the layout: all of a few, or else the tight ones."""
-    if len(part.edges) <= 2 * LABELLED_EDGES or len(part.edges) > PLAIN_EDGES:
+    """The edges that should shape the layout: all of a few or of very many, or else the tight ones."""
+    if len(part.edges) <= 2 * LABELLED_EDGES or len(part.nodes) > CROWDED_NODES:
         return part
     tight = set(solution.tight_edges)
     return Graph._derived(part.nodes, (edge for edge in part.edges if edge in tight), part._origins)
@@ -51,105 +56,43 @@ def elements(
     solution: Solution,
     part: Graph,
     ids: Mapping[Node, str],
-    at: dict[Node, complex],
+    placement: Placement,
     marks: Mapping[str, Collection[Node]],
 ) -> dict[str, list[list[Any]]]:
     """Rows for the canvas. `marks` gives the nodes of each CSS class."""
-    tight, cycle = set(solution.tight_edges), set(solution.critical_cycle)
+    tight, cycle, at = set(solution.tight_edges), set(solution.critical_cycle), placement.at
     touched = {end for edge in tight for end in edge[:2]}
+    minor = set(part.nodes) - touched if len(part.nodes) > FULL_SIZE_NODES else set()
     nodes = []
     for node in part.nodes:
         label = str(node) if len(str(node)) <= LABEL_LENGTH else str(node)[: LABEL_LENGTH - 1] + "…"
-        classes = [name for name, members in marks.items() if node in members] + ["idle"] * (
-            node not in touched
-        )
-        width = max(NODE_SIZE, round(LETTER * len(label) + 10))
-        nodes.append([ids[node], label, width, round(at[node].real), round(at[node].imag), " ".join(classes)])
-    plain = len(part.edges) > PLAIN_EDGES
-    curved = [edge for edge in part.edges if not plain or edge[0] == edge[1]]
-    shapes = route(curved, at)
+        classes = [name for name, members in marks.items() if node in members]
+        size = max(NODE_SIZE, LETTER * len(label) + 6)
+        if len(label) > ROUND_LABEL:
+            classes.append("wide")
+        if node in minor:
+            classes.append("minor")
+            size *= MINOR_SCALE
+        point = at[node]
+        nodes.append([ids[node], label, round(size), round(point.real), round(point.imag), " ".join(classes)])
+    curved = part.edges
+    if len(curved) > PLAIN_EDGES:
+        curved = tuple(e for e in curved if e[0] == e[1] or (e in tight and len(tight) <= PLAIN_EDGES))
+    shapes = route(curved, at, minor)
+    # A large frame is seen from afar, where lines of the usual width would vanish.
+    boost = max(1.0, placement.frame.real / FRAME.real) ** 0.6
     edges = []
     for edge in part.edges:
         a, b, mode = edge
-        classes = ["tight" if edge in tight else "slack", *["cycle"] * (edge in cycle)]
+        classes, width = (["tight"], 3.0) if edge in tight else (["slack"], 1.1)
+        if edge in cycle:
+            classes.append("cycle")
         if a == b:
             classes.append("loop")
-        elif plain and not (edge in tight and len(tight) <= PLAIN_EDGES):
-            classes.append("plain")
+        elif edge not in shapes:
+            classes, width = [*classes, "plain"], 1.0
         if edge not in tight and len(part.edges) <= LABELLED_EDGES:
             classes.append("labelled")
-        edges.append(
-            [ids[a], ids[b], mode, palette.mode_colour(mode), shapes.get(edge, 0), " ".join(classes)]
-        )
+        look = [palette.mode_colour(mode), round(width * boost, 1), shapes.get(edge, 0)]
+        edges.append([ids[a], ids[b], mode, *look, " ".join(classes)])
     return {"nodes": nodes, "edges": edges}
-
-
-def _rule(selector: str, **style: object) -> dict[str, Any]:
-    return {"selector": selector, "style": {key.replace("_", "-"): value for key, value in style.items()}}
-
-
-# Later rules win. This version of Cytoscape reads ".a.b" as one class, so each rule names only one.
-STYLE = [
-    _rule("core", active_bg_opacity=0),
-    _rule(
-        "node",
-        label="data(label)",
-        shape="ellipse",
-        width="data(width)",
-        height=NODE_SIZE,
-        font_size=13,
-        font_family="system-ui, sans-serif",
-        text_valign="center",
-        color=palette.INK,
-        background_color=palette.NODE_FILL,
-        border_color=palette.MUTED,
-        border_width=1.5,
-        min_zoomed_font_size=5,
-        overlay_opacity=0,
-    ),
-    _rule("node.idle", border_width=1, background_opacity=0.85, color="#565c69"),
-    _rule(
-        "node.candidate",
-        background_color=palette.CANDIDATE_FILL,
-        border_color=palette.CANDIDATE,
-        border_width=3.5,
-    ),
-    _rule("node.next", background_color=palette.CANDIDATE, border_color=palette.CANDIDATE, color="#fff"),
-    _rule("node.new", underlay_color=palette.CANDIDATE, underlay_opacity=0.2, underlay_padding=7),
-    _rule("node.pointed", underlay_color=palette.MUTED, underlay_opacity=0.45, underlay_padding=7),
-    _rule("node.new, node.pointed", underlay_shape="ellipse"),
-    _rule(
-        "edge",
-        curve_style="unbundled-bezier",
-        control_point_distances="data(bend)",
-        control_point_weights=0.5,
-        line_color="data(colour)",
-        target_arrow_color="data(colour)",
-        target_arrow_shape="triangle",
-        font_size=11,
-        font_weight="bold",
-        font_family="system-ui, sans-serif",
-        color="#fff",
-        text_background_color="data(colour)",
-        text_background_shape="roundrectangle",
-        text_background_padding=2.5,
-        min_zoomed_font_size=6,
-        overlay_opacity=0,
-    ),
-    _rule("edge.loop", control_point_distances=44, loop_direction="data(turn)", loop_sweep="-55deg"),
-    _rule("edge.slack", width=1, line_opacity=0.22, arrow_scale=0.7),
-    _rule(
-        "edge.labelled",
-        width=1.3,
-        line_opacity=0.5,
-        text_margin_y=-7,
-        label="data(mode)",
-        color="data(colour)",
-    ),
-    _rule("edge.tight", width=3, label="data(mode)", text_background_opacity=1, z_index=2),
-    _rule("edge.plain", curve_style="haystack", haystack_radius=0, label="", width=1.2),
-    _rule("edge.cycle", underlay_color=palette.CYCLE, underlay_opacity=0.5, underlay_padding=6.5, z_index=3),
-    _rule(
-        "edge.pointed", line_opacity=1, label="data(mode)", color="#fff", text_background_opacity=1, z_index=4
-    ),
-]

@@ -15,7 +15,7 @@ class _PlaneChoice:
     def __init__(self) -> None:
         self.boxes = [
             ipywidgets.BoundedIntText(value=k, min=1, max=2, description=name)
-            for k, name in ((1, "Coordinates"), (2, "and"))
+            for k, name in ((1, "Axes"), (2, "and"))
         ]
 
     @property

@@ -28,6 +28,12 @@ def resolve(strategy: Any, lift: str) -> Any:
     return select_and_lift(strategy, lift=lift) if is_selector(strategy) else strategy
 
 
+def is_built_in(strategy: Any) -> bool:
+    """Whether asking `strategy` for its next move runs no code of the user's, which could have effects."""
+    parts = getattr(strategy, "selector", None), getattr(strategy, "lift", None)
+    return isinstance(strategy, str) or all(isinstance(part, str) for part in parts)
+
+
 def source(strategy: Any, lift: str) -> str | None:
     """Python code for `resolve(strategy, lift)`; None for a user's own function."""
     if is_selector(strategy):

@@ -28,11 +28,11 @@ class View:
         body = ipywidgets.HBox([self.graph, tabs], _dom_classes=["pclift-body"])
         self.rows = [self.headline, toolbar, body]
 
-    def show(self, frame: Frame | None, *, move_slider: bool) -> None:
+    def show(self, frame: Frame | None, error: str, *, move_slider: bool) -> None:
         """Show `frame`, or with None that a system is being solved for the first time."""
         result, drawn = (frame.result, frame.drawn) if frame else (None, None)
         self.graph._show(drawn, frame.next_nodes if frame else (), afresh=bool(frame and frame.afresh))
-        self.headline.show(drawn, frame.message if frame else "", "")
+        self.headline.show(drawn, frame.message if frame else "", error)
         if move_slider:
             self.toolbar.show_position(*((frame.position, frame.length) if frame else (0, 1)))
         for chart in self._charts:

@@ -26,9 +26,9 @@ function paint(cy, { nodes = [], edges = [] }) {
   for (const [id, label, width, x, y, classes] of nodes) {
     wanted.set(id, { group: "nodes", data: { id, label, width }, position: { x, y }, classes });
   }
-  for (const [source, target, mode, colour, bend, classes] of edges) {
+  for (const [source, target, mode, colour, width, bend, classes] of edges) {
     const id = `${source}-${target}-${mode}`;
-    const data = { id, source, target, mode, colour, bend, turn: `${bend}deg` };
+    const data = { id, source, target, mode, colour, width, bend, turn: `${bend}deg` };
     wanted.set(id, { group: "edges", data, classes });
   }
   cy.batch(() => {
@@ -37,7 +37,8 @@ function paint(cy, { nodes = [], edges = [] }) {
       const { data, position, classes } = wanted.get(element.id());
       wanted.delete(element.id());
       if (element.classes().join(" ") !== classes) element.classes(classes);
-      if (element.data("bend") !== data.bend) element.data({ bend: data.bend, turn: data.turn });
+      const { width, bend, turn } = data;
+      if (element.data("width") !== width || element.data("bend") !== bend) element.data({ width, bend, turn });
       const now = element.position();
       if (position && !element.grabbed() && (now.x !== position.x || now.y !== position.y)) {
         element.position(position);

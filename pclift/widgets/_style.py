@@ -1,0 +1,96 @@
+"""How Cytoscape draws each class of node and edge. The colours read in light and dark themes alike."""
+
+from typing import Any
+
+from pclift._graphs import palette
+
+# A node's height in pixels, and the share of it that a node with no tight edge gets in a large graph.
+NODE_SIZE = 36
+MINOR_SCALE = 0.75
+
+
+def _rule(selector: str, **style: object) -> dict[str, Any]:
+    return {"selector": selector, "style": {key.replace("_", "-"): value for key, value in style.items()}}
+
+
+# Later rules win. This version of Cytoscape reads ".a.b" as one class, so each rule names only one.
+STYLE = [
+    _rule("core", active_bg_opacity=0),
+    _rule(
+        "node",
+        label="data(label)",
+        shape="ellipse",
+        width="data(width)",
+        height=NODE_SIZE,
+        font_size=13,
+        font_family="system-ui, sans-serif",
+        text_valign="center",
+        color=palette.INK,
+        background_color=palette.NODE_FILL,
+        border_color=palette.MUTED,
+        border_width=1.5,
+        min_zoomed_font_size=5,
+        underlay_shape="ellipse",
+        overlay_opacity=0,
+    ),
+    _rule("node.wide", shape="round-rectangle", underlay_shape="round-rectangle"),
+    _rule(
+        "node.minor",
+        height=MINOR_SCALE * NODE_SIZE,
+        font_size=10,
+        color=palette.MUTED,
+        background_color=palette.MUTED,
+        background_opacity=0.13,
+        border_width=1,
+        border_opacity=0.45,
+    ),
+    _rule(
+        "node.candidate",
+        background_color=palette.CANDIDATE_FILL,
+        border_color=palette.CANDIDATE,
+        border_width=3.5,
+    ),
+    _rule(
+        "node.next",
+        background_color=palette.CANDIDATE,
+        background_opacity=1,
+        border_color=palette.CANDIDATE,
+        color="#fff",
+    ),
+    _rule("node.new", border_style="dashed", border_opacity=1),
+    _rule("node.pointed", underlay_color=palette.MUTED, underlay_opacity=0.4, underlay_padding=7),
+    _rule(
+        "edge",
+        width="data(width)",
+        curve_style="unbundled-bezier",
+        control_point_distances="data(bend)",
+        control_point_weights=0.5,
+        line_color="data(colour)",
+        target_arrow_color="data(colour)",
+        target_arrow_shape="triangle",
+        font_size=11,
+        font_weight="bold",
+        font_family="system-ui, sans-serif",
+        color="#fff",
+        text_background_color="data(colour)",
+        text_background_shape="roundrectangle",
+        text_background_padding=2.5,
+        min_zoomed_font_size=6,
+        overlay_opacity=0,
+    ),
+    _rule("edge.loop", control_point_distances=44, loop_direction="data(turn)", loop_sweep="-55deg"),
+    _rule("edge.slack", line_opacity=0.25, arrow_scale=0.7),
+    _rule(
+        "edge.labelled",
+        line_opacity=0.5,
+        text_margin_y=-7,
+        label="data(mode)",
+        color="data(colour)",
+    ),
+    _rule("edge.tight", label="data(mode)", text_background_opacity=1, z_index=2),
+    _rule("edge.plain", curve_style="haystack", haystack_radius=0, label=""),
+    _rule("edge.cycle", underlay_color=palette.CYCLE, underlay_opacity=0.55, underlay_padding=6.5, z_index=3),
+    _rule(
+        "edge.pointed", line_opacity=1, label="data(mode)", color="#fff", text_background_opacity=1, z_index=4
+    ),
+]
