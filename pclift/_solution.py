@@ -96,7 +96,9 @@ class Solution:
         The forward lift of any other node leaves γ as it is (Proposition 3).
         """
         counts = Counter(a for a, _, _ in self.tight_edges)
-        return tuple(sorted((node for node in self.graph.nodes if counts[node] > 1), key=lambda v: -counts[v]))
+        return tuple(
+            sorted((node for node in self.graph.nodes if counts[node] > 1), key=lambda v: -counts[v])
+        )
 
     @property
     def critical_cycle(self) -> tuple[Edge, ...]:
@@ -188,7 +190,9 @@ def solve(matrices: Any, graph: Graph, *, solver: str = "auto") -> Solution:
     system, solver = as_system(matrices), checked_solver(solver)
     graph = checked_graph(graph, system)
     with single_threaded():
-        return Solution(system, graph, solve_problem(problem_of(system, graph), None, Goal(), solver, UNLIMITED))
+        return Solution(
+            system, graph, solve_problem(problem_of(system, graph), None, Goal(), solver, UNLIMITED)
+        )
 
 
 def problem_of(system: SwitchedSystem, graph: Graph) -> Problem:

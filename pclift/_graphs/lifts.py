@@ -1,10 +1,10 @@
 """Lifts: ways to split a node that keep a graph path-complete and never raise γ."""
 
 from collections.abc import Iterable, Mapping
-from itertools import count
 
 from pclift._errors import PcliftError
-from pclift._graphs.graph import Edge, Graph, Node, Origin
+from pclift._graphs.graph import Edge, Graph, Node
+from pclift._graphs.offspring import Offspring
 
 
 def forward_lift(graph: Graph, node: Node) -> Graph:
@@ -79,20 +79,14 @@ def _by_end(edges: Iterable[Edge], end: int) -> list[list[Edge]]:
 
 
 def _split(graph: Graph, parts: Mapping[Node, list[list[Edge]]], *, forward: bool) -> Graph:
-    serials, taken = dict(graph._serials), {str(node) for node in graph.nodes}
-    origins: dict[Node, Origin] = {}
+    offspring = Offspring(graph)
+    direction, far = ("forward", 1) if forward else ("backward", 0)
     copies: dict[Node, list[Node]] = {node: [] for node in parts}
     owner: dict[Edge, Node] = {}
     for node, partition in parts.items():
-        root = graph._origins[node].root if node in graph._origins else node
         for group in partition:
-            serials[root] = next(k for k in count(serials.get(root, 0) + 1) if f"{root}.{k}" not in taken)
-            copy = f"{root}.{serials[root]}"
-            taken.add(copy)
-            copies[node].append(copy)
-            neighbours = tuple(dict.fromkeys(edge[1] if forward else edge[0] for edge in group))
-            origins[copy] = Origin(node, root, "forward" if forward else "backward", neighbours)
-            owner.update(dict.fromkeys(group, copy))
+            copies[node].append(offspring.copy(node, direction, (edge[far] for edge in group)))
+            owner.update(dict.fromkeys(group, copies[node][-1]))
     edges: list[Edge] = []
     for edge in graph.edges:
         a, b, i = edge
@@ -100,6 +94,4 @@ def _split(graph: Graph, parts: Mapping[Node, list[list[Edge]]], *, forward: boo
             edges.extend((owner.get(edge, a), copy, i) for copy in copies.get(b, (b,)))
         else:
             edges.extend((copy, owner.get(edge, b), i) for copy in copies.get(a, (a,)))
-    lifted = graph._with((copy for node in graph.nodes for copy in copies.get(node, (node,))), edges)
-    lifted._origins, lifted._serials = {**lifted._origins, **origins}, serials
-    return lifted
+    return offspring.graph((copy for node in graph.nodes for copy in copies.get(node, (node,))), edges)

@@ -5,12 +5,15 @@ kept node can be entered under every mode from a kept node: any word is then rea
 automaton, each node stands for some of its states, and is entered once per transition into them.
 """
 
+from collections.abc import Container
+
 import numpy as np
 
 from pclift._arrays import Booleans, Floats, Integers
 from pclift._batched import norms
 from pclift._budget import Budget
-from pclift._graphs.graph import Graph
+from pclift._graphs.graph import Graph, Node
+from pclift._refinement.admissible import reads_only_allowed
 from pclift._solution import Solution
 from pclift._solvers.problem import factor
 
@@ -18,44 +21,76 @@ from pclift._solvers.problem import factor
 MAX_TRIPLES = 30_000_000
 # Entries of the edge maps that are formed at a time.
 CHUNK_ENTRIES = 2**19
+# An edge that is there already is kept unless another has a gain lower by this share.
+LOYALTY = 1e-7
 
 
-def compress(solution: Solution, bound: float, budget: Budget) -> Graph | None:
-    """A path-complete graph with fewer nodes on which the same P gives γ ≤ `bound`, if one is found."""
-    graph, system = solution.graph, solution.system
-    if system.automaton is None:
-        rules = np.array([(0, 0, i) for i in range(system.modes)])
-    else:
-        rules = system.automaton._table
-    if len(graph.nodes) == 1 or max(len(rules), system.modes) * len(graph.nodes) ** 2 > MAX_TRIPLES:
+class Compressor:
+    """Smaller graphs for one solution, using edges with gains up to `ceiling`."""
+
+    def __init__(self, solution: Solution, ceiling: float, budget: Budget) -> None:
+        self.solution, self.ceiling, self.budget = solution, ceiling, budget
+        graph, system = solution.graph, solution.system
+        free = np.array([(0, 0, i) for i in range(system.modes)])
+        self.rules = free if system.automaton is None else system.automaton._table
+        self.stands = np.ones((self.rules[:, :2].max() + 1, len(graph.nodes)), dtype=bool)
+        triples = max(len(self.rules), system.modes) * len(graph.nodes) ** 2
+        self.possible = len(graph.nodes) > 1 and triples <= MAX_TRIPLES
+        if not self.possible:
+            return
+        self.gains = _all_gains(solution, ceiling, budget)
+        self.present = np.zeros(self.gains.shape, dtype=bool)
+        self.present[tuple(graph._table[:, [2, 0, 1]].T)] = True
+        if system.automaton is not None:
+            self.stands = _Cover(self.present, self.rules, self.stands).stands
+
+    def compressed(self, bound: float | None = None) -> Graph | None:
+        """A graph with fewer nodes on which the same P gives γ ≤ `bound` (the ceiling), if one is found."""
+        if not self.possible:
+            return None
+        bound = self.ceiling if bound is None else bound
+        usable = self.gains <= bound
+        cover = _Cover(usable, self.rules, self.stands)
+        if not cover.complete:
+            return None
+        # Nodes that can stand in for few others are the first to go.
+        for node in np.argsort(usable.sum(axis=(0, 2)), kind="stable"):
+            self.budget.check()
+            cover.try_dropping(node)
+        return None if cover.stands.any(axis=0).all() else self._rewired(cover.stands, bound)
+
+    def without_one(self, spared: Container[Node]) -> tuple[Node, Graph, float] | None:
+        """The node, not among `spared`, whose loss raises γ least; the graph without it; and that γ."""
+        if not (self.possible and self.stands.any(axis=1).all()):
+            return None
+        nodes = self.solution.graph.nodes
+        cost = np.zeros(len(nodes))
+        for p, q, i in self.rules.tolist():
+            targets = np.flatnonzero(self.stands[q])
+            gains = np.where(self.stands[p, :, None], self.gains[i][:, targets], np.inf)
+            first, second = gains.argmin(axis=0), np.partition(gains, 1, axis=0)[1]
+            np.maximum.at(cost, first[first != targets], second[first != targets])
+        cost[self.stands[self.stands.sum(axis=1) == 1].any(axis=0)] = np.inf
+        for k in np.argsort(cost, kind="stable"):
+            if cost[k] <= self.ceiling and nodes[k] not in spared:
+                graph = self._rewired(self.stands & (np.arange(len(nodes)) != k), self.ceiling)
+                if graph is not None:
+                    return nodes[k], graph, float(cost[k])
         return None
-    gains = _all_gains(solution, bound, budget)
-    usable = gains <= bound
-    stands = np.ones((rules[:, :2].max() + 1, len(graph.nodes)), dtype=bool)
-    if system.automaton is not None:
-        present = np.zeros_like(usable)
-        present[tuple(graph._table[:, [2, 0, 1]].T)] = True
-        stands = _Cover(present, rules, stands).stands
-    cover = _Cover(usable, rules, stands)
-    if not cover.complete:
-        return None
-    # Nodes that can stand in for few others are the first to go.
-    for node in np.argsort(usable.sum(axis=(0, 2)), kind="stable"):
-        budget.check()
-        cover.try_dropping(node)
-    kept = np.flatnonzero(cover.stands.any(axis=0))
-    if len(kept) == len(graph.nodes):
-        return None
-    # An edge of the old graph is kept if it can be; otherwise the one with most slack is taken.
-    cost = np.where(usable, gains, np.inf)
-    cost[tuple(graph._table[:, [2, 0, 1]].T)] = -1
-    edges = set()
-    for p, q, i in rules.tolist():
-        sources, targets = np.flatnonzero(cover.stands[p]), np.flatnonzero(cover.stands[q])
-        chosen = sources[cost[i][np.ix_(sources, targets)].argmin(axis=0)]
-        edges.update((a, b, i) for a, b in zip(chosen.tolist(), targets.tolist(), strict=True))
-    nodes = graph.nodes
-    return graph._with((nodes[k] for k in kept), ((nodes[a], nodes[b], i + 1) for a, b, i in sorted(edges)))
+
+    def _rewired(self, stands: Booleans, bound: float) -> Graph | None:
+        """Enter each kept node along the edges of least gain; None if that lets in a forbidden word."""
+        edges = set()
+        for p, q, i in self.rules.tolist():
+            sources, targets = np.flatnonzero(stands[p]), np.flatnonzero(stands[q])
+            block = np.ix_(sources, targets)
+            gains = np.where(self.gains[i][block] <= bound, self.gains[i][block], np.inf)
+            chosen = sources[(gains * (1 - LOYALTY * self.present[i][block])).argmin(axis=0)]
+            edges.update((a, b, i) for a, b in zip(chosen.tolist(), targets.tolist(), strict=True))
+        nodes = self.solution.graph.nodes
+        kept = (nodes[k] for k in np.flatnonzero(stands.any(axis=0)))
+        graph = self.solution.graph._with(kept, ((nodes[a], nodes[b], i + 1) for a, b, i in sorted(edges)))
+        return graph if reads_only_allowed(graph, self.solution.system) else None
 
 
 class _Cover:

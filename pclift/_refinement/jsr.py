@@ -56,7 +56,13 @@ def jsr(
     """
     seconds = checked_seconds(time_limit)
     refinement = Refinement(
-        matrices, tol=tol, max_nodes=max_nodes, strategy=strategy, graph=graph, automaton=automaton, solver=solver
+        matrices,
+        tol=tol,
+        max_nodes=max_nodes,
+        strategy=strategy,
+        graph=graph,
+        automaton=automaton,
+        solver=solver,
     )
     with progress_bar(seconds, progress) as report:
         return refinement.run(report, time_limit=time_limit)

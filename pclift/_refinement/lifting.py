@@ -28,7 +28,9 @@ def lifted(solution: Solution, nodes: Iterable[Node], lift: Lift) -> Graph:
             raise PcliftError(f"node {node!r} has no {side} edge, so this lift is not defined there")
     if lift == "tight":
         tight = set(solution.tight_edges)
-        return split_nodes(graph, {node: tight_parts(solution, graph.out_edges(node), tight) for node in nodes})
+        return split_nodes(
+            graph, {node: tight_parts(solution, graph.out_edges(node), tight) for node in nodes}
+        )
     function = lift if callable(lift) else forward_lift if lift == "forward" else backward_lift
     for node in nodes:
         graph = function(graph, node)

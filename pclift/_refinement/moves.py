@@ -3,13 +3,13 @@
 from pclift._budget import BudgetSpent
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph, Node
+from pclift._refinement.admissible import complete_graph
 from pclift._refinement.automatic import automatic
-from pclift._refinement.compression import compress
+from pclift._refinement.compression import Compressor
 from pclift._refinement.lifting import Lift, lifted, split_between
 from pclift._refinement.shrinking import shrunk
 from pclift._refinement.solving import Solving
 from pclift._refinement.stage import Stage
-from pclift._refinement.start import complete_graph, reads_only_allowed
 from pclift._refinement.state import COMPRESSED, SHRUNK, NoMove, State, Strategy
 from pclift._solvers.memory import TooLarge
 
@@ -20,8 +20,8 @@ def lift(stage: Stage, node: Node, kind: Lift, solving: Solving) -> Stage:
 
 
 def compression(stage: Stage, solving: Solving) -> Stage | None:
-    graph = compress(stage.solution, stage.solution.gamma, solving.budget)
-    if graph is None or not reads_only_allowed(graph, solving.system):
+    graph = Compressor(stage.solution, stage.solution.gamma, solving.budget).compressed()
+    if graph is None:
         return None
     return solving.moved(stage, complete_graph(graph, solving.system, "the compressed graph"), COMPRESSED)
 
@@ -49,17 +49,16 @@ def proposal(state: State, strategy: Strategy) -> Graph:
     if graph is None or graph == state.graph:
         raise NoMove("stalled", "The strategy has no further move.")
     if state.max_nodes is not None and len(graph.nodes) > state.max_nodes:
-        raise NoMove("node_limit", f"The next graph would have more than the {state.max_nodes} nodes allowed.")
+        raise NoMove(
+            "node_limit", f"The next graph would have more than the {state.max_nodes} nodes allowed."
+        )
     return complete_graph(graph, state.system, "the strategy's graph")
 
 
 def _smaller(stage: Stage, strategy: Strategy, solving: Solving) -> Stage:
-    """The default strategy's last move, which may use up the tolerance but not the verdict."""
+    """The default strategy's last move, on a closed bracket."""
     if strategy is automatic and stage.record.action != SHRUNK:
-        witness, bound = stage.witness, stage.closing_bound(solving.tol)
-        if witness._proven < 1 <= bound:
-            bound = (witness._proven + 1) / 2
-        solution = shrunk(witness, bound, solving)
+        solution = shrunk(stage, solving)
         if solution is not None:
             complete_graph(solution.graph, solving.system, "the compressed graph")
             return solving.replaced(stage, solution, SHRUNK)

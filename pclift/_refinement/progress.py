@@ -16,7 +16,9 @@ DELAY, REFRESH = 2.0, 0.25
 
 def is_watched() -> bool:
     """Whether a person is likely to see standard error: it is a terminal, or a notebook's."""
-    return sys.stderr is not None and (sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel"))
+    return sys.stderr is not None and (
+        sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel")
+    )
 
 
 @contextmanager
@@ -27,7 +29,9 @@ def progress_bar(seconds: float, wanted: bool | None) -> Iterator[Callable[[Reco
         return
     records: list[Record] = []
     done = threading.Event()
-    painter = threading.Thread(target=_draw, args=(records, seconds, done), name="pclift-progress", daemon=True)
+    painter = threading.Thread(
+        target=_draw, args=(records, seconds, done), name="pclift-progress", daemon=True
+    )
     painter.start()
     try:
         yield records.append

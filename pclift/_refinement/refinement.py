@@ -251,4 +251,6 @@ class Refinement:
             self._position, self._halt, self._result = self._position + 1, _PAUSED, None
 
     def __repr__(self) -> str:
-        return f"<Refinement: record {self._position} of {self.length}>" if self._stages else "<Refinement: new>"
+        return (
+            f"<Refinement: record {self._position} of {self.length}>" if self._stages else "<Refinement: new>"
+        )

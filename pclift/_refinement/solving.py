@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import dataclass, field, replace
 
@@ -26,7 +27,10 @@ FINEST_ACCURACY = 1e-12
 # The search before the first solve may take this share of the time, so that a solve that runs out of time
 # still leaves a good lower bound. Even with none left it gets the seconds that the shortest words need.
 SEARCH_SHARE, SEARCH_SECONDS = 0.25, 0.1
-K = dict(head=3.0, hmin=1e-4)
+# Each later search comes when the number of steps has grown by this factor.
+SEARCH_SPACING = 1.35
+# A warm start leaves room for γ² to fall by this many times the gap, and never less than the least.
+HEADROOM_PER_GAP, LEAST_HEADROOM = 2.0, 1e-4
 
 
 @dataclass
@@ -49,7 +53,7 @@ class Solving:
 
         balanced = solve_by_pieces(problem, None, Goal(), leave)
         rough = Solution(self.system, graph, balanced if P is None else Answer.unsolved(problem, P))
-        norm = min(float(norms(problem.A).max()), max(sizes, default=float("inf")))
+        norm = min(float(norms(problem.A).max()), max(sizes, default=math.inf))
         record = Record(0, "start", len(graph.nodes), len(graph.edges), lower.value, rough.gamma, 0.0)
         return Stage(rough, (rough,), lower, record, norm, finished=False)
 
@@ -62,14 +66,16 @@ class Solving:
 
     def resumed(self, stage: Stage) -> Stage:
         """Finish the solve of a stage that was cut short, or not begun."""
-        return self._solved(stage, stage.solution.graph, stage.solution._answer.P, COLD_HEADROOM, stage.record)
+        return self._solved(
+            stage, stage.solution.graph, stage.solution._answer.P, COLD_HEADROOM, stage.record
+        )
 
     def moved(self, stage: Stage, graph: Graph, action: str) -> Stage:
         """The stage that follows on a new graph."""
         old = stage.solution
         P = inherited_forms(old, graph)
         gap = 1 - stage.lower.value / old.gamma if old.gamma else 1.0
-        headroom = COLD_HEADROOM if P is None else min(COLD_HEADROOM, max(K['hmin'], K['head'] * gap))
+        headroom = COLD_HEADROOM if P is None else warm_headroom(HEADROOM_PER_GAP * gap)
         return self._solved(stage, graph, P, headroom, self._next(stage, graph, action))
 
     def replaced(self, stage: Stage, solution: Solution, action: str) -> Stage:
@@ -83,7 +89,9 @@ class Solving:
         budget = self.budget.sparing(proving_seconds(problem))
         return Solution(self.system, graph, solve_problem(problem, P, goal, self.solver, budget))
 
-    def _solved(self, before: Stage, graph: Graph, P: Floats | None, headroom: float, record: Record) -> Stage:
+    def _solved(
+        self, before: Stage, graph: Graph, P: Floats | None, headroom: float, record: Record
+    ) -> Stage:
         lower, target = before.lower, before.closing_bound(EARLY_STOP * self.tol)
         if lower.value < 1 <= target:
             target = (lower.value + 1) / 2
@@ -94,7 +102,11 @@ class Solving:
         with budget.winding_down():
             if finished and solution.gamma > lower.value * (1 + EARLY_STOP * self.tol):
                 lower = lower.by_cycle(solution)
-            if solution.gamma > lower.value * (1 + self.tol) and not budget.spent:
+            if (
+                solution.gamma > lower.value * (1 + self.tol)
+                and not budget.spent
+                and _is_search_due(record.step)
+            ):
                 lower = lower.by_search(solution, record.step + 1, budget)
         leads = solution.gamma <= before.leaders[-1].gamma * (1 + ROUNDING)
         leaders = (*before.leaders, solution) if leads else before.leaders
@@ -111,6 +123,15 @@ class Solving:
         return replace(record, seconds=record.seconds + self.clock - before)
 
 
+def warm_headroom(wanted: float) -> float:
+    return min(COLD_HEADROOM, max(LEAST_HEADROOM, wanted))
+
+
 def proving_seconds(problem: Problem) -> float:
     """Roughly how long the exact check of a solution takes."""
-    return len(problem.table) * (1e-5 + 2e-7 * problem.dimension**3)
+    return len(problem.table) * (6e-6 + 3e-6 * problem.dimension**2)
+
+
+def _is_search_due(step: int) -> bool:
+    """Searches get deeper with the steps, so they are spaced out to keep their total cost in proportion."""
+    return step == 0 or int(math.log(step + 1, SEARCH_SPACING)) > int(math.log(step, SEARCH_SPACING))

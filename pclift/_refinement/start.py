@@ -1,4 +1,4 @@
-"""What a refinement starts from, and the check that a graph proves anything."""
+"""What a refinement starts from."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ import numpy as np
 from pclift._arrays import Floats
 from pclift._certificate.certificate import Certificate
 from pclift._certificate.prove import prove_lower
-from pclift._errors import PcliftError
 from pclift._graphs.families import de_bruijn
 from pclift._graphs.graph import Graph, Word
 from pclift._products.words import simplest
+from pclift._refinement.admissible import complete_graph, reads_only_allowed
 from pclift._refinement.lower import LowerBound
 from pclift._refinement.result import Result
 from pclift._refinement.solving import Solving
 from pclift._refinement.stage import Stage
-from pclift._solution import checked_graph, problem_of
+from pclift._solution import problem_of
 from pclift._system import SwitchedSystem, as_system
 
 # De Bruijn's order 1 has M² edges, all coupled; past this many modes the one-node graph is the better start.
@@ -46,12 +46,14 @@ class Start:
         # A certificate may have been built by hand, so nothing in it is taken on trust.
         graph = _start_graph(system, earlier.graph, max_nodes)
         P = np.array([earlier.P[node if graph is earlier.graph else node[0]] for node in graph.nodes])
-        usable = (P == P.mT).all() and problem_of(system, graph).gamma(P) < np.inf
+        usable = (P.mT == P).all() and problem_of(system, graph).gamma(P) < np.inf
         return cls(system, graph, P if usable else None, earlier.word)
 
     def prepared(self, solving: Solving) -> Stage:
         word = (simplest(self.word, self.system.automaton) if self.word else None) or ()
-        return solving.prepared(self.graph, self.P, LowerBound(prove_lower(self.system.real_matrices, word), word))
+        return solving.prepared(
+            self.graph, self.P, LowerBound(prove_lower(self.system.real_matrices, word), word)
+        )
 
 
 def _start_graph(system: SwitchedSystem, graph: Any, max_nodes: int | None) -> Graph:
@@ -63,21 +65,6 @@ def _start_graph(system: SwitchedSystem, graph: Any, max_nodes: int | None) -> G
         return de_bruijn(system.modes, int(fits), dual=True)
     graph = complete_graph(graph, system, "the start graph")
     return graph if reads_only_allowed(graph, system) else _product(graph, automaton)
-
-
-def complete_graph(graph: Any, system: SwitchedSystem, what: str) -> Graph:
-    """`graph`, if it reads every word that the system allows."""
-    graph = checked_graph(graph, system)
-    word = graph.unreadable_word(system.modes, automaton=system.automaton)
-    if word is not None:
-        scope = f"the system's {system.modes} modes" if system.automaton is None else "the automaton"
-        raise PcliftError(f"{what} is not path-complete for {scope}: no path reads the word {word}")
-    return graph
-
-
-def reads_only_allowed(graph: Graph, system: SwitchedSystem) -> bool:
-    """Lifts keep the words that a graph reads, so one that reads a forbidden word may never close."""
-    return system.automaton is None or system.automaton.is_path_complete(system.modes, automaton=graph)
 
 
 def _product(graph: Graph, automaton: Any) -> Graph:

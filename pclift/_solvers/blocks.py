@@ -67,7 +67,9 @@ def _solve_component(problem: Problem, start: Floats | None, goal: Goal, solve: 
         enough = replace(goal, target=max(goal.target, gamma * (1 - CLEARANCE)))
         answers.append(_solve_piece(piece, None if start is None else start[block], enough, solve))
         P[block], gamma = answers[-1].P, max(gamma, answers[-1].gamma)
-    weights = np.mean([answer.weights for answer in answers if answer.gamma >= gamma * (1 - CLEARANCE)], axis=0)
+    weights = np.mean(
+        [answer.weights for answer in answers if answer.gamma >= gamma * (1 - CLEARANCE)], axis=0
+    )
     P = _separated(problem, P, labels, gamma, goal)
     return Answer(P, problem.gamma(P), weights, all(answer.converged for answer in answers))
 
@@ -93,7 +95,9 @@ def _separated(problem: Problem, P: Floats, labels: Integers, gamma: float, goal
     excess = size[row, column] - (np.log2(gamma) if gamma else min(size[row, column].min(), 0))
     tried = []
     for digits in SEPARATIONS:
-        scaled = _scaled(P, _descending(labels.max() + 1, labels[column], labels[row], excess + digits)[labels])
+        scaled = _scaled(
+            P, _descending(labels.max() + 1, labels[column], labels[row], excess + digits)[labels]
+        )
         tried.append((problem.gamma(scaled), digits, scaled))
         if tried[-1][0] <= max(goal.target, gamma * (1 + goal.accuracy)):
             break

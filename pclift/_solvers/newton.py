@@ -25,6 +25,8 @@ MAX_STEPS = 120
 RESIDUAL_ALLOWANCE = 100
 # Once the gap is this far under the goal and the residual still is not, further steps cannot help.
 HOPELESS_GAP = 1e-3
+# The optimum is taken to lie no further under γ than this many times the gap and the residual together.
+DOUBT = 1.5
 # A step goes this share of the way to the boundary: the first far from the path, the second on it.
 CAUTIOUS, BOLD = 0.9, 0.99
 # The gap is kept above this share of the dual residual: if it runs ahead, the steps shrink to nothing.
@@ -49,7 +51,8 @@ def solve_newton(problem: Problem, start: Floats, goal: Goal, budget: Budget) ->
             visited.append((path.R, path.weights))
             reached = path.gamma
             optimal = gap < goal.accuracy and residual < RESIDUAL_ALLOWANCE * goal.accuracy
-            converged = optimal or reached <= goal.target
+            futile = (1 - DOUBT * (gap + residual)) * reached > goal.cutoff
+            converged = optimal or futile or reached <= goal.target
             if converged or gap < HOPELESS_GAP * goal.accuracy:
                 break
             path.advance(gap, residual, budget)

@@ -60,6 +60,7 @@ class Goal:
     target: float = 0.0  # any γ up to this is good enough
     accuracy: float = ACCURACY  # the relative duality gap that counts as optimal
     headroom: float = COLD_HEADROOM  # how far above the start's own γ² the first λ lies, relatively
+    cutoff: float = np.inf  # a γ over this is of no use, so the solver may stop once the optimum looks higher
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ class Answer:
     P: Floats  # (V, n, n), exactly symmetric
     gamma: float  # recomputed from P
     weights: Floats  # (E,): the dual ⟨Z_e, P_a⟩, which says how much each edge holds γ up
-    converged: bool  # γ is optimal to the solver's accuracy, or under the caller's target
+    converged: bool  # γ is optimal to the solver's accuracy, or the goal asks no more
 
     @classmethod
     def unsolved(cls, problem: Problem, P: Floats) -> Answer:
