@@ -12,8 +12,8 @@ Point = tuple[float, float]
 # Where nearly all pairs of a few nodes are joined, only a ring keeps every edge clear of other nodes.
 RING_NODES = 12
 RING_DENSITY = 0.85
-# Stress majorization costs nodes² a round: about a tenth of a second in all at this size.
-STRESS_NODES = 250
+# Stress majorization costs nodes² a round: about 30 ms in all at this size.
+STRESS_NODES = 160
 # The picture hardly moves after this many rounds of any of the iterations below.
 ROUNDS = 60
 # Distances to this many nodes fix the rough shape of a large graph (Brandes and Pich's pivot MDS).

@@ -33,7 +33,7 @@ def trajectory_spec(result: Result, steps: int | None, plane: Any) -> Spec:
         raise PcliftError(f"steps must be at most {MAX_STEPS}, not {steps}")
     directions, decades = _simulate(A, word, steps)
     modes = list(islice(cycle(word), len(decades) - 1))
-    k = np.arange(len(decades))
+    k = np.arange(len(decades), dtype=float)
     trend = k * math.log10(result.lower) if result.lower > 0 else np.zeros(len(k))
     rate = format_lower(result.lower, 5)
     if plane is None:

@@ -14,7 +14,8 @@ True
 
 from pclift.widgets._bounds_chart import BoundsChart
 from pclift.widgets._editor import SystemEditor
-from pclift.widgets._explorer import Explorer, explore
+from pclift.widgets._explore import explore
+from pclift.widgets._explorer import Explorer
 from pclift.widgets._graph_view import GraphView
 from pclift.widgets._state_charts import LevelSetChart, TrajectoryChart
 

@@ -17,8 +17,8 @@ class Entries(Script):
     """Calls `on_edit(mode, row, column, text)`, counting from 0, when an entry is changed."""
 
     _esm = static("entries.js")
-    modes = traitlets.List().tag(sync=True)
-    mistake = traitlets.List().tag(sync=True)
+    modes: traitlets.List[dict[str, Any]] = traitlets.List().tag(sync=True)
+    mistake: traitlets.List[int] = traitlets.List().tag(sync=True)
 
     def __init__(self, on_edit: Callable[[int, int, int, str], None]) -> None:
         super().__init__()

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -21,21 +19,19 @@ from pclift._refinement.result import Result
 from pclift._refinement.strategies import checked_strategy
 from pclift._system import SwitchedSystem, as_system
 from pclift.widgets import _still, _strategies
-from pclift.widgets._component import Component, describe_failure
+from pclift.widgets._component import Component
 from pclift.widgets._editor import SystemEditor
 from pclift.widgets._options import Options
-from pclift.widgets._pilot import Frame, Pilot, Settings
+from pclift.widgets._pilot import Pilot, Settings
+from pclift.widgets._relay import Command, Relay
 from pclift.widgets._saving import Saving
 from pclift.widgets._toolbar import Toolbar
 from pclift.widgets._view import View
-from pclift.widgets._worker import Worker
 
 # The default of `pclift.jsr`.
 TOL = 1e-6
 # Seconds for which displaying the explorer waits for its saved picture. After that, Stop matters more.
 PICTURE_PATIENCE = 5.0
-
-Command = Callable[[Pilot, threading.Event], None]
 
 
 class _Settled(traitlets.Any):
@@ -43,7 +39,7 @@ class _Settled(traitlets.Any):
 
     def __get__(self, explorer: Any, cls: Any = None) -> Any:
         if explorer is not None:
-            explorer._settle()
+            explorer._relay.settled()
         return super().__get__(explorer, cls)
 
 
@@ -112,15 +108,12 @@ class Explorer(Component):
         self._graph = (
             matrices.graph if resumed else graph if isinstance(graph, Graph | None) else Graph(graph)
         )
-        self._pilot = Pilot(refinement, self._graph, solver, resumed=resumed)
-        self._frame: Frame | None = None
-        self._lock, self._showing = threading.RLock(), threading.local()
-        self._worker = Worker(self._show_busy, self._show_failure)
-        self._closed = False
+        pilot = Pilot(refinement, self._graph, solver, resumed=resumed)
+        self._relay = Relay(pilot, self._show_frame, self._show_status)
         super().__init__([], "pclift-explorer", system=refinement.system, tol=tol, strategy=strategy)
         self._view = self._build()
         self.children = self._view.rows
-        self._begin(self._pilot)
+        self._relay.begin(pilot, self._settings())
 
     def lift(self, node: Node) -> None:
         """Lift `node` by `lift_kind` and solve again, once the earlier commands are done.
@@ -130,7 +123,7 @@ class Explorer(Component):
         PcliftError
             If the graph then has no such node.
         """
-        self._settle().drawn.graph._position(node)
+        self._relay.settled().drawn.graph._position(node)
         self._lift(node)
 
     def step(self) -> None:
@@ -139,12 +132,12 @@ class Explorer(Component):
 
     def run(self) -> None:
         """Step until the bracket closes, a limit is met or `stop` is called."""
-        limit = self._time_limit
-        self._submit(lambda pilot, stop: pilot.run(limit, partial(self._show, pilot), stop), gives_way=True)
+        limit, show = self._time_limit, self._relay.show
+        self._submit(lambda pilot, stop: pilot.run(limit, partial(show, pilot), stop), gives_way=True)
 
     def stop(self) -> None:
         """Cut the present command short, keeping the best bracket so far, and drop those that wait."""
-        self._worker.stop()
+        self._relay.worker.stop()
         self._view.bounds._halt()
 
     def compress(self) -> None:
@@ -174,32 +167,32 @@ class Explorer(Component):
             The first failure of a command since the last call.
         """
         checked_seconds(timeout)
-        if not self._join(timeout):
+        if not self._relay.join(timeout):
             raise PcliftError(f"the explorer is still busy after {timeout} seconds")
-        self._worker.raise_failure()
+        self._relay.worker.raise_failure()
         return self.result
 
     def replay_code(self) -> str:
         """Python code that repeats the lifts up to the present graph without the explorer."""
-        self._settle()
-        return self._replay()
+        self._relay.settled()
+        return self._relay.replay()
 
     def close(self) -> None:
         """Stop solving, remove the explorer from the page and free its widgets. `result` stays."""
-        with self._lock:
-            self._closed = True
-        self._worker.stop()
-        self._join(None)
+        self._relay.close()
         super().close()
 
     def __repr__(self) -> str:
         return "<pclift Explorer: run this cell in JupyterLab to click on the graph>"
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        if not self._worker.open_ended:
-            self._join(PICTURE_PATIENCE)
-        frame = self._frame
-        return {**(super()._repr_mimebundle_(**kwargs) or {}), **_still.picture(frame and frame.result)}
+        if not self._relay.worker.open_ended:
+            self._relay.join(PICTURE_PATIENCE)
+        frame = self._relay.frame
+        return {
+            **(super()._repr_mimebundle_(**kwargs) or {}),
+            **_still.picture(frame.result if frame else None),
+        }
 
     def _ipython_display_(self) -> None:
         _still.display_with_still(self._repr_mimebundle_())
@@ -217,7 +210,7 @@ class Explorer(Component):
         }
         actions = {label: partial(self._at_once, command) for label, command in commands.items()}
         toolbar = Toolbar({**actions, "Stop": self.stop}, partial(self._at_once, self._slide))
-        saving = Saving(lambda: self._frame.result if self._frame else None, self._replay)
+        saving = Saving(lambda: self._relay.frame.result if self._relay.frame else None, self._relay.replay)
         view = View(toolbar, SystemEditor(self.system), Options(self, self._restart), saving)
         view.options.offer_starts(self.system, self._graph)
         view.graph.on_pick(partial(self._at_once, self._lift))
@@ -227,7 +220,7 @@ class Explorer(Component):
         return view
 
     def _at_once(self, command: Callable[..., None], *arguments: Any) -> None:
-        self._worker.make_way()
+        self._relay.worker.make_way()
         command(*arguments)
 
     def _lift(self, node: Node) -> None:
@@ -236,11 +229,6 @@ class Explorer(Component):
 
     def _slide(self, index: int) -> None:
         self._submit(lambda pilot, stop: pilot.goto(index, stop), gives_way=True)
-
-    def _replay(self) -> str:
-        with self._lock:
-            pilot, frame = self._pilot, self._frame
-        return pilot.replay(frame) if frame else ""
 
     # Settings.
 
@@ -268,139 +256,28 @@ class Explorer(Component):
     def _restart(self, graph: Graph | None) -> None:
         refinement = Refinement(self.system, max_nodes=self._max_nodes, graph=graph, solver=self._solver)
         self._graph = graph
-        self._begin(Pilot(refinement, graph, self._solver, resumed=False))
+        self._relay.begin(Pilot(refinement, graph, self._solver, resumed=False), self._settings())
 
-    # The way to the worker and back.
+    def _settings(self) -> Settings:
+        return Settings(self.tol, self.strategy, self.lift_kind)
 
-    def _begin(self, pilot: Pilot) -> None:
-        with self._display():
-            self._worker.stop()
-            self._pilot = pilot
-            self.set_trait("error", "")
-            self._show(pilot, None)
-            self._submit(Pilot.start, droppable=False)
+    def _submit(self, command: Command, **options: bool) -> None:
+        self._relay.submit(command, self._settings(), **options)
 
-    def _submit(self, command: Command, *, gives_way: bool = False, droppable: bool = True) -> None:
-        if self._closed:
-            raise PcliftError("this explorer is closed")
-        pilot = self._pilot
-        settings = Settings(self.tol, self.strategy, self.lift_kind)
+    # What the relay reports.
 
-        def job(stop: threading.Event) -> None:
-            if pilot is not self._pilot or self._closed:
-                return
-            try:
-                if not (droppable and stop.is_set()):
-                    pilot.configure(settings)
-                    command(pilot, stop)
-                if pilot is self._pilot and (not self._worker.backlog or pilot.frame_is_due):
-                    self._show(pilot, pilot.frame(hurried=stop.is_set()))
-            except BaseException:
-                if pilot is not self._pilot:
-                    return
-                with suppress(Exception):
-                    self._show(pilot, pilot.frame_after_failure())
-                raise
+    def _show_frame(self) -> None:
+        frame = self._relay.frame
+        self._view.show(frame, self._relay.error, move_slider=frame is None or not self._relay.worker.backlog)
+        self.set_trait("message", frame.message if frame else "")
+        if frame is not None:
+            self.set_trait("result", frame.result)
 
-        with self._display():
-            self.set_trait("error", "")
-            self._worker.submit(job, gives_way=gives_way)
-
-    @contextmanager
-    def _display(self) -> Iterator[None]:
-        """Hold the lock on what is shown. Observers run inside, and must not wait for the worker."""
-        with self._lock:
-            outer, self._showing.now = getattr(self._showing, "now", False), True
-            try:
-                yield
-            finally:
-                self._showing.now = outer
-
-    def _show(self, pilot: Pilot, frame: Frame | None) -> None:
-        with self._display():
-            if pilot is self._pilot and not self._closed:
-                self._frame = frame
-                self._view.show(frame, self.error, move_slider=frame is None or not self._worker.backlog)
-                self.set_trait("message", frame.message if frame else "")
-                if frame is not None:
-                    self.set_trait("result", frame.result)
-
-    def _show_failure(self, failure: BaseException) -> None:
-        with self._display():
-            error = describe_failure(failure)
-            self._view.headline.show(self._frame.drawn if self._frame else None, "", error)
-            self.set_trait("error", error)
-
-    def _show_busy(self) -> None:
-        with self._display():
-            busy = self._worker.busy
-            self._view.toolbar.show_busy(busy)
-            (self.add_class if busy else self.remove_class)("pclift-busy")
-            self.set_trait("busy", busy)
-
-    def _join(self, timeout: float | None) -> bool:
-        try:
-            return getattr(self._showing, "now", False) or self._worker.join(timeout)
-        except KeyboardInterrupt:
-            self._worker.stop()
-            raise
-
-    def _settle(self) -> Frame:
-        self._join(None)
-        frame = self._frame
-        if frame is None:
-            raise PcliftError(f"there is no result: {self.error or 'the start graph has not been solved'}")
-        return frame
-
-
-def explore(
-    matrices: Any = None,
-    *,
-    tol: float | None = None,
-    time_limit: float | None = 60,
-    max_nodes: int | None = None,
-    strategy: Any = "auto",
-    graph: Graph | None = None,
-    automaton: Any = None,
-    solver: str = "auto",
-) -> Explorer:
-    """Open the explorer: click a node to lift it, and watch the bracket close.
-
-    Parameters
-    ----------
-    matrices
-        Matrices or a `SwitchedSystem`; a `Result` or `Certificate` to go on from; by default the
-        gallery's first example.
-    tol
-        The relative tolerance: by default that of the `Result`, or else 1e-6.
-    time_limit
-        The seconds that one Run may take.
-    strategy
-        What Step and Run do: as for `pclift.jsr`, or one of the selectors "most_tight", "heaviest" and
-        "all", which then use the explorer's lift.
-    max_nodes, graph, automaton, solver
-        As for `pclift.jsr`.
-
-    Raises
-    ------
-    PcliftError
-        At once, if an argument is wrong.
-
-    Examples
-    --------
-    >>> explorer = explore([[[1, 1], [0, 1]], [[0.8, 0], [0.8, 0.8]]])
-    >>> explorer.run()
-    >>> round(explorer.result.upper, 4)
-    1.4472
-    >>> explorer.close()
-    """
-    return Explorer(
-        matrices,
-        tol=tol,
-        time_limit=time_limit,
-        max_nodes=max_nodes,
-        strategy=strategy,
-        graph=graph,
-        automaton=automaton,
-        solver=solver,
-    )
+    def _show_status(self) -> None:
+        busy, error = self._relay.worker.busy, self._relay.error
+        if error != self.error:
+            self._view.show_headline(self._relay.frame, error)
+        self._view.toolbar.show_busy(busy)
+        (self.add_class if busy else self.remove_class)("pclift-busy")
+        self.set_trait("error", error)
+        self.set_trait("busy", busy)

@@ -10,7 +10,7 @@ from pclift._graphs.graph import Graph, Node, describe_size
 from pclift._refinement.refinement import Refinement
 from pclift._refinement.result import Result
 from pclift.widgets import _strategies
-from pclift.widgets._advice import account
+from pclift.widgets._advice import account, last_step
 from pclift.widgets._replay import Move, replay_code
 
 # Seconds between pictures during a run. A page keeps up with 20 a second, and falls behind at 100.
@@ -186,13 +186,11 @@ class Pilot:
         return replay_code(self.system, start, self._solver, moves)
 
     def _drawn(self) -> Result:
-        result, present = self._refinement.result, self._refinement._stage.solution
+        result, present = self._refinement.result, self._refinement.solution
         return result if result.solution is present else replace(result, solution=present)
 
     def _whereabouts(self, result: Result) -> str:
-        place = (
-            f"Step {self._refinement.position} of {self._refinement.length - 1}: {result.history[-1].action}."
-        )
+        place = f"Step {self._refinement.position} of {self._refinement.length - 1}: {last_step(result)}."
         return f"{place} {result.reason}" if result.status == "converged" else place
 
     def _noted(self, method: str, command: Callable[[], Result], node: Node = None, kind: str = "") -> Result:

@@ -72,9 +72,9 @@ def elements(
             classes.append("wide")
         if node in minor:
             classes.append("minor")
-            size *= MINOR_SCALE
+            size = round(size * MINOR_SCALE)
         point = at[node]
-        nodes.append([ids[node], label, round(size), round(point.real), round(point.imag), " ".join(classes)])
+        nodes.append([ids[node], label, size, round(point.real), round(point.imag), " ".join(classes)])
     curved = part.edges
     if len(curved) > PLAIN_EDGES:
         curved = tuple(e for e in curved if e[0] == e[1] or (e in tight and len(tight) <= PLAIN_EDGES))

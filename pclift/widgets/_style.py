@@ -83,9 +83,8 @@ STYLE = [
     _rule(
         "edge.labelled",
         line_opacity=0.5,
-        text_margin_y=-7,
         label="data(mode)",
-        color="data(colour)",
+        text_background_opacity=0.5,
     ),
     _rule("edge.tight", label="data(mode)", text_background_opacity=1, z_index=2),
     _rule("edge.plain", curve_style="haystack", haystack_radius=0, label=""),

@@ -32,9 +32,13 @@ class View:
         """Show `frame`, or with None that a system is being solved for the first time."""
         result, drawn = (frame.result, frame.drawn) if frame else (None, None)
         self.graph._show(drawn, frame.next_nodes if frame else (), afresh=bool(frame and frame.afresh))
-        self.headline.show(drawn, frame.message if frame else "", error)
+        self.show_headline(frame, error)
         if move_slider:
             self.toolbar.show_position(*((frame.position, frame.length) if frame else (0, 1)))
         for chart in self._charts:
             chart.result = result
         self.saving.outdate()
+
+    def show_headline(self, frame: Frame | None, error: str) -> None:
+        """Show the headline of `frame`, with `error` in place of its message."""
+        self.headline.show(frame.drawn if frame else None, frame.message if frame else "", error)

@@ -26,6 +26,9 @@ function render({ model, el }) {
         box.setAttribute("aria-label", `${name}, row ${i + 1}, column ${j + 1}`);
         box.dataset.lmSuppressShortcuts = "true";
         box.onchange = () => model.send({ place: [mode, i, j], text: box.value });
+        // JupyterLab swallows the "change" that Enter would cause.
+        box.onkeydown = (event) => void (event.key === "Enter" && box.onchange());
+        box.oninput = () => (box.style.minWidth = `${Math.min(WIDEST, box.value.length) + 0.5}ch`);
         boxes.set(`${[mode, i, j]}`, box);
       }));
     });

@@ -1,0 +1,123 @@
+"""Takes commands to the worker and frames back, so that nothing outdated is ever shown."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from pclift._errors import PcliftError
+from pclift.widgets._component import describe_failure
+from pclift.widgets._pilot import Frame, Pilot, Settings
+from pclift.widgets._worker import Worker
+
+Command = Callable[[Pilot, threading.Event], None]
+
+
+class Relay:
+    """The present pilot, its latest frame and the last error.
+
+    A new system gets a new pilot. Whatever an earlier pilot still does, or fails to do, is dropped.
+
+    Parameters
+    ----------
+    on_frame, on_status
+        Called when `frame`, or else `error` or the worker's `busy`, may have changed. Only one thread is
+        in them at a time.
+    """
+
+    def __init__(self, pilot: Pilot, on_frame: Callable[[], None], on_status: Callable[[], None]) -> None:
+        self.frame: Frame | None = None
+        self.error = ""
+        self.worker = Worker(self._report, self._fail)
+        self._pilot, self._on_frame, self._on_status = pilot, on_frame, on_status
+        self._lock, self._inside = threading.RLock(), threading.local()
+        self._closed = False
+
+    def begin(self, pilot: Pilot, settings: Settings) -> None:
+        """Stop all that is under way, clear the page, and have `pilot` solve its start graph."""
+        with self._showing():
+            self.worker.stop()
+            self._pilot, self.error = pilot, ""
+            self.show(pilot, None)
+            self.submit(Pilot.start, settings, droppable=False)
+
+    def submit(
+        self, command: Command, settings: Settings, *, gives_way: bool = False, droppable: bool = True
+    ) -> None:
+        """Queue `command`. Unless it is `droppable`, it is begun even after Stop."""
+
+        def job(stop: threading.Event) -> None:
+            try:
+                if self._is_current(pilot) and not (droppable and stop.is_set()):
+                    pilot.configure(settings)
+                    command(pilot, stop)
+                if self._is_current(pilot) and (not self.worker.backlog or pilot.frame_is_due):
+                    self.show(pilot, pilot.frame(hurried=stop.is_set()))
+            except BaseException:
+                if self._is_current(pilot):
+                    # The failure to report is the first one.
+                    with suppress(Exception):
+                        self.show(pilot, pilot.frame_after_failure())
+                    raise
+
+        with self._showing():
+            if self._closed:
+                raise PcliftError("this explorer is closed")
+            pilot, self.error = self._pilot, ""
+            self.worker.submit(job, gives_way=gives_way)
+
+    def show(self, pilot: Pilot, frame: Frame | None) -> None:
+        """Show a frame of `pilot`, unless another pilot has taken over."""
+        with self._showing():
+            if self._is_current(pilot):
+                self.frame = frame
+                self._on_frame()
+
+    def replay(self) -> str:
+        """Python code that leads to the frame on show."""
+        with self._lock:
+            pilot, frame = self._pilot, self.frame
+        return pilot.replay(frame) if frame else ""
+
+    def join(self, timeout: float | None = None) -> bool:
+        """Wait for the worker; Ctrl-C stops it. Observers do not wait, as the worker may need their lock."""
+        try:
+            return getattr(self._inside, "now", False) or self.worker.join(timeout)
+        except KeyboardInterrupt:
+            self.worker.stop()
+            raise
+
+    def settled(self) -> Frame:
+        """The frame that the commands so far lead to."""
+        self.join()
+        frame = self.frame
+        if frame is None:
+            raise PcliftError(f"there is no result: {self.error or 'the start graph has not been solved'}")
+        return frame
+
+    def close(self) -> None:
+        """Stop the worker, and show nothing more."""
+        with self._lock:
+            self._closed = True
+        self.worker.stop()
+        self.join()
+
+    def _is_current(self, pilot: Pilot) -> bool:
+        return pilot is self._pilot and not self._closed
+
+    @contextmanager
+    def _showing(self) -> Iterator[None]:
+        with self._lock:
+            outer, self._inside.now = getattr(self._inside, "now", False), True
+            try:
+                yield
+            finally:
+                self._inside.now = outer
+
+    def _report(self) -> None:
+        with self._showing():
+            self._on_status()
+
+    def _fail(self, failure: BaseException) -> None:
+        with self._showing():
+            self.error = describe_failure(failure)
+            self._on_status()
