@@ -14,7 +14,7 @@ from pclift._formats.binary.mat5 import HEADER_BYTES, read_mat5
 from pclift._formats.binary.mat73 import read_mat73
 from pclift._formats.binary.numpy_files import MAGIC, read_npy, read_npz
 from pclift._formats.decoding import decode
-from pclift._formats.limits import MAX_BYTES, MAX_TEXT_BYTES, check_bytes
+from pclift._formats.limits import MAX_BYTES, MAX_MARKUP_BYTES, check_bytes
 from pclift._formats.request import Request
 from pclift._formats.tables.workbook import read_workbook
 from pclift._formats.text.detect import read_text
@@ -166,7 +166,7 @@ def _read_data(data: bytes, suffix: str, request: Request) -> Workspace | Switch
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         if b"xl/workbook.xml" in data:
             request.format = "an Excel workbook"
-            return read_workbook(unpack(data, MAX_TEXT_BYTES), request)
+            return read_workbook(unpack(data, MAX_MARKUP_BYTES), request)
         if b".npy" not in data:
             raise PcliftError(
                 "this archive is damaged, or is neither .npz nor .xlsx; save a spreadsheet as .xlsx"
@@ -188,5 +188,5 @@ def _read_data(data: bytes, suffix: str, request: Request) -> Workspace | Switch
     for signature, what in _NOT_READ.items():
         if data.startswith(signature):
             raise PcliftError(f"this file is {what}")
-    check_bytes(len(data), MAX_TEXT_BYTES, "the text")
+    check_bytes(len(data), MAX_MARKUP_BYTES, "the text")
     return read_text(decode(data, request), suffix, request)

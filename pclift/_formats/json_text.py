@@ -10,7 +10,8 @@ from pclift._errors import PcliftError
 from pclift._formats.limits import check_cells, check_nesting
 from pclift._formats.request import Request, quoted
 from pclift._formats.tables.cells import read_cell
-from pclift._formats.workspace import LABEL_KEYS, UNNAMED, Workspace
+from pclift._formats.workspace import CERTIFICATE_KEYS, LABEL_KEYS, UNNAMED, Workspace
+from pclift._system.limits import check_size
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _COMPLEX_KEYS = (("re", "im"), ("real", "imag"))
@@ -24,6 +25,9 @@ def read_json(text: str, request: Request) -> Workspace:
     document = json.loads(text, object_pairs_hook=_object, parse_int=_integer)
     if not isinstance(document, dict):
         document = {f"{UNNAMED}1": document}
+    # The proof in a certificate can be far larger than its system, and is not needed here.
+    if document.keys() >= CERTIFICATE_KEYS:
+        document = {key: item for key, item in document.items() if key in ("matrices", "automaton", "names")}
     return Workspace(_value(document, request.decimal or "."))
 
 
@@ -38,6 +42,7 @@ def _integer(digits: str) -> int | float:
 
 
 def _object(pairs: list[tuple[str, Any]]) -> Any:
+    check_size(len(pairs), 1)
     fields: dict[str, Any] = {}
     for key, value in pairs:
         if key in fields:
@@ -56,6 +61,7 @@ def _value(item: Any, decimal: str) -> Any:
         return {key: field if key in kept else _value(field, decimal) for key, field in item.items()}
     if not isinstance(item, list):
         return item
+    check_size(len(item), 1)
     if not any(isinstance(part, list | dict) for part in item):
         entries = [_entry(part, decimal) for part in item]
         return np.array(entries) if all(isinstance(entry, float | complex) for entry in entries) else entries

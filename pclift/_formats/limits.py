@@ -4,12 +4,16 @@ import math
 from collections.abc import Sequence
 
 from pclift._errors import PcliftError
-from pclift._system.limits import MAX_ENTRIES
+from pclift._system.limits import MAX_ENTRIES, MAX_MODES
 
 # A file, and also what a compressed file unpacks to: room for the largest system allowed.
 MAX_BYTES = 100_000_000
-# Text, and the XML in a workbook, take many times their size once parsed.
-MAX_TEXT_BYTES = 32_000_000
+# JSON, and the XML in a workbook, take ten times their size once parsed.
+MAX_MARKUP_BYTES = 32_000_000
+# Other text is scanned several times over. This holds ten 200x200 matrices at full precision.
+MAX_TEXT_BYTES = 10_000_000
+# Room for a title and a blank line with each of the most modes allowed.
+MAX_LINES = 3 * MAX_MODES
 # Values in a table or in JSON: two matrices of the largest dimension, with labels.
 MAX_CELLS = 2_100_000
 # Numbers and signs in typed text, which is parsed in Python at some microseconds each.
@@ -52,6 +56,15 @@ def check_cells(count: int) -> None:
     """Refuse a table or a JSON text with more values than the limit."""
     if count > MAX_CELLS:
         raise PcliftError(f"there are more values than the limit of {MAX_CELLS:,}")
+
+
+def check_text(text: str) -> None:
+    """Refuse text that is too long, before any of it is parsed."""
+    check_bytes(len(text), MAX_TEXT_BYTES, "the text")
+    if text.count("\n") > MAX_LINES:
+        raise PcliftError(f"there are more lines than the limit of {MAX_LINES:,}")
+    check_cells(sum(map(text.count, "\n\t;,|&")))
+    check_cells(len(text.split(maxsplit=MAX_CELLS)))
 
 
 def check_tokens(count: int) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from pclift._errors import PcliftError
 from pclift._formats.binary.sparse import from_triplets
 from pclift._formats.candidates import Unreadable
-from pclift._formats.limits import Budget, check_cells, check_nesting
+from pclift._formats.limits import Budget, check_nesting
 from pclift._formats.request import quoted
 
 _SIGNATURE = re.compile(r"^[#%] name: .*\n[#%] type: ", re.MULTILINE)
@@ -23,7 +23,7 @@ def is_octave(text: str) -> bool:
 
 def read_octave(text: str) -> dict[str, Any]:
     """Give the file's variables."""
-    check_cells(text.count("\n") + text.count(" "))
+
     reader = _Reader(text)
     variables = {}
     try:

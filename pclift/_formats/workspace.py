@@ -28,7 +28,7 @@ from pclift._system import SwitchedSystem
 # Values that were given no name are numbered after this, which no language allows as a name.
 UNNAMED = "unnamed "
 LABEL_KEYS = ("names", "mode_names", "name")
-_CERTIFICATE = {"matrices", "edges", "P", "upper"}
+CERTIFICATE_KEYS = {"matrices", "edges", "P", "upper"}
 
 
 @dataclass
@@ -132,7 +132,7 @@ def _requested(variables: dict[str, Any], request: Request) -> tuple[str, ...]:
 
 def _chosen(variables: dict[str, Any], workspace: Workspace) -> tuple[str, ...]:
     numeric = tuple(name for name, value in variables.items() if kind_of(value) != "text")
-    if workspace.curated or variables.keys() >= _CERTIFICATE:
+    if workspace.curated or variables.keys() >= CERTIFICATE_KEYS:
         declared = tuple(name for name in variables if name.partition(".")[0] == "matrices")
         if declared:
             return declared
@@ -195,6 +195,10 @@ def _modes(name: str, value: Any, workspace: Workspace, request: Request) -> Any
     if not isinstance(value, np.ndarray) or value.ndim < 3:
         if isinstance(value, np.ndarray) and value.ndim == 1 and (name == "matrices" or not value.size):
             return value
+        if isinstance(value, np.ndarray) and value.ndim == 1 and value.size > 1:
+            raise PcliftError(
+                f"matrix 1 is 1x{value.size}, not square; 1x1 modes are written [[[0.5]], [[2]]]"
+            )
         return [_matrix(name, value)]
     shape = "x".join(map(str, value.shape))
     if value.ndim > 3:

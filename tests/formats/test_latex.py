@@ -16,6 +16,7 @@ PAIRS = [
     rf"\mathcal{{A}} = \left\{{ {X},\; {Y} \right\}}",
     rf"\Sigma = \{{A_1, A_2\}}, \quad A_1 = {X}, A_2 = {Y}",
     rf"{X} \quad {Y}",
+    rf"Consider the pair of Section 2: \begin{{equation}} A_1 = {X} A_2 = {Y} \end{{equation}}",
     f"{X}\n\n{Y}",
     f"\\begin{{align*}}\n\\mathbf{{A}}_1 &=\n{X} \\label{{a}}"
     f"\\\\[2pt] % first\n\\mathbf A_2 &= {Y}\n\\end{{align*}}",

@@ -33,12 +33,14 @@ PAIRS = [
     "Two modes, from the draft\nMode 1: [1 -2; 0.5 4]\nMode 2: [0 3; -0.25 7]",
     "A₁ = ½·[2 −4; 1 8], A₂ = [0 3; −2⁻² 7]",
     "```matlab\n>> A1 = [1 -2; 0.5 4];\n>> A2 = [0 3; -0.25 7];\n```",
+    "A_{1} = [1 -2; Fraction(1, 2) 4]  A_{2} = [0 3; -0.25 7]",
     # Julia
     "using LinearAlgebra\nconst A = [[1 -2; 1//2 4], Float64[0 3\n -1//4 7]]",
     "[[1 -2\n 0.5 4], [0 3\n -0.25 7]] #= a pair =#",
     "[1 -2; 0.5 4;;; 0 3; -0.25 7]",
     "A = [1 -2; 0.5 4]; B = [0 3; -0.25 7]; S = (A, B)",
     "cat([1 -2; 0.5 4], 0.25 .* [0 12; -1 28]; dims=3)",
+    "As = [[1 -2; 0.5 4], [0 3; -0.25 7]]\ns = discreteswitchedsystem(As)\nsoslyap(s, 1)",
     # Python
     "[[[1, -2], [1/2, 4],], [[0,\n 3], [-2**-2, 7]]]",
     "(((1, -2), (0.5, 4)), ((0, 3), (-0.25, 7)))",
@@ -146,6 +148,9 @@ def test_arithmetic_on_matrices_is_that_of_matlab(text, matrices):
         ("A1 = [1 2; 3 4]; A2 = norm(A1) * eye(2)", "'norm' is not a function"),
         ("a = 1; A = [1 2; 3 4]; a = norm(A); M = {A/a}", "'a' is neither"),
         ("All divided by 5\n[1 2; 3 4]", "too like data"),
+        ("c() + zeros(0, 2)", "cannot join"),
+        ("array({})", "no matrices"),
+        ("reshape([1 2], 1, 2, order=[1 2])", "order"),
         ("[[open('x', 'w')]]", "no code is run"),
     ],
 )

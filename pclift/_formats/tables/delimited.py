@@ -4,9 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 from pclift._errors import PcliftError
-from pclift._formats.limits import check_cells
 from pclift._formats.request import Request
 from pclift._formats.tables.cells import choose_decimal, is_number, read_cell
 from pclift._formats.tables.grid import read_grid
@@ -19,20 +19,24 @@ _SAMPLE_LINES = 50
 _SAMPLE_CELLS = 50
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,; ]*\n', re.IGNORECASE)
-_COMMENT = re.compile(r"^[ \t]*(?:%|//|#(?![A-Z/0]+[!?]|N/A)).*", re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*(?:%|//|#(?![A-Z/0]+[!?]|N/A)).*|(?<=[0-9] )# .*", re.MULTILINE)
+# The tall brackets of a typeset matrix, as they are copied from a PDF.
+_BRACKET_PIECES = re.compile("[⎛-⎦\uf8eb-\uf8fb]")
 _STARTS_WITH_NUMBER = re.compile(r"""[\s,;|"'(]*+[-+]?[.,]?[0-9]""")
 
 
 def read_delimited(text: str, request: Request) -> SwitchedSystem:
     """Find the delimiter and the decimal separator, and read the matrices."""
-    # Every cell but the last ends in one of these; runs of spaces count once.
-    check_cells(sum(map(text.count, "\n\t;,|&")))
-    check_cells(sum(1 for _ in re.finditer(r"[^\s,;|&][^\S\n]", text)))
     declared = _DECLARATION.match(text)
+    text = _BRACKET_PIECES.sub(" ", text)
     text = _COMMENT.sub("", "\n" + text[declared.end() :] if declared else text)
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text, request)
     request.format = f"a table with {_DELIMITERS[delimiter]} between its cells"
     rows = list(_split(io.StringIO(text), delimiter))
+    # pandas prints nothing above the row numbers, and splitting at spaces loses that gap.
+    for row, below in pairwise(rows if delimiter == " " else []):
+        if len(below) == len(row) + 1 > 2 and below[0] == "0" and row == list(map(str, range(len(row)))):
+            row.insert(0, "")
     decimal = choose_decimal((cell for row in rows for cell in row), delimiter, request)
     return read_grid([[read_cell(cell, decimal) for cell in row] for row in rows], request)
 

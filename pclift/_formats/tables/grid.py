@@ -10,6 +10,9 @@ from pclift._formats.tables.labels import Band, Row, count_index_columns, filled
 from pclift._system import SwitchedSystem
 from pclift._system.limits import check_size
 
+# As many columns as a spreadsheet has.
+_WIDEST = 16_384
+
 Named = tuple[str | None, list[Row]]
 
 
@@ -41,6 +44,8 @@ def _read_section(bands: list[Band], before: int, request: Request) -> list[Name
     """Read the bands under one title; `before` matrices precede them."""
     rows = [row for band in bands for row in band.rows]
     width = max(map(len, rows))
+    if width > _WIDEST:
+        raise PcliftError(f"line {bands[0].line}: the table is wider than the limit of {_WIDEST:,} columns")
     check_cells(width * len(rows))
     rows = [row + [None] * (width - len(row)) for row in rows]
     used = [any(is_entry(row[j]) for row in rows) for j in range(width)]

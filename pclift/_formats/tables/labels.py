@@ -13,6 +13,8 @@ Row = list[Cell]
 _HEADING = re.compile(
     r"(?:mode|matri[xcz]e?|system|regime|subsystem|version|table|example|date)\b|.*:$", re.I
 )
+_WORD = re.compile(r"[^\W\d]{4,}")
+_COORDINATES = re.compile(r"\b(?:row col(?:umn)?|i j) (?:val(?:ue)?|entry|x)$", re.I)
 _INDEX_HEADING = re.compile(r"(?:mode|matrix|index|row|id|k|i|#|no\.?|unnamed: 0)$", re.I)
 
 
@@ -67,6 +69,8 @@ def count_index_columns(rows: list[Row], header: Row, request: Request) -> int:
         return int(request.index)
     width = len(rows[0])
     names = filled(header)
+    if len(names) == width and _COORDINATES.search(join(names[-3:])):
+        raise PcliftError("the table lists one entry on each line: lay the entries out in rows and columns")
     for count in (2, 1):
         named = len(names) == width > count + 1 and all(_INDEX_HEADING.match(str(n)) for n in names[:count])
         if named and all(_counts([row[j] for row in rows], width - count) for j in range(count)):
@@ -105,10 +109,10 @@ def _start(row: Row) -> int:
 def _is_title(row: Row, start: int, margin: int) -> bool:
     if all(cell is None or (isinstance(cell, str) and not cell.strip("-:")) for cell in row):
         return True
+    if not any(map(is_number, row)):
+        return not is_entry(row[start]) or any(_WORD.fullmatch(cell) for cell in row if isinstance(cell, str))
     if is_entry(row[start]):
         return False
-    if not any(map(is_number, row)):
-        return True
     # Text and numbers: a title such as "Mode 2", a labelled row, or a row with a slip in its first cell.
     text = str(row[start])[:LONGEST_CELL]
     words = sum(len(re.findall(r"[^\W\d]{2,}", cell[:LONGEST_CELL])) for cell in row if isinstance(cell, str))

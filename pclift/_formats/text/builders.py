@@ -26,7 +26,7 @@ def make_array(context: Context, /, data: Any, dim: Any = None, *, dtype: str = 
     """NumPy's array(), which changes nothing here, and R's, which takes the sizes."""
     if dim is not None:
         return make_reshape(context, data, dim)
-    if isinstance(data, list) and all(isinstance(item, np.ndarray) for item in data):
+    if isinstance(data, list) and data and all(isinstance(item, np.ndarray) for item in data):
         # Rows that were written with a function of their own.
         rows = all(item.ndim == 1 for item in data)
         return concatenate([[item] for item in data], "the array", context) if rows else data
@@ -38,7 +38,7 @@ def make_array(context: Context, /, data: Any, dim: Any = None, *, dtype: str = 
 def make_stack(context: Context, matrices: Any, /) -> Any:
     """NumPy's and Julia's stack(), which keep a list of matrices in order."""
     if isinstance(matrices, np.ndarray) and matrices.ndim < 3:
-        raise PcliftError("stack is read only with a list of matrices")
+        raise PcliftError("a list of matrices is needed")
     return matrices
 
 
@@ -58,6 +58,8 @@ def make_matrix(
 def make_reshape(context: Context, data: Any, /, *sizes: Any, order: str = "") -> Any:
     """Refill by rows in Python and by columns elsewhere, where a third axis counts the modes."""
     free = [-1.0 if isinstance(size, np.ndarray) and not size.size else size for size in sizes]
+    if not isinstance(order, str):
+        raise PcliftError("order is 'C' or 'F'")
     order = order or ("C" if context.language == "python" else "F")
     array = _reshaped(data, whole_numbers(*free), order)
     return list(np.moveaxis(array, -1, 0)) if array.ndim == 3 and context.language != "python" else array

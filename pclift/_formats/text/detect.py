@@ -6,7 +6,7 @@ import re
 from pclift._errors import PcliftError
 from pclift._formats.decoding import tidy
 from pclift._formats.json_text import read_json
-from pclift._formats.limits import MAX_TEXT_BYTES, check_bytes
+from pclift._formats.limits import MAX_MARKUP_BYTES, check_bytes, check_text
 from pclift._formats.octave import is_octave, read_octave
 from pclift._formats.request import Request
 from pclift._formats.tables.delimited import read_delimited
@@ -27,25 +27,32 @@ _NUMBERS = re.compile(r"""[ \t"]*+[-+.0-9][-+.0-9eE"/]*+(?:[ \t,;]++["]?[-+.0-9]
 
 def read_text(text: str, suffix: str, request: Request) -> Workspace | SwitchedSystem:
     """The content decides; the file's `suffix` only settles doubts."""
-    check_bytes(len(text), MAX_TEXT_BYTES, "the text")
-    text = _FENCE.sub("", tidy(text))
+    check_bytes(len(text), MAX_MARKUP_BYTES, "the text")
+    text = tidy(text)
+    text = _FENCE.sub("", text) if "```" in text else text
     start = text.lstrip()[:1]
     if not start:
         raise PcliftError("it is empty")
-    if is_octave(text):
-        request.format = "Octave's text format"
-        return Workspace(read_octave(text), axis=-1, by_shape=True, curated=False)
+    fault = None
     if (start in "[{" and request.decimal != ",") or suffix == ".json":
         try:
             request.format = "JSON"
             return read_json(text, request)
         except json.JSONDecodeError as error:
-            fault = PcliftError(f"line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}")
-        if suffix == ".json":
-            try:
-                return _read_typed(text, request)
-            except PcliftError:
-                raise fault from None
+            fault = f"line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}"
+    if fault and suffix == ".json":
+        # Comments, trailing commas and single quotes leave no doubt about the matrices.
+        try:
+            check_text(text)
+            return _read_typed(text, request)
+        except PcliftError:
+            raise PcliftError(fault) from None
+    check_text(text)
+    if text.startswith("%%MatrixMarket"):
+        raise PcliftError("Matrix Market files are not read: pass scipy.io.mmread(path) as a mode instead")
+    if is_octave(text):
+        request.format = "Octave's text format"
+        return Workspace(read_octave(text), axis=-1, by_shape=True, curated=False)
     if suffix in _TABLE_SUFFIXES and start not in "[{":
         return read_delimited(text, request)
     if is_latex(text):

@@ -11,6 +11,7 @@ from pclift._formats.text.tokens import Token
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
 _PRODUCTS = ("*", "/", ".*", "./", "@")
 _POWERS = ("^", ".^")
+_PI = ("pi", "π")
 
 
 class Parser:
@@ -85,7 +86,7 @@ class Parser:
 
     def _is_juxtaposed(self, within: str) -> bool:
         """A product with no sign: 2pi, 3√2, (1/2)A, and a leading factor as in 1/5 [3 0; 1 3]."""
-        before, token = self.peek(-1).kind, self.peek()
+        before, token = "number" if self.peek(-1).text in _PI else self.peek(-1).kind, self.peek()
         if token.kind == "[":
             return before in ("number", ")") and (not token.spaced or within != "[")
         if token.kind == "√":
@@ -144,7 +145,7 @@ class Parser:
             return self._bracket(token)
         if following.kind in ("(", "{") and not following.spaced:
             return self._call(token.text, _CLOSERS[self.take().kind])
-        if following.kind == "[" and not following.spaced:
+        if following.kind == "[" and not following.spaced and token.text not in _PI:
             raise self.error(
                 f"{token.text}[...] counts from 0 in Python and from 1 in Julia and R, so it is not read"
             )

@@ -14,7 +14,7 @@ import numpy as np
 from pclift._errors import PcliftError
 from pclift._formats.request import quoted
 from pclift._formats.text import builders
-from pclift._formats.text.values import Context, inverse, is_scalar, size_of, transpose
+from pclift._formats.text.values import Context, inverse, is_scalar, operate, size_of, transpose
 
 CONSTANTS: dict[str, Any] = {
     **dict.fromkeys(("pi", "π", "Pi"), math.pi),
@@ -57,6 +57,10 @@ def _elementary(function: Callable[[Any], Any], context: Context, value: Any, /)
     return function(value)[()]
 
 
+def _fraction(context: Context, top: Any, bottom: Any = 1.0, /) -> Any:
+    return operate("./", top, bottom, context)
+
+
 _ELEMENTARY: dict[str, Callable[[Any], Any]] = {
     "sqrt": np.emath.sqrt, "log": np.emath.log, "exp": np.exp, "abs": np.abs,
     "sin": np.sin, "cos": np.cos, "tan": np.tan, "atan": np.arctan,
@@ -86,5 +90,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "complex": builders.make_complex,
     "expm": builders.make_expm,
     "kron": builders.make_kron,
+    "Fraction": _fraction,
+    "Rational": _fraction,
+    "discreteswitchedsystem": builders.make_stack,
     "inv": lambda context, x, /: inverse(x, context),
 }

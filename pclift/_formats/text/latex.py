@@ -76,7 +76,10 @@ class _Translator:
 
     def joint(self, left: str, right: str, sign: str, depth: int) -> str:
         """Give what stands between two neighbouring values."""
-        if not depth and left[-1].isalpha() and right[0].isalpha():
+        # Outside a matrix these are words of a sentence, or the start of the next definition.
+        if not depth and (
+            (left[-1].isalpha() and right[0].isalnum()) or (left[-1] == "]" and right[0].isalpha())
+        ):
             return " "
         if not depth and left.endswith("]") and "[" in right:
             raise self.error("two matrices side by side could be a product or a list: put a comma between")

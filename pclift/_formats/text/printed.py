@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from pclift._errors import PcliftError
-from pclift._formats.limits import check_cells, check_tokens
+from pclift._formats.limits import check_tokens
 from pclift._formats.request import Request
 
 _PROMPT = re.compile(r"^[ \t]*(?:>>>|>>|julia>|octave:[0-9]+>|(?:In |Out)\[[0-9]+\]:|>(?= ))", re.MULTILINE)
@@ -30,7 +30,6 @@ _ELIDED = re.compile("[⋮⋱]|[0-9] +… +[-0-9]|reached getOption")
 
 def translate_printed(text: str, request: Request) -> str | None:
     """Replace each printed matrix by a literal, and take prompts away; None if there is no such matrix."""
-    check_cells(text.count("\n"))
     lines = [line.strip() for line in strip_prompts(_QUERY.sub("", text)).split("\n")]
     found, at = False, 0
     while at < len(lines):
@@ -88,16 +87,19 @@ def strip_prompts(text: str) -> str:
 def _block(lines: list[str], start: int) -> tuple[list[list[str]], int] | None:
     """Read the rows from `start` on. A wide matrix comes in panels of columns, one below the other."""
     panels: list[list[list[str]]] = [[]]
-    factor, end, count = "", start, 0
+    factor, headed, end, count = "", False, start, 0
     for at in range(start, len(lines)):
         line = lines[at]
         # A blank line ends the matrix, unless the paste has one after every row.
         closed = bool(panels[-1]) and at > end and len(panels[-1]) >= len(panels[-1][0])
         if _COLUMNS.fullmatch(line) or _R_COLUMNS.fullmatch(line):
+            if headed and not panels[-1]:
+                break
             if panels[-1] and re.match(r"\[, *1\]|Columns? 1\b", line):
                 break
             panels += [[]] * bool(panels[-1])
-        elif (match := _FACTOR.fullmatch(line)) and not count:
+            headed = True
+        elif (match := _FACTOR.fullmatch(line)) and not count and not factor:
             factor = match[1]
         elif line and not _BANNER.fullmatch(line):
             if closed or not (entries := _entries(_R_ROW.sub("", line, count=1))):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from itertools import zip_longest
 from typing import Any
 
@@ -44,6 +45,7 @@ def read_script(text: str) -> Workspace:
     language = "r" if _R.search(code) else "python" if _PYTHON.search(code) else ""
     if "[[" in code and ";" not in code:
         text = _PADDED.sub(r"\1", text)
+    text = re.sub(r"_\{([0-9]+)\}", r"_\1", text)
     script = _Script(Context(language))
     tokens = tokenize(_JULIA_TYPE.sub("", text), python=language == "python")
     # A paper may write the set {A1, A2} before it says what A1 and A2 are.
@@ -59,6 +61,8 @@ def read_script(text: str) -> Workspace:
     return Workspace(script.variables, uses=script.uses)
 
 
+# Tables repeat their few formulas, such as 1/3, many times.
+@lru_cache(maxsize=1024)
 def read_number(text: str) -> float | complex | None:
     """Give the value of one scalar expression, or None if the text is not that."""
     try:

@@ -103,7 +103,7 @@ def operate(sign: str, left: Any, right: Any, context: Context) -> Any:
         raise PcliftError("'//' rounds down in Python and makes a fraction in Julia: write '/'")
     if sign == "^" and not (is_scalar(left) and is_scalar(right)):
         return context.charge(_matrix_power(left, right, context))
-    matrices = np.size(left) > 1 and np.size(right) > 1
+    matrices = np.size(left) != 1 and np.size(right) != 1
     if sign == "@" or (sign == "*" and matrices) or (sign in ("/", "//") and np.size(right) > 1):
         return context.charge(_matrix_product(sign, left, right, context))
     if matrices and left.shape != right.shape:
