@@ -1,4 +1,4 @@
-"""Linear algebra on stacks of small matrices, with closed forms where LAPACK's call overhead would dominate."""
+"""Linear algebra on stacks of small matrices, in closed form where LAPACK's overhead would dominate."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def eigh(X: Floats) -> tuple[Floats, Floats]:
 
 
 def least_eigenvalue(X: Floats, cap: float) -> float:
-    """The least eigenvalue in a stack of symmetric matrices (K, n, n), or the negative `cap` if that is less."""
+    """The least eigenvalue of all symmetric X (K, n, n), or the negative `cap` if that is less."""
     if X.shape[-1] == 2:
         a, c = X[:, 0, 0], X[:, 1, 1]
         return min(float((a + c - np.hypot(a - c, 2 * X[:, 1, 0])).min()) / 2, cap)

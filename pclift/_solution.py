@@ -185,7 +185,7 @@ def solve(matrices: Any, graph: Graph, *, solver: str = "auto") -> Solution:
     >>> import pclift
     >>> A = [[[-1, -1], [-4, 0]], [[3, 3], [-2, 1]]]
     >>> [round(pclift.solve(A, pclift.de_bruijn(2, order)).gamma, 6) for order in range(3)]
-    [3.980503, 3.922356, 3.917385]
+    [3.980495, 3.922356, 3.917385]
     """
     system, solver = as_system(matrices), checked_solver(solver)
     graph = checked_graph(graph, system)

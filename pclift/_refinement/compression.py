@@ -101,6 +101,7 @@ class _Cover:
         # For each transition and node: from how many nodes that stand for its source can it be entered?
         self.ways = np.array([usable[i][stands[p]].sum(axis=0) for p, _, i in rules])
         self.stands = stands
+        self.essential = np.zeros(stands.shape[1], dtype=bool)
         self.stands, self.ways = self._without(np.zeros_like(stands))
 
     @property
@@ -114,6 +115,8 @@ class _Cover:
             stands, ways = self._without(lost)
             if stands.any(axis=1).all():
                 self.stands, self.ways = stands, ways
+            else:
+                self.essential[node] = True
 
     def _without(self, lost: Booleans) -> tuple[Booleans, Integers]:
         """Remove the pairs `lost`, and all that depended on them."""
@@ -121,6 +124,8 @@ class _Cover:
         source, target, mode = self.rules.T
         while True:
             stands &= ~lost
+            if not stands[:, self.essential].any(axis=0).all():
+                return np.zeros_like(stands), ways
             nodes = np.flatnonzero(lost.any(axis=0))
             ways -= (self.usable[mode[:, None], nodes] & lost[source[:, None], nodes, None]).sum(axis=1)
             rule, node = np.nonzero((ways == 0) & stands[target])
@@ -136,17 +141,19 @@ def _all_gains(solution: Solution, bound: float, budget: Budget) -> Floats:
     nodes, n = problem.nodes, problem.dimension
     gains = np.full((len(problem.A), nodes, nodes), np.inf)
     R, inverse, exponent = factor(solution._answer.P)
+    pairs = gains.reshape(-1, nodes)
     rows = max(1, CHUNK_ENTRIES // (nodes * n * n))
     with np.errstate(all="ignore"):
-        for i in np.unique(table[:, 2]):
-            for start in range(0, nodes, rows):
-                budget.check()
-                a = slice(start, start + rows)
-                A = np.ldexp(problem.A[i], exponent[None, :, :, None] - exponent[a, None, None, :])
-                G = R @ A @ inverse[a, None]
-                # No row or column is longer than the norm, which rules out most edges cheaply.
-                square = (G / (bound or 1)) ** 2
-                hopeful = np.maximum(square.sum(axis=2), square.sum(axis=3)).max(axis=2) <= 1
-                gains[i, a][hopeful] = norms(G[hopeful])
+        for start in range(0, len(pairs), rows):
+            budget.check()
+            i, a = np.divmod(np.arange(start, min(start + rows, len(pairs))), nodes)
+            A = np.ldexp(problem.A[i, None], exponent[None, :, :, None] - exponent[a, None, None, :])
+            G = R @ A @ inverse[a, None]
+            # No row or column is longer than the norm, which rules out most edges cheaply.
+            square = (G / (bound or 1)) ** 2
+            hopeful = (
+                np.maximum(np.einsum("abij->abi", square), np.einsum("abij->abj", square)).max(axis=2) <= 1
+            )
+            pairs[start : start + rows][hopeful] = norms(G[hopeful])
     gains[tuple(table[:, [2, 0, 1]].T)] = solution._gains
     return gains

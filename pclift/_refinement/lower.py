@@ -20,7 +20,7 @@ NARROW, WIDE = 48, 1024
 # Entries of the products that one step of the search may hold: about 100 MB.
 BEAM_ENTRIES = 4_000_000
 # The first search looks this deep, and every round that leaves the bracket open adds to it.
-FIRST_DEPTH, DEPTH_PER_ROUND, MAX_DEPTH = 6, 6, 600
+FIRST_DEPTH, DEPTH_PER_ROUND, MAX_DEPTH = 5, 6, 600
 # An estimate that exceeds the proven rate by more than this came from a defective product.
 SUSPECT = 1e-10
 

@@ -22,6 +22,7 @@ from pclift._refinement.stage import Stage
 from pclift._refinement.start import Start
 from pclift._refinement.state import NoMove, Record, State, Strategy
 from pclift._refinement.strategies import checked_strategy
+from pclift._solution import Solution
 from pclift._solvers.dispatch import checked_solver
 from pclift._system import SwitchedSystem
 
@@ -122,6 +123,13 @@ class Refinement:
         if self._result is None:
             self._result = result_at(self._stages[: self._position + 1], self.tol, self._halt)
         return self._result
+
+    @property
+    def solution(self) -> Solution:
+        """Problem 1 on the present graph, which is that of `result` unless an earlier one was better."""
+        if not self._stages:
+            self.start()
+        return self._stage.solution
 
     def start(self, *, time_limit: float | None = None, stop: threading.Event | None = None) -> Result:
         """Solve the start graph, if that is still to do. Every other move begins with this."""

@@ -26,9 +26,12 @@ def checked_solver(name: Any) -> str:
 
 def solve_problem(problem: Problem, start: Floats | None, goal: Goal, solver: str, budget: Budget) -> Answer:
     """Solve Problem 1 as far as the budget allows. The answer is never worse than `start`."""
+    given = None if start is None else Answer.unsolved(problem, start)
+    if given is not None and goal.lazy and given.gamma <= goal.target:
+        return replace(given, converged=True)
     answer = solve_by_pieces(problem, start, goal, partial(_solve_irreducible, solver=solver, budget=budget))
-    if start is not None and (gamma := problem.gamma(start)) < answer.gamma:
-        return replace(answer, P=start, gamma=gamma)
+    if given is not None and given.gamma < answer.gamma:
+        return replace(answer, P=given.P, gamma=given.gamma)
     return answer
 
 

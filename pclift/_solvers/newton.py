@@ -56,16 +56,14 @@ def solve_newton(problem: Problem, start: Floats, goal: Goal, budget: Budget) ->
             if converged or gap < HOPELESS_GAP * goal.accuracy:
                 break
             path.advance(gap, residual, budget)
-    best = Answer.unsolved(problem, start)
+    tried = []
     # Rounding an ill-conditioned P to doubles can cost more than the last steps gained.
     for R, weights in reversed(visited):
         P = forms(R)
-        gamma = problem.gamma(P)
-        if gamma <= best.gamma * (1 + goal.accuracy):
-            best = Answer(P, gamma, weights, converged)
-        if gamma <= reached * (1 + goal.accuracy) or (budget.spent and gamma < np.inf):
+        tried.append(Answer(P, problem.gamma(P), weights, converged))
+        if tried[-1].gamma <= reached * (1 + goal.accuracy) or (budget.spent and tried[-1].gamma < np.inf):
             break
-    return best
+    return min(tried, key=lambda answer: answer.gamma) if tried else Answer.unsolved(problem, start)
 
 
 @dataclass(frozen=True)

@@ -60,6 +60,9 @@ class Goal:
     target: float = 0.0  # any γ up to this is good enough
     accuracy: float = ACCURACY  # the relative duality gap that counts as optimal
     headroom: float = COLD_HEADROOM  # how far above the start's own γ² the first λ lies, relatively
+    lazy: bool = (
+        False  # a start that meets the target is kept as it is, although its edges may not be centred
+    )
     cutoff: float = np.inf  # a γ over this is of no use, so the solver may stop once the optimum looks higher
 
 
@@ -82,7 +85,7 @@ class Answer:
 
 
 def factor(P: Floats) -> tuple[Floats, Floats, Integers]:
-    """R, R⁻¹ and e such that P_a = (R_a D_a)ᵀ (R_a D_a), D_a = diag(2^e_a), and R_a has columns near length 1."""
+    """R, R⁻¹ and e with P_a = (R_a D_a)ᵀ (R_a D_a), D_a = diag(2^e_a) and columns of R_a near length 1."""
     exponent = np.frexp(P.diagonal(axis1=1, axis2=2))[1] // 2
     R = np.linalg.cholesky(np.ldexp(P, -exponent[:, :, None] - exponent[:, None, :])).mT
     return R, np.linalg.inv(R), exponent

@@ -1,0 +1,1 @@
+"""Scripts that measure pclift; run one from the checkout with `python -m benchmarks.<name>`."""
