@@ -1,0 +1,12 @@
+"""Many systems at once: random studies, parameter sweeps, and lifting against the De Bruijn hierarchy.
+
+>>> from pclift import studies
+>>> sweep = [[[[0, a], [0, 0]], [[0, 0], [1, 0]]] for a in (0.25, 4)]
+>>> [result.lower for result in studies.jsr_many(sweep, n_jobs=1)]
+[0.5, 2.0]
+"""
+
+from pclift.studies._comparison import Comparison, against_de_bruijn
+from pclift.studies._many import jsr_many
+
+__all__ = ["Comparison", "against_de_bruijn", "jsr_many"]
