@@ -1,6 +1,7 @@
 """One pair of matrices that no transposition or change of axes leaves alone, and writers of files."""
 
 import io
+import zipfile
 
 import numpy as np
 from hypothesis import strategies as st
@@ -51,3 +52,21 @@ def workbook(**sheets):
         for row in rows:
             sheet.append(row)
     return written(book.save)
+
+
+def zipped(members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return buffer.getvalue()
+
+
+def workbook_with(old, new, rows=A):
+    with zipfile.ZipFile(io.BytesIO(workbook(data=rows))) as archive:
+        return zipped(
+            {
+                name: archive.read(name).replace(b"<v></v>", b"<v />").replace(old, new)
+                for name in archive.namelist()
+            }
+        )

@@ -1,7 +1,5 @@
-import io
 import struct
 import tracemalloc
-import zipfile
 import zlib
 
 import numpy as np
@@ -10,18 +8,10 @@ import pytest
 from pclift import PcliftError
 from pclift._formats import load
 from pclift._formats.limits import MAX_BYTES, MAX_CELLS
-from tests.formats.samples import A, cell, mat, read, workbook, written
+from tests.formats.samples import A, cell, mat, read, workbook_with, written, zipped
 
 # Twice what the largest system allowed takes.
 MEMORY = 200e6
-
-
-def zipped(members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return buffer.getvalue()
 
 
 def npy_header(shape):
@@ -39,11 +29,6 @@ def npz_declaring(size):
 def mat_declaring(size):
     packed = zlib.compress(struct.pack("<II", 14, size) + bytes(10**6))
     return mat({}) + struct.pack("<II", 15, len(packed)) + packed
-
-
-def workbook_with(old, new):
-    with zipfile.ZipFile(io.BytesIO(workbook(data=A))) as archive:
-        return zipped({name: archive.read(name).replace(old, new) for name in archive.namelist()})
 
 
 def nested_cells():

@@ -4,7 +4,7 @@ import pytest
 
 from pclift import PcliftError
 from pclift._formats import parse, read_bytes
-from tests.formats.samples import PAIR, A, B, read, workbook
+from tests.formats.samples import PAIR, A, B, read, workbook, workbook_with
 
 CLEAN = "1,-2\n0.5,4\n\n0,3\n-0.25,7\n"
 PAIRS = [
@@ -128,6 +128,13 @@ def test_options_settle_what_the_table_leaves_open():
 )
 def test_a_workbook_holds_blocks_a_stack_or_one_matrix_to_a_sheet(sheets):
     assert read(workbook(**sheets)) == PAIR
+
+
+def test_a_formula_counts_only_if_its_saved_value_is_not_a_placeholder():
+    rows = [[1, -2], ["=1/2", 4]]
+    assert read(workbook_with(b"</f><v />", b"</f><v>0.5</v>", rows)) == [A]
+    with pytest.raises(PcliftError, match="cell A2 has a formula"):
+        read(workbook_with(b"</f><v />", b"</f><v>0</v>", rows))
 
 
 def test_several_sheets_of_systems_need_a_choice():

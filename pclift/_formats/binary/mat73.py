@@ -16,7 +16,7 @@ import numpy as np
 from pclift._errors import PcliftError
 from pclift._formats.candidates import Unreadable
 
-# Ten times what a thousand cells and the start of Python take on a busy laptop.
+# Starting Python and reading the most cells allowed take some seconds; only a damaged file takes this long.
 TIMEOUT_SECONDS = 30
 
 

@@ -5,6 +5,7 @@ import contextlib
 import io
 import json
 import sys
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,8 @@ from pclift._formats.binary.sparse import from_columns, join_parts
 from pclift._formats.candidates import Unreadable
 from pclift._formats.limits import Budget, check_nesting
 
-# Caps what HDF5 inflates on its own account. Python and its libraries reserve a third of it.
-ADDRESS_SPACE = 2**30
+# Caps what HDF5 inflates on its own account, and leaves room for the largest system and its JSON.
+EXTRA_MEMORY = 600_000_000
 # Following a reference takes h5py as long as reading this many numbers.
 REFERENCE_COST = 1000
 
@@ -90,7 +91,8 @@ def main() -> None:
         import resource
 
         with contextlib.suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_AS, (ADDRESS_SPACE, ADDRESS_SPACE))
+            used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+            resource.setrlimit(resource.RLIMIT_AS, (used + EXTRA_MEMORY, used + EXTRA_MEMORY))
     try:
         with h5py.File(io.BytesIO(sys.stdin.buffer.read()), "r") as file:
             variables = _Reader(h5py, file).value(file, 0)

@@ -14,14 +14,19 @@ from pclift._formats.tables.grid import find_matrices, read_grid
 from pclift._formats.tables.labels import Row
 from pclift._system import SwitchedSystem
 
-Sheets = dict[str, list[tuple[Any, ...]]]
+Rows = list[tuple[Any, ...]]
+Sheets = dict[str, Rows]
 
 
 def read_workbook(members: dict[str, bytes], request: Request) -> SwitchedSystem:
     """Read the one sheet that has numbers, or one matrix from each sheet."""
     data = _repacked(members)
     values, formulas = _sheets(data, request, data_only=True), _sheets(data, request, data_only=False)
-    grids = {name: _grid(name, rows, formulas[name], request) for name, rows in values.items()}
+    # Some libraries save 0 for every formula, and ask the spreadsheet program to work them out on opening.
+    pending = b'fullCalcOnLoad="1"' in members.get("xl/workbook.xml", b"")
+    for name, rows in values.items():
+        _check_formulas(name, rows, formulas[name], (None, 0) if pending else (None,))
+    grids = {name: _grid(rows, request) for name, rows in values.items()}
     grids = {name: grid for name, grid in grids.items() if any(is_number(c) for row in grid for c in row)}
     if not grids:
         raise PcliftError("no numbers were found")
@@ -82,18 +87,19 @@ def _wanted(sheets: list[Any], request: Request) -> list[Any]:
     return found
 
 
-def _grid(
-    name: str, rows: list[tuple[Any, ...]], formulas: list[tuple[Any, ...]], request: Request
-) -> list[Row]:
+def _check_formulas(name: str, rows: Rows, formulas: Rows, unsaved: tuple[Any, ...]) -> None:
     from openpyxl.utils import get_column_letter
 
     for i, (row, written) in enumerate(zip(rows, formulas, strict=False), 1):
         for j, (value, formula) in enumerate(zip(row, written, strict=False), 1):
-            if value is None and formula is not None:
+            if value in unsaved and formula != value:
                 raise PcliftError(
                     f"sheet {name!r}, cell {get_column_letter(j)}{i} has a formula with no saved value: "
                     "open the workbook in a spreadsheet program and save it again"
                 )
+
+
+def _grid(rows: Rows, request: Request) -> list[Row]:
     decimal = choose_decimal((cell for row in rows for cell in row if isinstance(cell, str)), "", request)
     grid = [[_cell(value, decimal) for value in row] for row in rows]
     for cells in grid:
