@@ -80,7 +80,7 @@ CASES = (
     shown("btv_0_8"),
     case("hmst11_counterexample", "Hare, Morris, Sidorov and Theys (2011)",
          [SHEAR, [[STURMIAN, 0], [STURMIAN, STURMIAN]]], 1.4092472220583487,
-         tuple(map(int, "121211212112112121121")), common_quadratic=1.426493800391043),
+         tuple(map(int, "121211211212112112121")), common_quadratic=1.426493800391043),
     case("pascal_rhombus", "Guglielmi and Protasov (2013)",
          digits("01000 10200 00000 01001 00021", "10200 00021 11000 00000 01000"), 2.0, (1,)),
     case("overlap_free_words", "Jungers, Protasov and Blondel (2009)", overlap_free(),
