@@ -66,7 +66,8 @@ def test_titles_name_the_modes_in_a_stated_encoding():
     [
         ('"1,234.5",0\n0,1', 1234.5), ("1.234,5;0\n0;1", 1234.5), ("1 234,5;0\n0;1", 1234.5),
         ("1,234;0\n0;1", 1.234), ('"1,234",0.5\n0,1', 1234), ("1.234,0\n0,1", 1.234),
-        ("(1-2j),0\n0,1", 1 - 2j), ("1 + 2i,0\n0,1", 1 + 2j),
+        ("1 234.5\t0\n0\t1", 1234.5), ("(1-2j),0\n0,1", 1 - 2j),
+        ("1 + 2i,0\n0,1", 1 + 2j),
     ],
 )  # fmt: skip
 def test_other_cells_settle_what_a_separator_means(text, entry):
@@ -122,7 +123,7 @@ def test_options_settle_what_the_table_leaves_open():
     [
         {"only": [*A, *B]},
         {"notes": [["see the next sheet"]], "data": [["Title"], [], *([None, *row] for row in [*A, [], *B])]},
-        {"text": [["1", "-2"], ["0,5", 4], [], *B]},
+        {"text": [["１", "−2"], ["0,5", 4], [], *B]},
         {"on": A, "off": B},
     ],
 )
@@ -135,6 +136,11 @@ def test_a_formula_counts_only_if_its_saved_value_is_not_a_placeholder():
     assert read(workbook_with(b"</f><v />", b"</f><v>0.5</v>", rows)) == [A]
     with pytest.raises(PcliftError, match="cell A2 has a formula"):
         read(workbook_with(b"</f><v />", b"</f><v>0</v>", rows))
+
+
+def test_a_header_shows_that_a_column_is_missing():
+    with pytest.raises(PcliftError, match="row 1, column 2 is empty"):
+        read(workbook(data=[["x", "y"], [1], [2]]))
 
 
 def test_several_sheets_of_systems_need_a_choice():

@@ -66,6 +66,9 @@ def _delimiter(text: str, request: Request) -> str:
         return sum(1 if any(is_number(read_cell(cell, d)) for d in ".,") else -2 for cell in cells)
 
     fits = {d: fit(d) for d in _DELIMITERS if d != "," or request.decimal != "," or '"' in text}
+    # Where tabs part the cells, spaces are inside them, as in 1 234.5.
+    if fits["\t"] > 0 and not any(re.search("[0-9] +(?![0-9]{3}\\b)[-.0-9]", line) for line in sample):
+        del fits[" "]
     best = max(fits, key=fits.__getitem__)
     if fits[best] > 0:
         return best

@@ -13,6 +13,9 @@ from pclift._system.limits import check_size
 # As many columns as a spreadsheet has.
 _WIDEST = 16_384
 
+# Column names such as x1 or V10 are no longer than this, and the words of a title mostly are.
+_COLUMN_NAME = 3
+
 Named = tuple[str | None, list[Row]]
 
 
@@ -44,6 +47,12 @@ def _read_section(bands: list[Band], before: int, request: Request) -> list[Name
     """Read the bands under one title; `before` matrices precede them."""
     rows = [row for band in bands for row in band.rows]
     width = max(map(len, rows))
+    header = bands[0].titles[-1] if bands[0].titles else []
+    if width == 1 < len(header) <= len(rows) and all(
+        isinstance(cell, str) and len(cell) <= _COLUMN_NAME for cell in header
+    ):
+        # A workbook does not store the empty cells under a header.
+        width = len(header)
     if width > _WIDEST:
         raise PcliftError(f"line {bands[0].line}: the table is wider than the limit of {_WIDEST:,} columns")
     check_cells(width * len(rows))

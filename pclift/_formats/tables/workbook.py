@@ -7,6 +7,7 @@ import zipfile
 from typing import Any
 
 from pclift._errors import PcliftError
+from pclift._formats.decoding import tidy
 from pclift._formats.limits import check_cells
 from pclift._formats.request import Request, listed, option
 from pclift._formats.tables.cells import Cell, choose_decimal, is_number, read_cell
@@ -100,6 +101,7 @@ def _check_formulas(name: str, rows: Rows, formulas: Rows, unsaved: tuple[Any, .
 
 
 def _grid(rows: Rows, request: Request) -> list[Row]:
+    rows = [tuple(tidy(cell) if isinstance(cell, str) else cell for cell in row) for row in rows]
     decimal = choose_decimal((cell for row in rows for cell in row if isinstance(cell, str)), "", request)
     grid = [[_cell(value, decimal) for value in row] for row in rows]
     for cells in grid:
