@@ -26,6 +26,8 @@ from pclift._system import SwitchedSystem, as_system
 # An edge is tight when 1 − gain/γ is at most this. Unlike the least eigenvalue in Definition 4 the
 # measure has no scale, and the solvers leave truly tight edges about a thousand times closer.
 TIGHT = 1e-6
+# Sums of larger entries could exceed the largest double.
+MAX_ENTRY = 1e304
 
 
 class Solution:
@@ -196,6 +198,8 @@ def solve(matrices: Any, graph: Graph, *, solver: str = "auto") -> Solution:
 
 
 def problem_of(system: SwitchedSystem, graph: Graph) -> Problem:
+    if np.abs(system.real_matrices).max() > MAX_ENTRY:
+        raise PcliftError(f"an entry exceeds {MAX_ENTRY:g}, where norms overflow: scale the matrices down")
     return Problem(system.real_matrices, graph._table, len(graph.nodes))
 
 

@@ -21,6 +21,8 @@ NARROW, WIDE = 48, 1024
 BEAM_ENTRIES = 4_000_000
 # The first search looks this deep, and every round that leaves the bracket open adds to it.
 FIRST_DEPTH, DEPTH_PER_ROUND, MAX_DEPTH = 5, 6, 600
+# Each tenfold of edges × n⁴ over this makes a solve dear enough to be worth one more round's search.
+CHEAP_SOLVE = 1000
 # An estimate that exceeds the proven rate by more than this came from a defective product.
 SUSPECT = 1e-10
 
@@ -38,6 +40,7 @@ class LowerBound:
     def by_search(self, solution: Solution, rounds: int, budget: Budget) -> LowerBound:
         """Search the graph's closed walks, with an effort that grows with the `rounds` spent so far."""
         table, n = solution.graph._table, solution._problem.dimension
+        rounds += int(np.log10(max(len(table) * n**4 / CHEAP_SOLVE, 1)))
         weight = np.bincount(table[:, 1], solution._answer.weights, len(solution.graph.nodes))
         roots = np.argsort(-weight, kind="stable")[:ROOTS]
         affordable = BEAM_ENTRIES // (n * n * np.bincount(table[:, 1]).max())

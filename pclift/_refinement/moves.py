@@ -10,7 +10,7 @@ from pclift._refinement.lifting import Lift, lifted, split_between
 from pclift._refinement.shrinking import shrunk
 from pclift._refinement.solving import Solving
 from pclift._refinement.stage import Stage
-from pclift._refinement.state import COMPRESSED, SHRUNK, NoMove, State, Strategy
+from pclift._refinement.state import COMPRESSED, PAUSED, SHRUNK, NoMove, State, Strategy
 from pclift._solvers.memory import TooLarge
 
 
@@ -62,4 +62,5 @@ def _smaller(stage: Stage, strategy: Strategy, solving: Solving) -> Stage:
         if solution is not None:
             complete_graph(solution.graph, solving.system, "the compressed graph")
             return solving.replaced(stage, solution, SHRUNK)
-    raise NoMove("converged", "The bracket is closed.")
+    # The result judges for itself whether it is converged, since the tolerance may change.
+    raise NoMove(*PAUSED)

@@ -20,15 +20,11 @@ from pclift._refinement.result import Result, result_at
 from pclift._refinement.solving import Solving
 from pclift._refinement.stage import Stage
 from pclift._refinement.start import Start
-from pclift._refinement.state import NoMove, Record, State, Strategy
+from pclift._refinement.state import PAUSED, STOPPED, TIMED_OUT, NoMove, Record, State, Strategy
 from pclift._refinement.strategies import checked_strategy
 from pclift._solution import Solution
 from pclift._solvers.dispatch import checked_solver
 from pclift._system import SwitchedSystem
-
-_PAUSED = NoMove("interrupted", "The bracket is still open; more lifts may narrow it.")
-_STOPPED = NoMove("interrupted", "The run was stopped before the bracket closed.")
-_TIMED_OUT = NoMove("time_limit", "The time limit was reached before the bracket closed.")
 
 
 class Refinement:
@@ -69,9 +65,8 @@ class Refinement:
         self._start = Start.of(matrices, graph, automaton, self.max_nodes)
         self._stages: list[Stage] = list(self._start.stages)
         self._position = max(len(self._stages) - 1, 0)
-        self._halt = NoMove(matrices.status, matrices.reason) if self._stages else _PAUSED
-        if self._halt.status == "converged":
-            self._halt = _PAUSED
+        cut_short = self._stages and matrices.status != "converged"
+        self._halt = (matrices.status, matrices.reason) if cut_short else PAUSED
 
     @property
     def system(self) -> SwitchedSystem:
@@ -188,7 +183,7 @@ class Refinement:
             self.start()
         if whole_number("index", index, 0) >= self.length:
             raise PcliftError(f"the history has no record {index}: the last is {self.length - 1}")
-        self._position, self._halt, self._result = int(index), _PAUSED, None
+        self._position, self._halt, self._result = int(index), PAUSED, None
         return self.result
 
     def undo(self) -> Result:
@@ -212,7 +207,7 @@ class Refinement:
     ) -> Result:
         budget = Budget(time.monotonic() + checked_seconds(time_limit), stop, threading.Event())
         solving = Solving(self.system, self._solver, self.tol, budget)
-        halt, completed = _PAUSED, False
+        halt, completed = PAUSED, False
         with single_threaded():
             try:
                 with budget.winding_down():
@@ -220,10 +215,10 @@ class Refinement:
                     work(solving)
                     completed = self._stage.finished
             except NoMove as reason:
-                halt, completed = reason, True
+                halt, completed = reason.args, True
             if not self._stages:
                 self._stages.append(self._start.prepared(solving))
-            self._halt = halt if completed else _STOPPED if budget.stopped else _TIMED_OUT
+            self._halt = halt if completed else STOPPED if budget.stopped else TIMED_OUT
             self._result = None
             try:
                 return self.result
@@ -256,7 +251,7 @@ class Refinement:
     def _push(self, stage: Stage | None) -> None:
         if stage is not None:
             self._stages[self._position + 1 :] = [stage]
-            self._position, self._halt, self._result = self._position + 1, _PAUSED, None
+            self._position, self._halt, self._result = self._position + 1, PAUSED, None
 
     def __repr__(self) -> str:
         return (

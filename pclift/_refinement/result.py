@@ -11,7 +11,7 @@ from pclift._arrays import Floats
 from pclift._certificate.certificate import Certificate
 from pclift._graphs.graph import Graph, Node, Word, describe_size
 from pclift._refinement.stage import Stage
-from pclift._refinement.state import NoMove, Record
+from pclift._refinement.state import Record
 from pclift._rounding import format_bracket
 from pclift._solution import Solution
 from pclift._system import SwitchedSystem
@@ -99,12 +99,12 @@ class Result:
         return result_html(self)
 
 
-def result_at(stages: Sequence[Stage], tol: float, halt: NoMove) -> Result:
-    """The result at the last of `stages`; `halt` says why it is the last, should the bracket be open."""
+def result_at(stages: Sequence[Stage], tol: float, halt: tuple[str, str]) -> Result:
+    """The result at the last of `stages`; `halt` is its status and reason, should the bracket be open."""
     stage = stages[-1]
     witness, lower = stage.witness, stage.lower
     upper = witness._proven
-    status, reason = halt.status, halt.reason
+    status, reason = halt
     if upper <= stage.closing_bound(tol):
         status, reason = "converged", f"The bracket closed to the tolerance of {tol:g}."
         if not lower.value:

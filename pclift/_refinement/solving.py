@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from pclift._arrays import Floats
 from pclift._batched import norms
 from pclift._budget import Budget
+from pclift._graphs.families import de_bruijn
 from pclift._graphs.graph import Graph
 from pclift._refinement.lifting import inherited_forms, split_between
 from pclift._refinement.lower import LowerBound
@@ -17,6 +18,8 @@ from pclift._refinement.state import Record
 from pclift._solution import Solution, problem_of
 from pclift._solvers.blocks import solve_by_pieces
 from pclift._solvers.dispatch import solve_problem
+from pclift._solvers.hessian import least_bytes
+from pclift._solvers.memory import require_memory
 from pclift._solvers.problem import ACCURACY, COLD_HEADROOM, Answer, Goal, Problem
 from pclift._system import SwitchedSystem
 
@@ -48,6 +51,7 @@ class Solving:
         problem, sizes = problem_of(self.system, graph), []
 
         def leave(piece: Problem, start: Floats, goal: Goal) -> Answer:
+            require_memory(piece, least_bytes(piece))
             sizes.append(piece.gamma(start))
             return Answer.unsolved(piece, start)
 
@@ -61,7 +65,14 @@ class Solving:
         """A first look for a fast word."""
         seconds = max(SEARCH_SECONDS, SEARCH_SHARE * self.budget.remaining)
         budget = replace(self.budget, deadline=time.monotonic() + seconds)
-        lower = stage.lower.by_search(stage.solution, 0, budget)
+        guide = stage.solution
+        if self.system.automaton is None:
+            # On one node every walk is closed, so even the shortest words are seen.
+            graph = de_bruijn(self.system.modes, 0)
+            guide = Solution(
+                self.system, graph, Answer.unsolved(problem_of(self.system, graph), guide._answer.P[:1])
+            )
+        lower = stage.lower.by_search(guide, 0, budget)
         return replace(stage, lower=lower, record=replace(stage.record, lower=lower.value))
 
     def resumed(self, stage: Stage) -> Stage:

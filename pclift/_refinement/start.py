@@ -22,7 +22,7 @@ from pclift._solution import problem_of
 from pclift._system import SwitchedSystem, as_system
 
 # De Bruijn's order 1 has M² edges, all coupled; past this many modes the one-node graph is the better start.
-MANY_MODES = 100
+MANY_MODES = 50
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,10 @@ from pclift._graphs.graph import Graph, Node
 from pclift._solution import Solution
 from pclift._system import SwitchedSystem
 
+# Statuses with their reasons, for a run that ends with its bracket open.
+PAUSED = "interrupted", "The bracket is still open; more lifts may narrow it."
+STOPPED = "interrupted", "The run was stopped before the bracket closed."
+TIMED_OUT = "time_limit", "The time limit was reached before the bracket closed."
 # The actions that the default strategy looks for in the history.
 COMPRESSED, SHRUNK = "compression", "final compression"
 
@@ -96,8 +100,4 @@ Strategy = Callable[[State], Graph | None]
 
 
 class NoMove(Exception):
-    """Ends a run, with the status and the reason that its result is to give."""
-
-    def __init__(self, status: str, reason: str) -> None:
-        super().__init__(status, reason)
-        self.status, self.reason = status, reason
+    """Ends a run. The arguments are the status and the reason that its result is to give."""

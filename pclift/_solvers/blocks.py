@@ -27,7 +27,7 @@ def solve_by_pieces(problem: Problem, start: Floats | None, goal: Goal, solve: S
     """Solve any problem with a solver of irreducible ones; `start` is a first guess at P, if there is one."""
     a, b, _ = problem.table.T
     labels = component_labels(problem.nodes, problem.table[:, :2])
-    if not labels.any():
+    if len(a) and not labels.any():
         return _solve_component(problem, start, goal, solve)
     P, weights = np.tile(np.eye(problem.dimension), (problem.nodes, 1, 1)), np.zeros(len(a))
     inner = labels[a] == labels[b]

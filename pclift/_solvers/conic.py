@@ -5,7 +5,6 @@ the forms with the largest margin. This is Dinkelbach's iteration; it ends when 
 """
 
 import threading
-import warnings
 from concurrent.futures import Future, wait
 from dataclasses import replace
 from typing import Any
@@ -112,10 +111,10 @@ def _largest_margin(
     timed = solver == "CLARABEL" and budget.remaining < np.inf
     options = {"time_limit": max(budget.remaining, POLL)} if timed else {}
     try:
-        with warnings.catch_warnings():
-            # An inaccurate solution does no harm: γ is recomputed from P.
-            warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            program.solve(solver=solver, canon_backend="SCIPY", **options)
+        # These are the steps of `program.solve`, less its warning: γ is recomputed from P in any case.
+        data, chain, inverse = program.get_problem_data(solver, canon_backend="SCIPY", solver_opts=options)
+        budget.check()
+        found = chain.invert(chain.solve_via_data(program, data, solver_opts=options), inverse)
     except cp.SolverError:
         return None
     except BaseException as error:
@@ -123,6 +122,9 @@ def _largest_margin(
         if type(error).__name__ != "PanicException":
             raise
         return None
+    if found.status not in cp.settings.SOLUTION_PRESENT:
+        return None
+    program.unpack(found)
     if P.value is None or margin.value is None or not np.isfinite(P.value).all():
         return None
     weights = np.einsum("eii->e", np.reshape(constraints[0].dual_value, G.shape)).clip(0)

@@ -1,6 +1,7 @@
 """The Newton solver's linear system: one block per node, coupled along the graph's edges."""
 
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from pclift._solvers.problem import Problem
 # by the first of these shares that lets it factor damps those directions and no others.
 REGULARISATIONS = (2e-15, 1e-13, 1e-11, 1e-9, 1e-6)
 # Blocks are formed this many entries at a time, to stay in cache and bound the memory.
-CHUNK_ENTRIES = 2**16
+CHUNK_ENTRIES = 2**15
 # The solver keeps about this many n × n arrays per edge at once.
 ARRAYS_PER_EDGE = 40
 
@@ -26,12 +27,12 @@ class Hessian:
         n, nodes, edges = problem.dimension, problem.nodes, len(problem.table)
         a, b, _ = problem.table.T
         self._n, self._nodes, self._d = n, nodes, n * (n + 1) // 2
-        entries = (2 * edges + nodes + 16) * self._d**2 + ARRAYS_PER_EDGE * edges * n * n
-        require_memory(problem, 8 * entries)
+        require_memory(problem, least_bytes(problem))
+        budget.check()
         every = np.arange(nodes)
         pairs = np.concatenate([problem.table[:, :2], np.stack([every, every], axis=1)])
         self.pattern = Pattern(nodes, pairs, self._d, budget)
-        require_memory(problem, 8 * (entries + self.pattern.entries))
+        require_memory(problem, least_bytes(problem) + 8 * self.pattern.entries)
         self._diagonal = self.pattern.locate(every, every)
         # An edge adds to the blocks (a, a) and (b, b), and subtracts from (a, b) and (b, a). Of those
         # last two only the one below the diagonal is stored, but a loop needs both.
@@ -72,22 +73,28 @@ class Hessian:
 
     def _blocks(self, X: Floats, budget: Budget) -> Floats:
         """Sum the symmetric Kronecker squares of X into their blocks; shape (blocks, d²)."""
-        size = self._d**2
-        X = X.reshape(len(X), -1)[self._sorted]
-        signed = X * self._signs[:, None]
-        ik, jl, il, jk = _kronecker(self._n)
-        blocks = np.zeros((self.pattern.blocks, size))
-        chunk = max(1, CHUNK_ENTRIES // size)
-        for start in range(0, len(X), chunk):
+        d = self._d
+        X = X[self._sorted]
+        signed = X * self._signs[:, None, None]
+        i, j = np.divmod(_basis(self._n)[0], self._n)
+        blocks = np.zeros((self.pattern.blocks, d, d))
+        count, height = max(1, CHUNK_ENTRIES // d**2), max(1, CHUNK_ENTRIES // d)
+        for start, top in product(range(0, len(X), count), range(0, d, height)):
             budget.check()
-            left, right, targets = (array[start : start + chunk] for array in (signed, X, self._targets))
-            terms = left.take(ik, axis=1) * right.take(jl, axis=1)
-            terms += left.take(il, axis=1) * right.take(jk, axis=1)
-            if chunk > 1:
-                places = ((targets - targets[0]) * size)[:, None] + np.arange(size)
-                terms = np.bincount(places.ravel(), terms.ravel()).reshape(-1, size)
-            blocks[targets[0] : targets[-1] + 1] += terms
-        return blocks
+            part, rows = slice(start, start + count), slice(top, top + height)
+            left, right, targets = (
+                signed[part].take(i[rows], 1),
+                X[part].take(j[rows], 1),
+                self._targets[part],
+            )
+            # (X ⊛ X)[(i, j), (k, l)] = X_ik X_jl + X_il X_jk
+            terms = left.take(i, 2) * right.take(j, 2)
+            terms += left.take(j, 2) * right.take(i, 2)
+            if count > 1:
+                places = ((targets - targets[0]) * d**2)[:, None] + np.arange(d**2)
+                terms = np.bincount(places.ravel(), terms.ravel()).reshape(-1, d, d)
+            blocks[targets[0] : targets[-1] + 1, rows] += terms
+        return blocks.reshape(-1, d**2)
 
 
 @lru_cache(maxsize=8)
@@ -99,8 +106,7 @@ def _basis(n: int) -> tuple[Integers, Integers, Floats]:
     return i * n + j, position, 1 + np.eye(n)
 
 
-@lru_cache(maxsize=8)
-def _kronecker(n: int) -> tuple[Integers, ...]:
-    """Flat indices for (X ⊛ X)[(i, j), (k, l)] = X_ik X_jl + X_il X_jk."""
-    i, j = np.triu_indices(n)
-    return tuple((row[:, None] * n + column).ravel() for row, column in ((i, i), (j, j), (i, j), (j, i)))
+def least_bytes(problem: Problem) -> int:
+    """The memory that the Newton solver needs before any fill in the factor."""
+    n, edges = problem.dimension, len(problem.table)
+    return 8 * ((edges + 2 * problem.nodes) * (n * (n + 1) // 2) ** 2 + ARRAYS_PER_EDGE * edges * n * n)

@@ -15,6 +15,12 @@ ACCURACY = 1e-9
 COLD_HEADROOM = 0.5
 # States are scaled by at most 2 to this power either way, so that P, their square, stays within doubles.
 MAX_EXPONENT = 480
+# With entries of R⁻¹ this large, a plain Cholesky factor would cost γ its tenth digit.
+REFINE_ABOVE = 500.0
+# And with entries this large, P is so near to singular that the sign of its determinant is in doubt.
+SINGULAR_ABOVE = 3e7
+# Sums of products of multiples of 1/SPLIT, near 1 in size, are exact in double precision.
+SPLIT = 2.0**24
 
 
 @dataclass(frozen=True)
@@ -87,8 +93,20 @@ class Answer:
 def factor(P: Floats) -> tuple[Floats, Floats, Integers]:
     """R, R⁻¹ and e with P_a = (R_a D_a)ᵀ (R_a D_a), D_a = diag(2^e_a) and columns of R_a near length 1."""
     exponent = np.frexp(P.diagonal(axis1=1, axis2=2))[1] // 2
-    R = np.linalg.cholesky(np.ldexp(P, -exponent[:, :, None] - exponent[:, None, :])).mT
-    return R, np.linalg.inv(R), exponent
+    P = np.ldexp(P, -exponent[:, :, None] - exponent[:, None, :])
+    R = np.linalg.cholesky(P).mT
+    inverse = np.linalg.inv(R)
+    if (size := np.abs(inverse).max()) > SINGULAR_ABOVE:
+        raise np.linalg.LinAlgError("P is singular to double precision")
+    if size > REFINE_ABOVE:
+        # Cholesky's error is that of changing P in its last bit, which an ill-conditioned P magnifies. The
+        # leading bits of R multiply without rounding, so the residual comes out accurately and corrects R.
+        high = np.rint(R * SPLIT) / SPLIT
+        low = R - high
+        residual = (P - high.mT @ high) - high.mT @ low - low.mT @ R
+        R = np.linalg.cholesky(np.eye(P.shape[1]) + inverse.mT @ residual @ inverse).mT @ R
+        inverse = np.linalg.inv(R)
+    return R, inverse, exponent
 
 
 def forms(R: Floats) -> Floats:

@@ -1,0 +1,48 @@
+"""Gaussian systems with default options: how many close, how small, how fast, and the share of checking."""
+
+import argparse
+import statistics
+
+from threadpoolctl import threadpool_limits
+
+import pclift
+from benchmarks import baseline
+from benchmarks.checking import checking_seconds
+from benchmarks.report import gaussian, header, row, timed
+
+FAMILIES = [(2, 6, 500), (2, 10, 100), (5, 3, 20)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--no-baseline", action="store_true", help="skip Algorithm 1 on the baseline solver")
+    options = parser.parse_args()
+    header("n, M", "closed", "nodes: median, mean, most", "total (s)", "slowest (s)", "checking", "baseline")
+    for n, modes, count in FAMILIES:
+        compare = (n, modes, count) == FAMILIES[0] and not options.no_baseline
+        nodes, times, closed, checking, theirs = [], [], 0, 0.0, 0.0
+        for seed in range(options.first_seed, options.first_seed + count):
+            A = gaussian(n, modes, seed)
+            result, seconds = timed(pclift.jsr, A, progress=False)
+            nodes.append(len(result.graph.nodes))
+            times.append(seconds)
+            closed += result.status == "converged"
+            checking += checking_seconds(result)
+            theirs += timed(baseline.algorithm_1, A)[1] if compare else 0
+        sizes = f"{statistics.median(nodes):g}, {statistics.mean(nodes):.1f}, {max(nodes)}"
+        ratio = f"{theirs:.0f} s, {theirs / sum(times):.1f}×" if compare else ""
+        row(
+            f"{n}, {modes}",
+            f"{closed} of {count}",
+            sizes,
+            sum(times),
+            max(times),
+            f"{checking / sum(times):.1%}",
+            ratio,
+        )
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()

@@ -1,0 +1,38 @@
+"""Time and peak memory of one solve as the dimension and the graph grow, each in a process of its own.
+
+With --extreme, the paper's largest graph instead: De Bruijn order 5 on 6 modes.
+"""
+
+import argparse
+import multiprocessing
+import resource
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+import pclift
+from benchmarks.report import gaussian, header, row, timed
+
+# On 3 modes, two more orders give nine times the nodes.
+ORDERS = {2: (1, 3, 5, 7), 5: (1, 3, 5), 10: (1, 3, 5), 20: (1, 3), 30: (1, 3)}
+
+
+def measure(n: int, modes: int, order: int) -> tuple[float, float, bool]:
+    A, graph = gaussian(n, modes, 0), pclift.de_bruijn(modes, order, dual=True)
+    solution, seconds = timed(pclift.solve, A, graph)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return seconds, peak / 1e9, solution._answer.converged
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--extreme", action="store_true")
+    shapes = [(n, 3, order) for n, orders in ORDERS.items() for order in orders]
+    header("n", "nodes", "edges", "time (s)", "peak memory (GB)", "solved")
+    for n, modes, order in [(2, 6, 5)] if parser.parse_args().extreme else shapes:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            seconds, memory, solved = pool.submit(measure, n, modes, order).result()
+        row(n, modes**order, modes ** (order + 1), seconds, memory, "yes" if solved else "NO")
+
+
+if __name__ == "__main__":
+    main()
