@@ -98,6 +98,6 @@ def _gaps(
 
 def _guide(name: str, x: list[float], y: float, dash: str) -> Spec:
     line = {"color": palette.MUTED, "width": 1.2, "dash": dash}
-    label = {"text": [name, ""], "textposition": "top right", "textfont": {"color": palette.MUTED}}
+    label = {"text": ["", name], "textposition": "top left", "textfont": {"color": palette.MUTED}}
     trace = {"type": "scatter", "mode": "lines+text", "name": name, "x": x, "y": [y, y], "line": line}
-    return trace | label | {"showlegend": False, "hoverinfo": "skip"}
+    return trace | label | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}

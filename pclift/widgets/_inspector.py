@@ -8,7 +8,7 @@ from pclift.widgets._markup import mode_chip, text
 
 # As much as fits a card beside the graph.
 SHOWN_ROWS = 4
-SHOWN_EDGES = 6
+SHOWN_EDGES = 5
 
 
 def node_card(result: Result, node: Node, kind: str) -> str:
@@ -34,8 +34,8 @@ def node_card(result: Result, node: Node, kind: str) -> str:
     reason = obstacle(result, node, kind)
     verdict = f"A lift cannot help: {reason}." if reason else "<b>A lift may lower the bound.</b>"
     return (
-        f"<h4>Node {text(node)}</h4><p>{descent}</p>{_matrix('P', result.P[node])}"
-        f'<div class="pclift-rows">{rows}</div><p>{verdict}</p>'
+        f"<h4>Node {text(node)}</h4><p>{verdict}</p><p>{descent}</p>{_matrix('P', result.P[node])}"
+        f'<div class="pclift-rows">{rows}</div>'
     )
 
 

@@ -24,6 +24,10 @@ STRETCH = 1.75
 WIDE_GAP = 135
 # Fine enough to pack 40 nodes into the frame, coarse enough to search in a millisecond.
 GRID = (48, 28)
+# A new node goes this much out of its way to avoid one crossing, among this many edges: enough for all
+# those of a picture that can be read edge by edge, and few enough to test in milliseconds.
+CROSSING = 130
+FEW_EDGES = 48
 # The frame grows by this factor when it is full.
 GROWTH = 1.15
 # With more new nodes than this, or more strangers than nodes that stay, the old picture is no guide.
@@ -62,7 +66,7 @@ class Placement:
         lines = [at[a] + t * (at[b] - at[a]) for a, b, _ in graph.edges[:MOST_NEW] for t in (1 / 3, 2 / 3)]
         for node in graph.nodes:
             if node not in at:
-                at[node] = self._room(None, [], [*at.values(), *lines], len(graph.nodes))
+                at[node] = self._room(None, [], [*at.values(), *lines], [], len(graph.nodes))
         self._keep(graph, {node: at[node] for node in graph.nodes})
 
     def _stretched(self, points: np.ndarray) -> np.ndarray:
@@ -106,8 +110,9 @@ class Placement:
             ]
             for node in anchors
         }
-        # Nodes with edges have the first choice of places.
-        arrivals = sorted(anchors, key=lambda node: not ends[node])
+        # The copy with most ties to the nodes that stay takes its parent's place, so that a chain of lifts
+        # grows at its tip and does not cross itself.
+        arrivals = sorted(anchors, key=lambda node: (-sum(end in at for end in ends[node]), not ends[node]))
         for node in arrivals:
             anchor = anchors[node]
             if anchor is not None and all(abs(anchor - point) >= GAP for point in at.values()):
@@ -115,7 +120,10 @@ class Placement:
         for node in arrivals:
             if node not in at:
                 neighbours = [at[end] for end in ends[node] if end in at]
-                at[node] = self._room(anchors[node], neighbours, list(at.values()), len(graph.nodes))
+                lines = [
+                    (at[a], at[b]) for a, b, _ in graph.edges[:FEW_EDGES] if a != b and a in at and b in at
+                ]
+                at[node] = self._room(anchors[node], neighbours, list(at.values()), lines, len(graph.nodes))
         self._keep(graph, {node: at[node] for node in graph.nodes})
         return True
 
@@ -144,7 +152,12 @@ class Placement:
         return None
 
     def _room(
-        self, anchor: complex | None, neighbours: list[complex], taken: list[complex], count: int
+        self,
+        anchor: complex | None,
+        neighbours: list[complex],
+        taken: list[complex],
+        lines: list[tuple[complex, complex]],
+        count: int,
     ) -> complex:
         """A free spot with elbow room, near `anchor`, and neither far from nor next to `neighbours`."""
         xs, ys = np.linspace(-1, 1, GRID[0]), np.linspace(-1, 1, GRID[1])
@@ -161,4 +174,21 @@ class Placement:
         if neighbours:
             lengths = np.abs(spots[:, None] - np.array(neighbours))
             cost += 0.6 * lengths.mean(axis=1) + 4 * np.maximum(WIDE_GAP - 25 - lengths.min(axis=1), 0)
+        if lines:
+            cost += CROSSING * _clashes(spots, neighbours[:FEW_NODES], np.array(lines))
         return complex(spots[np.argmin(np.where(clearance >= GAP, cost, np.inf))])
+
+
+def _clashes(spots: np.ndarray, neighbours: list[complex], lines: np.ndarray) -> np.ndarray:
+    """For each spot, how many `lines` it would lie on, or its edges to `neighbours` would cross."""
+    start, span = lines[:, 0], lines[:, 1] - lines[:, 0] + 1e-9
+    # In the frame of each line, which runs from 0 to 1 on the real axis.
+    here = (spots[:, None] - start) / span
+    count = ((np.abs(here.imag * span) < GAP / 1.5) & (here.real > 0) & (here.real < 1)).sum(axis=1)
+    for neighbour in neighbours:
+        there = (neighbour - start) / span
+        apart = here.imag * there.imag < -1e-6
+        share = np.divide(here.imag, here.imag - there.imag, out=np.zeros(here.shape), where=apart)
+        meeting = here.real + share * (there.real - here.real)
+        count += (apart & (meeting > 0) & (meeting < 1)).sum(axis=1)
+    return count

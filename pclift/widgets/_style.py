@@ -58,6 +58,7 @@ STYLE = [
         color="#fff",
     ),
     _rule("node.new", border_style="dashed", border_opacity=1),
+    _rule("node.candidate, node.next", border_style="solid"),
     _rule("node.pointed", underlay_color=palette.MUTED, underlay_opacity=0.4, underlay_padding=7),
     _rule(
         "edge",

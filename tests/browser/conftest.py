@@ -1,8 +1,23 @@
 import os
+from pathlib import Path
 
 import pytest
 
 from tests.browser.lab import CHROMIUM_FLAGS, Lab, find_chromium
+from tests.browser.panel import Panel
+
+PRELUDE = f"""
+import sys, threading, time
+sys.path.insert(0, {str(Path(__file__).parents[2])!r})
+import ipywidgets, numpy as np, pclift
+from pclift import explore, gallery, widgets
+from tests.widgets.helpers import MARKUP, Endless, Gate, live_widgets, six_modes, workers
+
+def close_all():
+    for widget in list(globals().values()):
+        if isinstance(widget, ipywidgets.Widget):
+            widget.close()
+"""
 
 
 def unavailable(reason):
@@ -44,3 +59,26 @@ def run_notebook(lab):
     yield run
     for notebook in opened:
         notebook.close()
+
+
+@pytest.fixture(scope="package")
+def shared_notebook(lab):
+    """One page and one kernel for most tests: a new pair takes several seconds."""
+    notebook = lab.open([PRELUDE]).run_all()
+    yield notebook
+    notebook.close()
+
+
+@pytest.fixture
+def show(shared_notebook):
+    """Run cells in the shared notebook and return the first explorer. No test may use the network."""
+
+    def run(*cells):
+        return Panel(shared_notebook.replace_cells(*cells))
+
+    shared_notebook.page.mouse.move(0, 0)
+    shared_notebook.script_errors.clear()
+    yield run
+    shared_notebook.execute("close_all()")
+    assert shared_notebook.outside_requests == []
+    assert shared_notebook.script_errors == []

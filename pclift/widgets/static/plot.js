@@ -72,15 +72,12 @@ function render({ model, el }) {
   }
 
   const sizes = new ResizeObserver(() => (draw(), wake()));
-  const themes = new MutationObserver(draw);
   sizes.observe(el);
-  themes.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
   shared.panes.add(wake);
   model.on("change:revision", wake);
   model.on("msg:custom", receive);
   return () => {
     sizes.disconnect();
-    themes.disconnect();
     clearTimeout(timer);
     shared.panes.delete(wake);
     model.off("change:revision", wake);

@@ -1,0 +1,105 @@
+"""The explorer, worked with mouse and keyboard in JupyterLab."""
+
+import pclift
+
+
+def test_a_click_on_the_canvas_lifts_a_node_and_the_bound_falls(show):
+    panel = show("e = explore()\ne").settled(2)
+    assert panel.labels(".next") == ["2"]
+    lower, upper = panel.bracket
+    panel.click("2").settled(3)
+    assert panel.labels() == ["1", "2.1", "2.2"]
+    assert lower <= 3.9173848 <= panel.bracket[1] < upper
+    assert panel.bracket[1] >= panel.notebook.value("e.result.upper")
+    assert len(panel.chart("data[0].x.length === 2")[1]["y"]) == 2
+    assert not panel.page.locator(".pclift-still").is_visible()
+
+
+def test_the_buttons_and_the_slider_move_through_the_history(show):
+    panel = show("e = explore(gallery.btv_0_8)\ne").settled(2)
+    start = panel.bracket
+    panel.press("Step").says("Step 1 of 1").press("Run").says("closed", "gap").settled()
+    end = panel.bracket
+    panel.press("Reset").settled(2)
+    assert panel.bracket == start
+    panel.press("Redo").says("Step 1 of").press("Undo").says("Step 0 of").settled()
+    track = panel.root.locator(".noUi-base").bounding_box()
+    panel.page.mouse.click(track["x"] + track["width"] - 1, track["y"] + track["height"] / 2)
+    assert panel.says("closed", "gap").settled().bracket == end
+
+
+def test_the_options_take_effect(show):
+    panel = show("e = explore()\ne").settled(2).tab("Options")
+    panel.root.get_by_label("Tolerance").fill("0.01")
+    panel.root.get_by_label("Tolerance").press("Enter")
+    panel.says("closed to 0.01", "gap").choose("Start graph", "De Bruijn, order 2").settled(4)
+
+
+def test_hovering_describes_nodes_and_edges_and_a_useless_click_is_explained(show):
+    panel = show("e = explore()\ne").settled(2)
+    panel.page.mouse.move(*panel.spot("2"))
+    assert "P\xa0=" in panel.says("Node 2", "card").text("card")
+    middle = panel.cy("cy.edges('.slack')[0].renderedMidpoint()")
+    panel.page.mouse.move(*panel.on_page(middle["x"], middle["y"]))
+    assert "slack" in panel.says("Edge 1 → 1", "card").text("card")
+    panel.click("1").settled(3).says("cannot lower the bound")
+
+
+def test_a_node_can_be_lifted_from_the_keyboard(show):
+    panel = show("e = explore()\ne").settled(2)
+    panel.root.locator(".custom-widget").focus()
+    panel.page.keyboard.press("ArrowRight")
+    panel.says("Node 2", "card").page.keyboard.press("ArrowDown")
+    panel.says("Node 1", "card").page.keyboard.press("Enter")
+    assert panel.settled(3).labels() == ["1.1", "1.2", "2"]
+
+
+def test_the_result_follows_entries_pastes_and_uploads_and_mistakes_lose_nothing(show):
+    panel = show("e = explore()\ne").settled(2).tab("System")
+    before, entry = panel.bracket, panel.root.get_by_label("A1, row 1, column 1")
+    entry.fill("oops")
+    entry.press("Tab")
+    panel.says("row 1, column 1 of A1", "mistake")
+    assert (entry.input_value(), panel.bracket) == ("oops", before)
+    entry.fill("-50")
+    entry.press("Enter")
+    panel.says("50.", "bracket")
+    panel.root.locator(".pclift-paste textarea").fill("A = [0.5 0; 0 0.25]")
+    panel.press("Read").says("Stable", "verdict").settled(1)
+    file = {"name": "pair.json", "mimeType": "application/json", "buffer": b"[[[3]], [[1]], [[2]]]"}
+    with panel.page.expect_file_chooser() as chooser:
+        panel.root.locator(".widget-upload").click()
+    chooser.value.set_files(file)
+    assert panel.settled(3).bracket[0] == 3
+
+
+def test_the_charts_draw_and_the_certificate_downloads(show):
+    panel = show("e = explore()\ne").settled(2)
+    panel.root.get_by_label("De Bruijn").check()
+    panel.chart("data[0].name === 'De Bruijn' && data[0].x.length === 3")
+    panel.tab("Level sets").chart("data.some((trace) => trace.name === 'V')")
+    panel.tab("Trajectory").chart("data[0].name === 'A1'")
+    panel.tab("Save")
+    with panel.page.expect_download() as download:
+        panel.press("Certificate")
+    assert list(pclift.verify(download.value.path())) == panel.notebook.value(
+        "[e.result.lower, e.result.upper]"
+    )
+    panel.press("Python code").until(
+        "root.querySelector('.pclift-saving textarea').value.includes('Refinement')"
+    )
+
+
+def test_the_parts_work_alone_in_a_layout_of_ones_own(show):
+    cell = """
+        refinement = pclift.Refinement(gallery.ajpr14_ex5_4)
+        view, chart = widgets.GraphView(refinement.start()), widgets.BoundsChart()
+        view.on_pick(lambda node: view.show(refinement.lift(node)))
+        ipywidgets.dlink((view, "result"), (chart, "result"))
+        view.layout.width = chart.layout.width = "50%"
+        box = ipywidgets.HBox([view, chart], _dom_classes=["mine"])
+        box"""
+    panel = show(cell)
+    panel.root = panel.page.locator(".mine")
+    panel.until("cy.nodes().length === 2").click("2").until("cy.nodes().length === 3")
+    assert panel.chart("data[0].x.length === 2")[1]["y"][1] < 3.9174
