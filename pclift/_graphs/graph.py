@@ -61,9 +61,9 @@ class Graph:
     True
     """
 
-    def __init__(self, edges: Iterable[Any], *, nodes: Iterable[Node] = ()) -> None:
+    def __init__(self, edges: Iterable[Any] | Graph, *, nodes: Iterable[Node] = ()) -> None:
         if isinstance(edges, Graph):
-            edges, nodes = edges.edges, (*nodes, *edges.nodes)
+            nodes, edges = (*nodes, *edges.nodes), edges.edges
         if isinstance(edges, nx.Graph):
             raise PcliftError("this is a networkx graph: convert it with pclift.Graph.from_networkx")
         if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):

@@ -80,7 +80,7 @@ class Compressor:
 
     def _rewired(self, stands: Booleans, bound: float) -> Graph | None:
         """Enter each kept node along the edges of least gain; None if that lets in a forbidden word."""
-        edges = set()
+        edges: set[tuple[int, int, int]] = set()
         for p, q, i in self.rules.tolist():
             sources, targets = np.flatnonzero(stands[p]), np.flatnonzero(stands[q])
             block = np.ix_(sources, targets)

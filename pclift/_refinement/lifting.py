@@ -63,5 +63,5 @@ def split_between(old: Graph, new: Graph) -> tuple[Node, ...]:
 
 def inherited_forms(solution: Solution, graph: Graph) -> Floats | None:
     """Each node's P from its parent, which after a lift or compression is feasible (Theorem 3)."""
-    rows = [solution.graph._index.get(parent) for parent in parents(solution.graph, graph)]
-    return None if None in rows else solution._answer.P[rows]
+    rows = [solution.graph._index.get(parent, -1) for parent in parents(solution.graph, graph)]
+    return None if -1 in rows else solution._answer.P[rows]

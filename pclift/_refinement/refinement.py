@@ -60,6 +60,7 @@ class Refinement:
         automaton: Any = None,
         solver: str = "auto",
     ) -> None:
+        self._result: Result | None = None
         self.tol, self.max_nodes, self.strategy = tol, max_nodes, strategy
         self._solver = checked_solver(solver)
         self._start = Start.of(matrices, graph, automaton, self.max_nodes)

@@ -106,7 +106,7 @@ def _largest_margin(
     S = cp.reshape(slack @ x - margin * np.tile(np.eye(n).ravel(), edges), (edges, n, n), order="C")
     P = cp.reshape(linear_map(basis, np.arange(nodes)) @ x, (nodes, n, n), order="C")
     identity = np.tile(np.eye(n), (nodes, 1, 1))
-    constraints = [cp.PSD(S), cp.PSD(P - BOX * identity), cp.PSD(identity - P)]
+    constraints: list[cp.Constraint] = [cp.PSD(S), cp.PSD(P - BOX * identity), cp.PSD(identity - P)]
     program = cp.Problem(cp.Maximize(margin), constraints)
     timed = solver == "CLARABEL" and budget.remaining < np.inf
     options = {"time_limit": max(budget.remaining, POLL)} if timed else {}

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -48,7 +49,9 @@ class Hessian:
     def gather(self, at_source: Floats, at_target: Floats) -> Floats:
         """Sum matrices (E, n, n) at each edge's two ends; the result is in the basis of H, (V, d)."""
         n = self._n
-        total = np.bincount(self._ends, np.concatenate([at_source, at_target]).ravel(), self._nodes * n * n)
+        total: Any = np.bincount(
+            self._ends, np.concatenate([at_source, at_target]).ravel(), self._nodes * n * n
+        )
         return total.reshape(-1, n * n).take(_basis(n)[0], axis=1)
 
     def matrices(self, x: Floats) -> Floats:
@@ -88,7 +91,7 @@ class Hessian:
                 self._targets[part],
             )
             # (X ⊛ X)[(i, j), (k, l)] = X_ik X_jl + X_il X_jk
-            terms = left.take(i, 2) * right.take(j, 2)
+            terms: Any = left.take(i, 2) * right.take(j, 2)
             terms += left.take(j, 2) * right.take(i, 2)
             if count > 1:
                 places = ((targets - targets[0]) * d**2)[:, None] + np.arange(d**2)
