@@ -15,7 +15,7 @@ from pclift._refinement.admissible import complete_graph
 from pclift._refinement.result import Result, result_at
 from pclift._refinement.solving import Solving
 from pclift._refinement.start import Start
-from pclift._refinement.state import NoMove, Record
+from pclift._refinement.state import Record
 from pclift._solution import Solution
 from pclift._system import SwitchedSystem
 
@@ -74,7 +74,7 @@ def _proven(data: Any, system: SwitchedSystem, tol: float) -> Result:
     )
     # Only `result_at` may say "converged", and only if the proven bracket is closed.
     status = data["status"] if data["status"] in _OPEN_STATUSES else ""
-    result = result_at([stage], tol, NoMove(status, str(data["reason"])))
+    result = result_at([stage], tol, (status, str(data["reason"])))
     if result.status != data["status"]:
         raise PcliftError("the stored status does not fit the proven bracket")
     if not all(each.lower <= result.lower and result.upper <= each.upper for each in (claim, *history)):

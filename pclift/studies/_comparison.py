@@ -1,16 +1,16 @@
 """Lifting against the De Bruijn hierarchy, by the protocol of the paper's Section VI."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
+from itertools import count, islice
 from typing import Any
 
 from pclift._budget import Budget, BudgetSpent
 from pclift._errors import PcliftError
-from pclift._graphs.families import de_bruijn
+from pclift._graphs.families import de_bruijn, whole_number
 from pclift._refinement.options import checked_seconds
 from pclift._refinement.result import Result
 from pclift._refinement.start import Start
@@ -26,14 +26,15 @@ from pclift.studies._workers import check_workers
 
 @dataclass(frozen=True)
 class Comparison:
-    """One system by both methods, as `against_de_bruijn` returns it.
+    """One system by lifting and by the De Bruijn hierarchy, as `against_de_bruijn` returns it.
 
     Attributes
     ----------
-    result
-        What lifting proved.
+    results
+        For each strategy's name, what it proved.
     lifting
-        Its graph's size, its bracket, and its whole time, lower bound and proof included.
+        For each strategy's name, a `Record` of its last graph. `seconds` is its whole time, the lower
+        bound and the proof included.
     hierarchy
         One `Record` for each De Bruijn order that was solved in time, from order 1. `step` is the order,
         and `seconds` the time spent up to there on building and solving the graphs.
@@ -46,75 +47,99 @@ class Comparison:
     [(2, 3.92236), (4, 3.91738)]
     """
 
-    result: Result
-    lifting: Record
+    results: Mapping[str, Result]
+    lifting: Mapping[str, Record]
     hierarchy: tuple[Record, ...]
 
-    @property
-    def matched(self) -> bool:
-        """Whether the last order's bound is as good as lifting's, to within the tolerance."""
-        return bool(self.hierarchy) and _matches(self.hierarchy[-1], self.result)
+    def match(self, name: str) -> Record | None:
+        """The first order that is as good as the strategy `name`; None if none was within the limits."""
+        if name not in self.results:
+            raise PcliftError(
+                f"no strategy is named {name!r}: there are {', '.join(map(repr, self.results))}"
+            )
+        return next((level for level in self.hierarchy if _matches(level, self.results[name])), None)
 
 
 def against_de_bruijn(
     systems: Iterable[Any],
     *,
-    strategy: str | Strategy = "auto",
+    strategies: Iterable[str] | Mapping[str, str | Strategy] = ("paper", "auto"),
     tol: float = 1e-6,
     time_limit: float | None = 60,
+    max_order: int | None = None,
     dual: bool = True,
     n_jobs: int = -1,
     progress: bool | None = None,
     client: Any = None,
 ) -> list[Comparison | PcliftError]:
-    """Lift on each system, then solve De Bruijn graphs of order 1, 2, ... until one is as good.
+    """Run each strategy on each system, then De Bruijn graphs of order 1, 2, ... until one is as good.
 
     Parameters
     ----------
     systems, n_jobs, progress, client
         As for `jsr_many`.
-    strategy
-        As for `pclift.jsr`; "paper" gives the paper's experiment.
+    strategies
+        Names of built-in strategies, or a dict of any strategies by names of your choice.
     tol
         The tolerance of lifting. An order matches when its bound is at most lifting's × (1 + tol).
     time_limit
-        The seconds that each of the two methods has for each system.
+        The seconds that each strategy, and the hierarchy, has for each system.
+    max_order
+        The last order to try. Unlike the time limit, it ends the hierarchy alike on every machine.
     dual
         Whether the hierarchy is the dual one, which lifting starts from, or the primal one.
 
     Examples
     --------
     >>> import pclift
-    >>> (comparison,) = against_de_bruijn([pclift.gallery.ajpr14_ex5_4], strategy="paper", n_jobs=1)
-    >>> comparison.matched, comparison.lifting.nodes, comparison.hierarchy[-1].nodes
-    (True, 3, 4)
+    >>> (comparison,) = against_de_bruijn([pclift.gallery.ajpr14_ex5_4], n_jobs=1)
+    >>> comparison.lifting["paper"].nodes, comparison.match("paper").nodes
+    (3, 4)
     """
-    options = Options(tol, time_limit, None, strategy, None, "auto")
+    runs = {
+        name: Options(tol, time_limit, None, each, None, "auto") for name, each in _named(strategies).items()
+    }
+    last = None if max_order is None else whole_number("max_order", max_order, 1)
     check_workers(n_jobs, client)
     return gather(
-        partial(_compared, options=options, dual=dual),
+        partial(_compared, runs=runs, limit=checked_seconds(time_limit), last=last, dual=dual),
         checked_subjects(systems, None, None),
         {},
         n_jobs=n_jobs,
         client=client,
         progress=progress,
-        on_value=lambda _, comparison: pass_on_interrupt(comparison.result),
     )
 
 
-def _compared(subject: Subject, options: Options, dual: bool) -> Comparison:
-    began = time.perf_counter()
-    result = solved(subject, options)
-    sizes, seconds = (len(result.graph.nodes), len(result.graph.edges)), time.perf_counter() - began
-    lifting = Record(len(result.history) - 1, "lifting", *sizes, result.lower, result.upper, seconds)
-    if result.status == "interrupted":
-        return Comparison(result, lifting, ())
-    return Comparison(result, lifting, tuple(_hierarchy(result, checked_seconds(options.time_limit), dual)))
+def _named(strategies: Any) -> Mapping[str, str | Strategy]:
+    if isinstance(strategies, Mapping) and strategies:
+        return strategies
+    names = (
+        [strategies] if isinstance(strategies, str) or not isinstance(strategies, Iterable) else [*strategies]
+    )
+    if not names or not all(isinstance(name, str) for name in names):
+        raise PcliftError(
+            "strategies must be a list of names, or a dict such as {'mine': function}, and not empty"
+        )
+    return {name: name for name in names}
 
 
-def _hierarchy(result: Result, limit: float, dual: bool) -> Iterator[Record]:
+def _compared(
+    subject: Subject, runs: Mapping[str, Options], limit: float, last: int | None, dual: bool
+) -> Comparison:
+    results, lifting = {}, {}
+    for name, options in runs.items():
+        began = time.perf_counter()
+        results[name] = result = solved(subject, options)
+        pass_on_interrupt(result)
+        sizes, seconds = (len(result.graph.nodes), len(result.graph.edges)), time.perf_counter() - began
+        lifting[name] = Record(len(result.history) - 1, name, *sizes, result.lower, result.upper, seconds)
+    return Comparison(results, lifting, tuple(islice(_hierarchy([*results.values()], limit, dual), last)))
+
+
+def _hierarchy(results: list[Result], limit: float, dual: bool) -> Iterator[Record]:
     """An order that is cut short is left out. The proofs are not timed, as the method needs none."""
-    system, seconds = result.system, 0.0
+    system, lower, seconds = results[0].system, max(result.lower for result in results), 0.0
     # A graph too large for memory ends the hierarchy as the time limit does.
     with suppress(PcliftError, BudgetSpent):
         for order in count(1):
@@ -126,8 +151,8 @@ def _hierarchy(result: Result, limit: float, dual: bool) -> Iterator[Record]:
             seconds += time.perf_counter() - began
             budget.check()
             sizes, upper = (len(graph.nodes), len(graph.edges)), Solution(system, graph, answer)._proven
-            yield (level := Record(order, "De Bruijn", *sizes, result.lower, upper, seconds))
-            if _matches(level, result) or system.modes == 1:
+            yield (level := Record(order, "De Bruijn", *sizes, lower, upper, seconds))
+            if all(_matches(level, result) for result in results) or system.modes == 1:
                 return
 
 

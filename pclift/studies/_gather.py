@@ -19,7 +19,7 @@ def gather(
     n_jobs: int,
     client: Any,
     progress: bool | None,
-    on_value: Callable[[int, Any], None],
+    on_value: Callable[[int, Any], None] | None = None,
 ) -> list[Any]:
     """For each subject, its `known` value, the value of `work`, or a PcliftError.
 
@@ -42,7 +42,7 @@ def gather(
         with bar, closing(outcomes(work, tasks, n_jobs, client)) as finishing:
             for index, outcome in finishing:
                 slots[index] = outcome
-                if not isinstance(outcome, PcliftError):
+                if on_value is not None and not isinstance(outcome, PcliftError):
                     on_value(index, outcome)
                 bar.update()
     except KeyboardInterrupt:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from contextlib import nullcontext
+from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
@@ -72,8 +72,10 @@ def jsr_many(
     options = Options(tol, time_limit, max_nodes, strategy, graph, solver)
     check_workers(n_jobs, client)
     subjects = checked_subjects(systems, options.graph, automaton)
-    storing = nullcontext((None, {})) if checkpoint is None else opened(checkpoint, subjects, options)
-    with storing as (file, known):
+    with ExitStack() as stack:
+        file, known = (
+            (None, {}) if checkpoint is None else stack.enter_context(opened(checkpoint, subjects, options))
+        )
 
         def keep(index: int, result: Result) -> None:
             pass_on_interrupt(result)

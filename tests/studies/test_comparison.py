@@ -4,25 +4,31 @@ import pytest
 import pclift
 from pclift import PcliftError, gallery
 from pclift.studies import against_de_bruijn
+from tests.studies.examples import raising_on, scaled
 
 
 @pytest.mark.parametrize("dual", [True, False])
-def test_the_hierarchy_ends_at_the_first_order_that_matches(dual):
-    A = np.random.default_rng(6).standard_normal((6, 2, 2))
-    (comparison,) = against_de_bruijn([A], strategy="paper", dual=dual, n_jobs=1)
+def test_the_hierarchy_ends_at_the_first_order_that_matches_every_strategy(dual):
+    A = np.random.default_rng(4).standard_normal((6, 2, 2))
+    strategies = {"idle": lambda state: None, "Algorithm 1": "paper"}
+    (comparison,) = against_de_bruijn([A], strategies=strategies, dual=dual, n_jobs=1)
     *earlier, last = comparison.hierarchy
-    assert comparison.matched and earlier
-    assert last.upper <= comparison.lifting.upper * (1 + 1e-6) < earlier[-1].upper
+    assert comparison.match("Algorithm 1") is last and comparison.match("idle") is earlier[0]
+    assert last.upper <= comparison.lifting["Algorithm 1"].upper * (1 + 1e-6) < earlier[-1].upper
     for order, level in enumerate(comparison.hierarchy, 1):
         assert (level.step, level.nodes, level.edges) == (order, 6**order, 6 ** (order + 1))
-    for level in earlier:
-        assert level.upper == pytest.approx(pclift.solve(A, pclift.de_bruijn(6, level.step, dual)).gamma)
-    assert comparison.lifting.nodes == len(pclift.jsr(A, strategy="paper").graph.nodes)
+        assert level.upper == pytest.approx(pclift.solve(A, pclift.de_bruijn(6, order, dual)).gamma)
+    assert comparison.lifting["Algorithm 1"].nodes == len(pclift.jsr(A, strategy="paper").graph.nodes)
 
 
 def test_an_order_cut_short_by_the_time_limit_is_left_out():
     (comparison,) = against_de_bruijn([gallery.gripenberg96], time_limit=0, n_jobs=1)
-    assert comparison.hierarchy == () and not comparison.matched
+    assert comparison.hierarchy == () and comparison.match("auto") is None
+
+
+def test_the_hierarchy_stops_at_max_order():
+    (comparison,) = against_de_bruijn([gallery.gripenberg96], max_order=3, n_jobs=1)
+    assert [level.nodes for level in comparison.hierarchy] == [2, 4, 8] and comparison.match("auto") is None
 
 
 def test_the_hierarchy_follows_an_automaton_and_ends_on_degenerate_systems():
@@ -33,9 +39,17 @@ def test_the_hierarchy_follows_an_automaton_and_ends_on_degenerate_systems():
     assert comparisons[0].hierarchy[0].upper == pytest.approx(1)
 
 
-def test_bad_input_is_treated_as_in_jsr_many():
-    with pytest.raises(PcliftError, match="unknown strategy"):
-        against_de_bruijn([gallery.btv_0_8], strategy="best")
-    with pytest.warns(RuntimeWarning):
-        error, comparison = against_de_bruijn([[[[1, 2]]], gallery.jcg14_ex6_3], n_jobs=1)
-    assert isinstance(error, PcliftError) and comparison.matched
+@pytest.mark.parametrize("strategies", [["best"], [], {}, [len], len, None])
+def test_bad_strategies_are_raised_at_once(strategies):
+    with pytest.raises(PcliftError, match="strateg"):
+        against_de_bruijn([gallery.btv_0_8], strategies=strategies)
+
+
+def test_a_bad_system_and_ctrl_c_lose_no_finished_comparison():
+    strategies = {"mine": raising_on(1, KeyboardInterrupt())}
+    with pytest.warns(RuntimeWarning, match="3 of 4"):
+        bad, good, *undone = against_de_bruijn([[[[1, 2]]], *scaled(3)], strategies=strategies, n_jobs=1)
+    assert isinstance(bad, PcliftError) and good.match("mine").step == 2
+    assert all("interrupted" in str(error) for error in undone)
+    with pytest.raises(PcliftError, match="there are 'mine'"):
+        good.match("paper")
