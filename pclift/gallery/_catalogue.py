@@ -8,7 +8,7 @@ CATALOGUE: dict[str, dict[str, Any]] = {
     "ajpr14_ex5_4": {
         "title": "Two integer matrices",
         "source": "Ahmadi, Jungers, Parrilo and Roozbehani (2014), Example 5.4",
-        "note": "One quadratic form gives 3.980503, two give 3.922356, and three can be exact.",
+        "note": "One quadratic form gives 3.9805, two give 3.922356, and three can be exact.",
         "matrices": [[[-1, -1], [-4, 0]], [[3, 3], [-2, 1]]],
         "jsr": 3.9173847151482413,
         "word": (1, 2),
