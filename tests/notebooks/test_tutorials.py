@@ -24,7 +24,7 @@ def test_a_changed_bound_fails_and_a_changed_time_does_not(tmp_path):
     nbformat.write(notebook, tmp_path / "changed.ipynb")
     report = nbval(tmp_path / "changed.ipynb").stdout
     assert f"1 failed, {len(cells)} passed" in report
-    assert f"changed.ipynb::Cell {changed}" in report and "3.92235" in report
+    assert f"Cell {changed}: Cell outputs differ" in report and "3.92235" in report
 
 
 @pytest.mark.parametrize("path", TUTORIALS, ids=lambda path: path.stem)
