@@ -17,6 +17,7 @@ from pclift._certificate.prove import prove_lower, prove_upper
 from pclift._errors import PcliftError
 from pclift._graphs.cycles import heavy_cycles
 from pclift._graphs.graph import Edge, Graph, Node, Word, describe_size
+from pclift._products.search import IMPROVEMENT
 from pclift._products.words import estimate_rate, simplest
 from pclift._rounding import format_upper
 from pclift._solvers.dispatch import checked_solver, solve_problem
@@ -137,19 +138,28 @@ class Solution:
     def _maps(self) -> Floats:
         return self._problem.edge_maps(self._answer.P)[1]
 
+    @property
+    def _heaviest(self) -> int:
+        """The position of the node that the edge of most weight leaves."""
+        return int(self.graph._table[self._answer.weights.argmax(), 0])
+
+    @cached_property
+    def _cycles(self) -> list[Integers]:
+        """A few promising cycles of the tight subgraph, as positions in the graph's edges."""
+        arcs, weights = self.graph._table[self._tight, :2], self._answer.weights[self._tight]
+        cycles = {frozenset(cycle): cycle for cycle in heavy_cycles(len(self.graph.nodes), arcs, weights)}
+        return [self._tight[cycle] for cycle in cycles.values()]
+
     @cached_property
     def _critical(self) -> tuple[float, tuple[Edge, ...], Word]:
-        """The estimated rate, the edges and the word of the best allowed cycle among the promising ones."""
-        table, tight = self.graph._table, self._tight
+        """The estimated rate, the edges and the word of the best allowed cycle among those."""
         best: tuple[float, tuple[Edge, ...], Word] = (0.0, (), ())
-        seen = set()
-        for cycle in heavy_cycles(len(self.graph.nodes), table[tight, :2], self._answer.weights[tight]):
-            word = simplest(tuple((table[tight[cycle], 2] + 1).tolist()), self.system.automaton)
-            if word is not None and word not in seen:
-                seen.add(word)
-                rate = estimate_rate(self._maps[tight[cycle]])
-                if rate > best[0] or not best[1]:
-                    best = rate, tuple(self.graph.edges[k] for k in tight[cycle]), word
+        for cycle in self._cycles:
+            word = simplest(tuple((self.graph._table[cycle, 2] + 1).tolist()), self.system.automaton)
+            if word is not None:
+                rate = estimate_rate(self._maps[cycle])
+                if rate > best[0] * (1 + IMPROVEMENT) or not best[1]:
+                    best = rate, tuple(self.graph.edges[k] for k in cycle), word
         return best
 
     @cached_property

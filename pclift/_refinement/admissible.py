@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+
+from pclift._arrays import Integers
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph
 from pclift._solution import checked_graph
@@ -16,6 +19,13 @@ def complete_graph(graph: Any, system: SwitchedSystem, what: str) -> Graph:
         scope = f"the system's {system.modes} modes" if system.automaton is None else "the automaton"
         raise PcliftError(f"{what} is not path-complete for {scope}: no path reads the word {word}")
     return graph
+
+
+def transitions(system: SwitchedSystem) -> Integers:
+    """The automaton as (from, to, mode) counted from 0; free switching is one state with every loop."""
+    if system.automaton is None:
+        return np.array([(0, 0, i) for i in range(system.modes)])
+    return system.automaton._table
 
 
 def reads_only_allowed(graph: Graph, system: SwitchedSystem) -> bool:

@@ -5,6 +5,7 @@ import numpy as np
 from pclift._graphs.graph import Edge, Graph, Node
 from pclift._refinement.compression import Compressor
 from pclift._refinement.lifting import tight_parts
+from pclift._refinement.orbit import promising_orbit
 from pclift._refinement.stage import ROUNDING
 from pclift._refinement.state import COMPRESSED, NoMove, State
 from pclift._refinement.unrolling import unrolled
@@ -39,6 +40,10 @@ def automatic(state: State) -> Graph:
         if state.max_nodes is None
         else min(nodes + SMALL_GROWTH, state.max_nodes - nodes)
     )
+    # An orbit is tried after the plain rounds, and again whenever their number has doubled.
+    spells, rest = divmod(len(state.history) - 1, PLAIN_ROUNDS)
+    if not rest and spells.bit_count() == 1 and (graph := promising_orbit(state)) is not None:
+        return graph
     if _is_time_to_compress(state, full=room <= 0):
         smaller = Compressor(state.solution, state.solution.gamma, state._budget).compressed()
         if smaller is not None:

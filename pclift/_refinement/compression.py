@@ -13,7 +13,7 @@ from pclift._arrays import Booleans, Floats, Integers
 from pclift._batched import norms
 from pclift._budget import Budget
 from pclift._graphs.graph import Graph, Node
-from pclift._refinement.admissible import reads_only_allowed
+from pclift._refinement.admissible import reads_only_allowed, transitions
 from pclift._solution import Solution
 from pclift._solvers.problem import factor
 
@@ -31,8 +31,7 @@ class Compressor:
     def __init__(self, solution: Solution, ceiling: float, budget: Budget) -> None:
         self.solution, self.ceiling, self.budget = solution, ceiling, budget
         graph, system = solution.graph, solution.system
-        free = np.array([(0, 0, i) for i in range(system.modes)])
-        self.rules = free if system.automaton is None else system.automaton._table
+        self.rules = transitions(system)
         self.stands = np.ones((self.rules[:, :2].max() + 1, len(graph.nodes)), dtype=bool)
         triples = max(len(self.rules), system.modes) * len(graph.nodes) ** 2
         self.possible = len(graph.nodes) > 1 and triples <= MAX_TRIPLES

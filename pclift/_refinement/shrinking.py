@@ -58,7 +58,7 @@ class _Search:
 
     def _single_node(self) -> Graph:
         solution = self.found[-1]
-        node = solution.graph.edges[solution._answer.weights.argmax()][0]
+        node = solution.graph.nodes[solution._heaviest]
         return solution.graph._with([node], ((node, node, i + 1) for i in range(solution.system.modes)))
 
     def _drop_some(self) -> bool:

@@ -56,6 +56,22 @@ def test_the_default_closes_hard_random_systems_with_small_graphs(seed, nodes, s
     assert len(result.graph.nodes) <= nodes
 
 
+@pytest.mark.parametrize(
+    ("A", "automaton"),
+    [
+        ([[[0, 0], [1, 1]], [[-1, -1], [1, 1]], [[-1, -1], [1, 0]]], None),
+        (
+            [[[0, -1], [0, 0]], [[-1, 0], [0, -1]], [[-1, 1], [-1, 0]]],
+            [(2, 2, 2), (0, 3, 2), (1, 0, 2), (3, 3, 1), (0, 2, 2), (2, 0, 2), (3, 2, 3)],
+        ),
+    ],
+)
+def test_sets_with_finitely_many_products_close_by_their_orbit(A, automaton, sound):
+    result = sound(jsr(A, automaton=automaton, max_nodes=100, time_limit=None), 1)
+    assert result.status == "converged"
+    assert len(result.graph.nodes) <= 15
+
+
 def test_one_node_is_left_where_one_quadratic_form_is_exact():
     result = jsr(BY_NAME["jcg14_ex6_3"].matrices)
     assert [record.nodes for record in result.history] == [2, 1]
