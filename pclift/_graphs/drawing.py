@@ -2,6 +2,7 @@
 
 import math
 import re
+from base64 import b64encode
 from collections import Counter
 from collections.abc import Collection, Sequence
 from html import escape
@@ -82,6 +83,12 @@ def graph_svg(
 
 
 _BOLD = ' font-weight="bold"'
+
+
+def image_html(svg: str, description: str, css_class: str = "") -> str:
+    """An SVG picture as an image, which unlike inline SVG is shown in a notebook that is not trusted."""
+    source = b64encode(svg.encode()).decode()
+    return f'<img class="{css_class}" alt="{escape(description)}" src="data:image/svg+xml;base64,{source}">'
 
 
 def _fits(graph: Graph) -> bool:

@@ -6,7 +6,6 @@ What is saved in notebooks has few digits and no times, so that it is the same o
 from __future__ import annotations
 
 import math
-from base64 import b64encode
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -66,12 +65,6 @@ def result_svg(result: Result, *, captioned: bool = True) -> str:
         candidates=solution.candidates,
         caption=[headline(result), facts(result)] if captioned else [],
     )
-
-
-def image_html(svg: str, description: str, css_class: str = "") -> str:
-    """An SVG picture as an image, which unlike inline SVG is shown in a notebook that is not trusted."""
-    source = b64encode(svg.encode()).decode()
-    return f'<img class="{css_class}" alt="{escape(description)}" src="data:image/svg+xml;base64,{source}">'
 
 
 def result_html(result: Result) -> str:

@@ -4,7 +4,8 @@ from typing import Any
 
 from IPython.display import display
 
-from pclift._refinement.display import image_html, result_svg
+from pclift._graphs.drawing import image_html
+from pclift._refinement.display import result_svg
 from pclift._refinement.result import Result
 
 _SVG = "image/svg+xml"
