@@ -21,7 +21,7 @@ from pclift._refinement.refinement import Refinement
 from pclift._refinement.result import Result
 from pclift._refinement.state import Record, State
 from pclift._refinement.strategies import select_and_lift
-from pclift._solution import Solution, solve
+from pclift._solution import Solution, growth_rate, solve
 from pclift._system import SwitchedSystem
 
 if _TYPE_CHECKING:
@@ -49,6 +49,7 @@ __all__ = [
     "forbid_words",
     "forward_lift",
     "gallery",
+    "growth_rate",
     "jsr",
     "jsr_many",
     "load",

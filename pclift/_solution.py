@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from types import MappingProxyType
+from types import Iterable, MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from pclift._budget import UNLIMITED
 from pclift._certificate.prove import prove_lower, prove_upper
 from pclift._errors import PcliftError
 from pclift._graphs.cycles import heavy_cycles
+from pclift._graphs.families import whole_number
 from pclift._graphs.graph import Edge, Graph, Node, Word, describe_size
 from pclift._products.search import IMPROVEMENT
 from pclift._products.words import estimate_rate, simplest
@@ -205,6 +206,23 @@ def solve(matrices: Any, graph: Graph, *, solver: str = "auto") -> Solution:
         return Solution(
             system, graph, solve_problem(problem_of(system, graph), None, Goal(), solver, UNLIMITED)
         )
+
+
+def growth_rate(matrices: Any, word: Iterable[int]) -> float:
+    """The rate ρ(A_{w_k} ⋯ A_{w_1})^(1/k) of a word that is repeated for ever, exact and rounded down.
+
+    It is γ of the cycle that reads the word, and bounds the JSR from below if the word is allowed (Lemma 1).
+
+    Examples
+    --------
+    >>> growth_rate([[[0, 4], [0, 0]], [[0, 0], [1, 0]]], (1, 2))
+    2.0
+    """
+    system = as_system(matrices)
+    letters = [whole_number("a mode", i, 1) for i in word] if isinstance(word, Iterable) else []
+    if not letters or max(letters) > system.modes:
+        raise PcliftError(f"a word is a non-empty list of modes from 1 to {system.modes}, not {word!r}")
+    return prove_lower(system.real_matrices, letters)
 
 
 def problem_of(system: SwitchedSystem, graph: Graph) -> Problem:

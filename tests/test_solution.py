@@ -79,7 +79,8 @@ def test_gamma_of_a_cycle_is_the_rate_of_its_product(A, word):
     s = solve(A, Graph((k, (k + 1) % len(word), i) for k, i in enumerate(word)))
     assert s.gamma == pytest.approx(rate(A, word), rel=1e-7)
     assert s.cycle_bound == pytest.approx(rate(A, word), rel=1e-9)
-    assert len(s.critical_cycle) == len(word)
+    assert pclift.growth_rate(A, word) == s.cycle_bound
+    assert [set(cycle) for cycle in s.tight_subgraph.cycles()] == [set(s.critical_cycle)]
 
 
 @given(pairs, graphs)
@@ -146,6 +147,8 @@ def test_a_solution_survives_pickling_and_cannot_be_changed():
         (lambda: solve(AJPR, de_bruijn(2, 1), solver=None), "solver must be a name"),
         (lambda: solve(AJPR, de_bruijn(2, 1)).slack(("x", "y", 1)), "unknown edge"),
         (lambda: solve(AJPR * 1e306, de_bruijn(2, 1)), "scale the matrices down"),
+        (lambda: pclift.growth_rate(AJPR, [1, 3]), "modes from 1 to 2"),
+        (lambda: pclift.growth_rate(AJPR, []), "non-empty"),
     ],
 )
 def test_bad_input_is_named(call, message):

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise, product
 from numbers import Real
 from typing import Any
 
@@ -134,6 +135,18 @@ class Graph:
                 inner[label[a]].append(edge)
         return tuple(self._with(group, edges) for group, edges in zip(groups, inner, strict=True))
 
+    def cycles(self) -> Iterator[tuple[Edge, ...]]:
+        """Yield the directed cycles (Definition 5) one at a time, since there can be exponentially many.
+
+        >>> sorted(len(cycle) for cycle in Graph([("a", "a", 1), ("a", "b", 1), ("b", "a", 2)]).cycles())
+        [1, 2]
+        """
+        parallel: dict[tuple[Node, Node], list[Edge]] = {}
+        for edge in self._edges:
+            parallel.setdefault(edge[:2], []).append(edge)
+        for nodes in nx.simple_cycles(nx.DiGraph(list(parallel))):
+            yield from product(*(parallel[pair] for pair in pairwise([*nodes, nodes[0]])))
+
     def is_path_complete(self, modes: int, *, automaton: Any = None) -> bool:
         """Decide whether every word over the modes 1..`modes` is read along some path (Definition 1).
 
@@ -191,6 +204,11 @@ class Graph:
         from pclift._graphs.drawing import graph_svg
 
         return graph_svg(self)
+
+    def _repr_html_(self) -> str:
+        from pclift._graphs.drawing import image_html
+
+        return image_html(self._repr_svg_(), repr(self))
 
     @cached_property
     def _index(self) -> dict[Node, int]:

@@ -26,10 +26,13 @@ LOYALTY = 1e-7
 
 
 class Compressor:
-    """Smaller graphs for one solution, using edges with gains up to `ceiling`."""
+    """Smaller graphs for one solution, using edges with gains up to `ceiling`.
 
-    def __init__(self, solution: Solution, ceiling: float, budget: Budget) -> None:
-        self.solution, self.ceiling, self.budget = solution, ceiling, budget
+    With `dual`, every edge is thought of as reversed, which suits the graphs that backward lifts make.
+    """
+
+    def __init__(self, solution: Solution, ceiling: float, budget: Budget, *, dual: bool = False) -> None:
+        self.solution, self.ceiling, self.budget, self.dual = solution, ceiling, budget, dual
         graph, system = solution.graph, solution.system
         self.rules = transitions(system)
         self.stands = np.ones((self.rules[:, :2].max() + 1, len(graph.nodes)), dtype=bool)
@@ -40,6 +43,8 @@ class Compressor:
         self.gains = _all_gains(solution, ceiling, budget)
         self.present = np.zeros(self.gains.shape, dtype=bool)
         self.present[tuple(graph._table[:, [2, 0, 1]].T)] = True
+        if dual:
+            self.rules, self.gains, self.present = self.rules[:, [1, 0, 2]], self.gains.mT, self.present.mT
         if system.automaton is not None:
             self.stands = _Cover(self.present, self.rules, self.stands).stands
 
@@ -89,6 +94,7 @@ class Compressor:
         nodes = self.solution.graph.nodes
         kept = (nodes[k] for k in np.flatnonzero(stands.any(axis=0)))
         graph = self.solution.graph._with(kept, ((nodes[a], nodes[b], i + 1) for a, b, i in sorted(edges)))
+        graph = graph.dual() if self.dual else graph
         return graph if reads_only_allowed(graph, self.solution.system) else None
 
 

@@ -1,5 +1,6 @@
 """The joint spectral radius in one call."""
 
+import time
 from typing import Any
 
 from pclift._refinement.options import checked_seconds
@@ -54,7 +55,7 @@ def jsr(
     >>> round(result.lower, 6), round(result.upper, 6), result.status, result.word
     (3.917385, 3.917385, 'converged', (1, 2))
     """
-    seconds = checked_seconds(time_limit)
+    seconds, began = checked_seconds(time_limit), time.monotonic()
     refinement = Refinement(
         matrices,
         tol=tol,
@@ -65,4 +66,4 @@ def jsr(
         solver=solver,
     )
     with progress_bar(seconds, progress) as report:
-        return refinement.run(report, time_limit=time_limit)
+        return refinement.run(report, time_limit=max(seconds - (time.monotonic() - began), 0))

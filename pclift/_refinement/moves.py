@@ -20,10 +20,13 @@ def lift(stage: Stage, node: Node, kind: Lift, solving: Solving) -> Stage:
 
 
 def compression(stage: Stage, solving: Solving) -> Stage | None:
-    graph = Compressor(stage.solution, stage.solution.gamma, solving.budget).compressed()
-    if graph is None:
-        return None
-    return solving.moved(stage, complete_graph(graph, solving.system, "the compressed graph"), COMPRESSED)
+    for dual in (False, True):
+        graph = Compressor(stage.solution, stage.solution.gamma, solving.budget, dual=dual).compressed()
+        if graph is not None:
+            return solving.moved(
+                stage, complete_graph(graph, solving.system, "the compressed graph"), COMPRESSED
+            )
+    return None
 
 
 def step(stage: Stage, state: State, strategy: Strategy, solving: Solving) -> Stage:

@@ -58,6 +58,12 @@ def test_compression_removes_the_copies_of_useless_lifts():
     assert after.upper <= before.upper * (1 + 1e-12)
 
 
+def test_compression_also_undoes_backward_lifts(sound):
+    refinement = Refinement(GRIPENBERG.matrices, graph=pclift.de_bruijn(2, 4))
+    before, after = refinement.start(), sound(refinement.compress(), GRIPENBERG.jsr)
+    assert len(after.graph.nodes) < len(before.graph.nodes)
+
+
 def test_a_failed_move_loses_nothing():
     refinement = Refinement([1, 2], automaton=[("a", "a", 1), ("a", "end", 2)])
     before = refinement.start()
