@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from types import Iterable, MappingProxyType
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
