@@ -12,6 +12,7 @@ from pclift._graphs.graph import Word
 from pclift._products.search import IMPROVEMENT, search_walks
 from pclift._products.words import simplest
 from pclift._solution import Solution
+from pclift._system import SwitchedSystem
 
 # Walks start from at most this many nodes, the ones that hold γ up most.
 ROOTS = 16
@@ -48,6 +49,15 @@ class LowerBound:
         depth = min(FIRST_DEPTH + DEPTH_PER_ROUND * rounds + len(self.word), MAX_DEPTH)
         found = search_walks(solution._maps, table, roots[:width], self.value, width, depth, budget)
         return self._best_of(found[::-1], solution, budget)
+
+    def settling_one(self, system: SwitchedSystem) -> LowerBound:
+        """Just under 1, try each mode exactly: floating point cannot tell which of those that tie reaches 1."""
+        if 1 - SUSPECT < self.value < 1:
+            for mode in range(1, system.modes + 1):
+                word = simplest((mode,), system.automaton)
+                if word is not None and (value := prove_lower(system.real_matrices, word)) >= 1:
+                    return LowerBound(value, word)
+        return self
 
     def _best_of(
         self, found: list[tuple[float, Word]], solution: Solution, budget: Budget | None = None

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 
 from pclift._arrays import Floats
 from pclift._certificate.certificate import Certificate
@@ -109,7 +110,9 @@ def result_at(stages: Sequence[Stage], tol: float, halt: tuple[str, str]) -> Res
         status, reason = "converged", f"The bracket closed to the tolerance of {tol:g}."
         if not lower.value:
             reason = "No product grows, and the upper bound is negligible against the matrices' norm."
-    # Only the last bound is proven. An earlier one is true too as long as it is not below that.
-    history = [replace(each.record, upper=max(each.record.upper, upper)) for each in stages[:-1]]
-    history.append(replace(stage.record, upper=upper))
+    # Only the last bound is proven. An earlier one is true too as long as it is not below a later one.
+    uppers = accumulate((each.record.upper for each in stages[-2::-1]), max, initial=upper)
+    history = [replace(each.record, upper=bound) for each, bound in zip(stages[::-1], uppers, strict=True)][
+        ::-1
+    ]
     return Result(lower.value, upper, status, reason, lower.word, witness, tuple(history), tol, tuple(stages))

@@ -72,7 +72,7 @@ class Solving:
             guide = Solution(
                 self.system, graph, Answer.unsolved(problem_of(self.system, graph), guide._answer.P[:1])
             )
-        lower = stage.lower.by_search(guide, 0, budget)
+        lower = stage.lower.by_search(guide, 0, budget).settling_one(self.system)
         return replace(stage, lower=lower, record=replace(stage.record, lower=lower.value))
 
     def resumed(self, stage: Stage) -> Stage:

@@ -77,12 +77,12 @@ def test_a_failed_move_loses_nothing():
     assert (refinement.result.graph, refinement.length) == (before.graph, 1)
 
 
-def test_the_tolerance_can_be_tightened_later():
+def test_the_tolerance_can_be_tightened_later(sound):
     refinement = Refinement(GRIPENBERG.matrices, tol=0.01)
     assert refinement.run().gap > 1e-6
     refinement.tol = 1e-6
     assert refinement.result.status == "interrupted"
-    assert refinement.run().gap <= 1e-6
+    assert sound(refinement.run()).gap <= 1e-6
 
 
 @pytest.mark.parametrize("name", ["gripenberg96", "pedj16_constrained"])
