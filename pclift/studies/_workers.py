@@ -32,6 +32,8 @@ def outcomes(work: Work, tasks: Mapping[int, Any], n_jobs: int, client: Any) -> 
             _on_joblib(work, batch, n_jobs, lost) if client is None else _on_dask(work, batch, client, lost)
         )
 
+    if client is None and n_jobs != 1:
+        client = _client_of_joblib()
     waiting = dict(tasks)
     while waiting:
         lost: set[int] = set()
@@ -60,6 +62,14 @@ class _Task:
         except (Exception, SystemExit) as error:
             # As text, since a foreign exception might not survive the way back.
             return self.index, failure(self.index, f"{type(error).__name__}: {error}")
+
+
+def _client_of_joblib() -> Any:
+    """The client, if joblib is set to Dask. That backend waits for ever on a task whose worker died."""
+    from joblib.parallel import get_active_backend
+
+    backend, _ = get_active_backend()
+    return getattr(backend, "client", None)
 
 
 def _on_joblib(work: Work, tasks: Mapping[int, Any], n_jobs: int, lost: set[int]) -> Outcomes:

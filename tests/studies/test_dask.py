@@ -51,6 +51,9 @@ def test_the_same_call_runs_on_the_dask_backend_of_joblib(client):
 
 
 def test_a_dask_worker_that_dies_costs_only_the_system_that_killed_it(client):
-    with pytest.warns(RuntimeWarning, match=r"1 of 6.*systems\[1\]: its worker process died"):
-        results = jsr_many(scaled(6), client=client, strategy=dying_on(1))
+    with (
+        joblib.parallel_config(backend="dask"),
+        pytest.warns(RuntimeWarning, match=r"1 of 6.*systems\[1\]: its worker process died"),
+    ):
+        results = jsr_many(scaled(6), strategy=dying_on(1))
     assert_solved(results, [0, *range(2, 6)])
