@@ -51,7 +51,7 @@ class LowerBound:
         return self._best_of(found[::-1], solution, budget)
 
     def settling_one(self, system: SwitchedSystem) -> LowerBound:
-        """Just under 1, try each mode exactly: floating point cannot tell which of those that tie reaches 1."""
+        """Just under 1, try each mode exactly: among ties, floating point cannot see which reaches 1."""
         if 1 - SUSPECT < self.value < 1:
             for mode in range(1, system.modes + 1):
                 word = simplest((mode,), system.automaton)
