@@ -8,7 +8,10 @@ from pclift._formats.request import quoted
 # Only this much of a title is looked at.
 _LONGEST_TITLE = 400
 _FACTOR = re.compile(
-    r"\b(?:factor|scaled?|times|multipl(?:y|ied)|divided?)\b\W*(?:(?:by|of|is)\W*)?[0-9]", re.I
+    r"""\b(?:factor|scaled?|times|multipl(?:y|ied)|divided?)\b\W*(?:(?:(?:\w+\ )?by|of|is)\W*)?(?:[0-9]|frac)
+    |(?<![\w ])\ ?[x×*]\ ?1(?:00|0\^|0[-⁻]|e) |(?<![0-9])\ [×*]\ ?[0-9]
+    |\bin\ (?:%|per\ ?cent\b|thousand) |=\ ?-$""",
+    re.IGNORECASE | re.VERBOSE,
 )
 _LITERAL = re.compile(r"[\[{]\s*+-?[0-9.]++(?:[ ,]++-?[0-9.]++)++\s*+(?:;|\][, ]*\[)")
 

@@ -13,7 +13,7 @@ from pclift._formats.tables.grid import read_grid
 from pclift._system import SwitchedSystem
 
 # In order of preference where two fit equally well.
-_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces", "&": "ampersands"}
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "&": "ampersands", " ": "spaces"}
 # This much of the lines with numbers shows which delimiter fits.
 _SAMPLE_LINES = 50
 _SAMPLE_CELLS = 50

@@ -6,7 +6,19 @@ from pclift._errors import PcliftError
 from pclift._formats.limits import check_cells
 from pclift._formats.request import Request
 from pclift._formats.tables.cells import is_entry, is_number
-from pclift._formats.tables.labels import Band, Row, count_index_columns, filled, find_bands, hint, join
+from pclift._formats.tables.entrywise import entry_columns
+from pclift._formats.tables.labels import (
+    Band,
+    Row,
+    check_coefficients,
+    check_state_space,
+    count_index_columns,
+    filled,
+    find_bands,
+    hint,
+    join,
+    restore_inf_labels,
+)
 from pclift._system import SwitchedSystem
 from pclift._system.limits import check_size
 
@@ -23,6 +35,7 @@ def read_grid(grid: list[Row], request: Request) -> SwitchedSystem:
     """Make a system of the matrices in `grid`; they are named if each has a title of its own."""
     matrices = find_matrices(grid, request)
     names = [name for name, _ in matrices if name]
+    check_state_space(names)
     named = len(set(names)) == len(matrices) > 1
     return SwitchedSystem([rows for _, rows in matrices], names=names if named else None)
 
@@ -30,7 +43,7 @@ def read_grid(grid: list[Row], request: Request) -> SwitchedSystem:
 def find_matrices(grid: list[Row], request: Request) -> list[Named]:
     """Cut the grid into matrices. Their cells are not checked here: `SwitchedSystem` says which is wrong."""
     sections: list[list[Band]] = []
-    for band in find_bands(grid, request):
+    for band in find_bands(restore_inf_labels(grid), request):
         if band.titles or not sections:
             sections.append([])
         sections[-1].append(band)
@@ -57,6 +70,13 @@ def _read_section(bands: list[Band], before: int, request: Request) -> list[Name
         raise PcliftError(f"line {bands[0].line}: the table is wider than the limit of {_WIDEST:,} columns")
     check_cells(width * len(rows))
     rows = [row + [None] * (width - len(row)) for row in rows]
+    if columns := entry_columns(header, width):
+        check_size(before + len(rows), len(columns))
+        request.note("one matrix on each line")
+        return [
+            (row[0] if isinstance(row[0], str) else None, [[row[j] for j in part] for part in columns])
+            for row in rows
+        ]
     used = [any(is_entry(row[j]) for row in rows) for j in range(width)]
     if not any(used):
         raise PcliftError(f"line {bands[0].line} has no numbers")
@@ -84,6 +104,8 @@ def _read_section(bands: list[Band], before: int, request: Request) -> list[Name
     labels = [next((cell for cell in row[:left] if isinstance(cell, str)), None) for row in rows]
     rows = [row[left:right] for row in rows]
     size = right - left
+    if len(rows) > size:
+        check_coefficients(labels, bands[0].line)
     _check_heights(bands, rows, before, request)
     tops = range(0, len(rows), size)
     check_size(before + len(tops), size)

@@ -1,6 +1,8 @@
 """Tell titles, headers and row labels from the numbers of a table."""
 
+import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pclift._errors import PcliftError
@@ -16,6 +18,7 @@ _HEADING = re.compile(
 _WORD = re.compile(r"[^\W\d]{4,}")
 _COORDINATES = re.compile(r"\b(?:row col(?:umn)?|i j) (?:val(?:ue)?|entry|x)$", re.I)
 _INDEX_HEADING = re.compile(r"(?:mode|matrix|index|row|id|k|i|#|no\.?|unnamed: 0)$", re.I)
+_DETERMINISTIC = re.compile(r"\(?(?:_?const?|constant|intercept|trend)\)?", re.I)
 
 
 @dataclass
@@ -25,6 +28,39 @@ class Band:
     line: int
     rows: list[Row]
     titles: list[Row]
+
+
+def restore_inf_labels(grid: list[Row]) -> list[Row]:
+    """Among names, "inf" is one too: it is what economists call inflation."""
+    if not any(math.inf in row for row in grid):
+        return grid
+
+    def are_names(cells: Row) -> bool:
+        others = [cell for cell in filled(cells) if cell != math.inf]
+        return bool(others) and not any(map(is_entry, others))
+
+    labelled = are_names([row[0] for row in grid if row and any(map(is_number, row[1:]))])
+    restored = []
+    for row in grid:
+        end = len(row) if are_names(row) else int(labelled)
+        restored.append(["inf" if cell == math.inf else cell for cell in row[:end]] + row[end:])
+    return restored
+
+
+def check_coefficients(labels: Sequence[Cell], line: int) -> None:
+    """The constant and the trend of a regression stand among its coefficients, but belong to no mode."""
+    terms = [label for label in labels if isinstance(label, str) and _DETERMINISTIC.fullmatch(label)]
+    if terms and len(terms) < len(filled(list(labels))):
+        raise PcliftError(f"line {line}: {terms[0]!r} is not a state: take it out of the table")
+
+
+def check_state_space(titles: list[str]) -> None:
+    """Blocks A1, B1, A2, B2 are two models with their inputs, rather than four modes."""
+    pairs = [{f"A{k}", f"B{k}"} for k in ("1", "_1")]
+    if any(pair <= set(titles) for pair in pairs):
+        raise PcliftError(
+            "blocks A1, B1, ... look like state-space models: keep only the modes, or give them other titles"
+        )
 
 
 def find_bands(grid: list[Row], request: Request) -> list[Band]:
