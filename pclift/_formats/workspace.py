@@ -145,6 +145,7 @@ def _chosen(variables: dict[str, Any], workspace: Workspace) -> tuple[str, ...]:
         arrays = tuple(name for name in arrays if name not in inputs or kind_of(variables[name]) == "square")
         named = {name.startswith(UNNAMED) for name in arrays}
         if arrays and len(named) == 1 and not inputs.intersection(arrays):
+            _check_plant(arrays, variables)
             return arrays
         found = found if len(found) > 1 else []
     if len(found) == 1:
@@ -173,6 +174,19 @@ def _is_parameter(value: Any) -> bool:
     return value is None or (
         kind_of(value) == "scalar" and not isinstance(value, list) and np.ndim(value) == 0
     )
+
+
+def _check_plant(names: tuple[str, ...], variables: dict[str, Any]) -> None:
+    """A beside an oblong B or C, or with D = 0, is more likely one state-space model than several modes."""
+    if not {"A", "B"} <= {*names} or kind_of(variables["A"]) != "square":
+        return
+    B, D = variables["B"], variables.get("D")
+    is_input = isinstance(B, np.ndarray) and B.ndim == 2 and B.shape[1] != len(B) == len(variables["A"])
+    if is_input or ("C" in names and isinstance(D, np.ndarray | float) and not np.any(D)):
+        raise PcliftError(
+            f"{listed(describe(name, variables[name]) for name in names)} look like a state-space model: "
+            f"list the modes, as in {option('variable', 'A')}"
+        )
 
 
 def _check_nominal(names: tuple[str, ...], workspace: Workspace) -> None:

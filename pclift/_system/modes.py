@@ -24,6 +24,8 @@ def split_modes(matrices: Any) -> tuple[Any, tuple[str, ...] | None]:
             "read a file with pclift.load(path), and text with pclift.parse(text)"
         )
     if isinstance(matrices, Mapping):
+        if "__header__" in matrices:
+            raise PcliftError("this is all that loadmat found in a file: read it with pclift.load(path)")
         keys = list(matrices)
         if all(isinstance(key, Integral) for key in keys):
             keys.sort()

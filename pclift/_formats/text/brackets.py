@@ -21,7 +21,7 @@ def is_concatenation(node: Bracket) -> bool:
 
 def is_inner_row(node: Bracket, parent: Bracket | None, context: Context) -> bool:
     """Say whether a line end among these numbers only wraps a long row, as Python and NumPy do."""
-    if node.opener != "[" or (context.language == "python" and "\n" not in node.separators):
+    if node.opener != "[" or (context.language == "python" and not {"\n", ";"} & {*node.separators}):
         return True
     if parent is None or parent.opener != "[" or {";", ";;;"} & {*node.separators, *parent.separators}:
         return False

@@ -97,13 +97,17 @@ def make_eye(context: Context, /, *sizes: Any, dtype: str = "") -> np.ndarray:
     return np.eye(shape[0], shape[1])
 
 
-def make_diag(context: Context, value: Any, offset: Any = 0.0, /) -> np.ndarray:
-    """A diagonal matrix; of a single number, R's identity of that size."""
-    if is_scalar(value) and context.language == "r":
-        return make_eye(context, value)
-    matrix, (k, *_) = as_array(value), whole_numbers(offset)
-    if 1 not in matrix.shape or (is_scalar(value) and not k):
+def make_diag(context: Context, value: Any, second: Any = None, /) -> np.ndarray:
+    """A diagonal matrix. A second argument is the size in R, and the diagonal's offset elsewhere."""
+    if context.language == "r" and is_scalar(value):
+        return make_eye(context, value) if second is None else value * make_eye(context, second)
+    matrix, (k, *_) = as_array(value), whole_numbers(0.0 if second is None else second)
+    if 1 not in matrix.shape or is_scalar(value):
         raise PcliftError("diag is read only with a list of the diagonal's entries")
+    if context.language == "r":
+        if second is not None and k != matrix.size:
+            raise PcliftError(f"diag has {matrix.size} entries for a matrix of size {k}")
+        k = 0
     context.budget.allot([matrix.size + abs(k)] * 2)
     return np.diag(matrix.ravel(), k)
 

@@ -10,6 +10,7 @@ from pclift._formats.limits import MAX_MARKUP_BYTES, check_bytes, check_text
 from pclift._formats.octave import is_octave, read_octave
 from pclift._formats.request import Request
 from pclift._formats.tables.delimited import read_delimited
+from pclift._formats.text.dialects import bracket_matrices, depth_change
 from pclift._formats.text.latex import translate_latex
 from pclift._formats.text.latex_tokens import is_latex
 from pclift._formats.text.printed import strip_prompts, translate_printed
@@ -61,7 +62,7 @@ def read_text(text: str, suffix: str, request: Request) -> Workspace | SwitchedS
     if (printed := translate_printed(text, request)) is not None:
         request.format = "printed matrices"
         return read_script(printed)
-    text = strip_prompts(text)
+    text = bracket_matrices(strip_prompts(text))
     if suffix in _SCRIPT_SUFFIXES or _is_typed(text):
         return _read_typed(text, request)
     # MATLAB's rows without their brackets.
@@ -84,5 +85,5 @@ def _is_typed(text: str) -> bool:
     for line in code.split("\n"):
         if depth <= 0 and _NUMBERS.fullmatch(line):
             return False
-        depth += sum(map(line.count, "[{(")) - sum(map(line.count, "]})"))
+        depth += depth_change(line)
     return True

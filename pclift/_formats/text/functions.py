@@ -68,10 +68,11 @@ _ELEMENTARY: dict[str, Callable[[Any], Any]] = {
 }  # fmt: skip
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: partial(_elementary, function) for name, function in _ELEMENTARY.items()},
-    **dict.fromkeys(("array", "asarray", "tensor", "Array"), builders.make_array),
+    **dict.fromkeys(("array", "asarray", "tensor", "Array", "structure"), builders.make_array),
     **dict.fromkeys(("matrix", "Matrix", "mat"), builders.make_matrix),
     **dict.fromkeys(
-        ("float", "float64", "float32", "int64", "double", "full", "sparse", "complex128"), lambda _, x, /: x
+        ("float", "float64", "float32", "int64", "double", "full", "sparse", "complex128", "S"),
+        lambda _, x, /: x,
     ),
     **dict.fromkeys(("eye", "identity", "I"), builders.make_eye),
     **dict.fromkeys(("diag", "diagm", "Diagonal"), builders.make_diag),

@@ -16,6 +16,7 @@ _SIGNS = {
 }  # fmt: skip
 _OPERATORS = ("=", "&", "+", "-", "*", "/", "^", "\\cdot", "\\times")
 _FUNCTIONS = ("sin", "cos", "tan", "exp", "log")
+_ACCENTS = ("\\bar", "\\hat", "\\tilde", "\\check", "\\overline", "\\widehat", "\\widetilde")
 _REFUSED = {
     "pm": "\\pm stands for two matrices: write out both",
     "mp": "\\mp stands for two matrices: write out both",
@@ -83,6 +84,11 @@ class _Translator:
             return " "
         if not depth and left.endswith("]") and "[" in right:
             raise self.error("two matrices side by side could be a product or a list: put a comma between")
+        if left[-1] in "0123456789.]" and not left[0].isalpha() and re.fullmatch(r"\([0-9.]+\)", right):
+            raise self.error(
+                f"{quoted(right)} could be a factor, a standard error or the number of an equation: "
+                "take it out, or put \\cdot before it"
+            )
         if sign == "/" and right[0] not in "[{":
             raise self.error("a/bc has two readings: put in parentheses, or use \\frac")
         return " " if left[0] in "0123456789." and right[0] in "0123456789." else "*"
@@ -109,6 +115,13 @@ class _Translator:
                 f"(({self.argument(depth)})^(1/({order})))" if order else f"(sqrt({self.argument(depth)}))",
                 True,
             )
+        if token in _ACCENTS:
+            if not (letter := self.argument(depth)).isalpha():
+                raise self.error(f"{token} is read only as part of a name")
+            return letter + name, True
+        if name in ("diag", "eye") and self.peek() == "(":
+            function = "blkdiag" if name == "diag" else name
+            return f"({function}({self.group(self.tokens.pop(), depth)}))", True
         if token in ("^", "_"):
             if not before or (before[0] in "0123456789." and token == "_"):
                 raise self.error(f"{token!r} has no name before it")

@@ -1,8 +1,9 @@
-"""Cut LaTeX into tokens, leaving out those that only affect its looks."""
+"""Cut LaTeX into tokens, leaving out prose and whatever only affects its looks."""
 
 import re
 
 from pclift._formats.limits import check_tokens
+from pclift._formats.titles import check_title
 
 MATRIX = r"(?:[pbB]?(?:small)?matrix|[pbB]?NiceMatrix|array)\*?"
 _SIGNATURE = re.compile(rf"^[^%\n]*?\\(?:begin\s*\{{(?:{MATRIX}|[vV]matrix)\}}|p?matrix\s*\{{)", re.MULTILINE)
@@ -22,6 +23,13 @@ _IGNORED = re.compile(
     |(?:math[a-z]+|bm|rm|bf|cal|num)$)""",
     re.VERBOSE,
 )
+_FUNCTION = re.compile(r"\\(?:mathrm|operatorname|text)\{(diag|sin|cos|tan|exp|log)\}")
+_TEXT_WORD = re.compile(r"\\(?:text|textrm|mbox)\s*\{\s*([A-Za-z]+)\s*\}")
+_DISPLAY = r"\s*\{(?:equation|align|gather|multline|eqnarray|displaymath)\*?\}"
+_OPENS_MATH = re.compile(rf"\\(?:[\[(]|begin{_DISPLAY})")
+_CLOSES_MATH = re.compile(rf"\\(?:[\])]|end{_DISPLAY})")
+# A title is checked only so far, so a paragraph is checked in overlapping pieces of this many tokens.
+_PIECE = 20
 
 
 def is_latex(text: str) -> bool:
@@ -31,9 +39,44 @@ def is_latex(text: str) -> bool:
 
 def latex_tokens(text: str) -> list[str]:
     """Give commands, numbers, words, signs and line ends."""
-    tokens = []
-    for match in _TOKEN.finditer(text):
+    tokens: list[str] = []
+    for match in _TOKEN.finditer(_FUNCTION.sub(r"\\\1 ", text)):
         if not _IGNORED.match(match[0]):
-            tokens.append(match[0])
+            # In A = \text{inv}(...) the word is part of the formula.
+            word = _TEXT_WORD.fullmatch(match[0]) if tokens and tokens[-1] in "=+-" else None
+            tokens.append(word[1] if word else match[0])
             check_tokens(len(tokens))
-    return tokens
+    return _without_prose(tokens)
+
+
+def _without_prose(tokens: list[str]) -> list[str]:
+    """Keep only the line ends of the sentences between formulas, and of formulas that state results."""
+    kept: list[str] = []
+    start, line, in_math = 0, 1, False
+    for at, token in enumerate([*tokens, "\\["]):
+        if token == "$" and at and tokens[at - 1] == "$":
+            kept.append(token)
+            start = at + 1
+        elif token == "$" or _OPENS_MATH.fullmatch(token) or _CLOSES_MATH.fullmatch(token):
+            run = tokens[start:at]
+            if not in_math and not _CLOSES_MATH.fullmatch(token) and _is_prose(run):
+                words = [word for word in tokens[start : at + 2] if word not in ("$", "\\(", "\n")]
+                for k in range(0, len(words), _PIECE // 2):
+                    check_title(" ".join(words[k : k + _PIECE]), line)
+                run = ["\n"] * run.count("\n")
+            elif in_math and _is_about_the_radius(run):
+                run = ["\n"] * run.count("\n")
+            kept += run + tokens[at : at + 1]
+            start, line = at + 1, line + run.count("\n")
+            in_math = not in_math if token == "$" else bool(_OPENS_MATH.fullmatch(token))
+    return kept
+
+
+def _is_about_the_radius(run: list[str]) -> bool:
+    r"""A formula such as \rho(\mathcal A) < 1 states a result, and defines nothing."""
+    return run[:2] == ["\\rho", "("] and not is_latex("".join(run))
+
+
+def _is_prose(run: list[str]) -> bool:
+    has_words = any(len(token) > 1 and token.isalpha() for token in run)
+    return has_words and "=" not in run and not is_latex("".join(run))

@@ -13,9 +13,12 @@ _PROMPT = re.compile(r"^[ \t]*(?:>>>|>>|julia>|octave:[0-9]+>|(?:In |Out)\[[0-9]
 _QUERY = re.compile(
     r"^(?:>>|julia>|>) (?:[\w.]+(?:\{:\})?|(?:celldisp|disp|print)\(\w+\));? *$", re.MULTILINE
 )
+_R_QUERY = re.compile(r"^> ([A-Za-z]\w*) *$(?=\n *\[, *1\])", re.MULTILINE)
 _SIZE = r"(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eEf][-+]?[0-9]+)?(?://?[0-9]+)?|Inf|NaN|NA)"
 _ENTRY = re.compile(rf"[-+]?{_SIZE}(?: ?[-+] ++{_SIZE}im?|[-+]{_SIZE}im?)?(?=\s|$)|[⋅·](?=\s|$)")
 _MATLAB = re.compile(r"([A-Za-z][\w.]*(?:\([:, 0-9]+\)|\{[0-9, ]+\})?) *=")
+_LIVE_SCRIPT = re.compile(r"([A-Za-z]\w*) = ([0-9]+)×([0-9]+)(?: complex)?")
+_OCTAVE_PART = re.compile(r"(?:ans(\(:,:,[0-9]+\))|\[([0-9]+,[0-9]+)\]) =")
 _JULIA = re.compile(r"([0-9]+)×([0-9]+) [A-Za-z].*:")
 _JULIA_PAGE = re.compile(r"\[:, :, [0-9]+\] =")
 _JULIA_LIST = re.compile(r"(?:([0-9]{1,9})-element (?:Vector|Array)|[0-9]+×[0-9]+×([0-9]{1,9}) Array)\{.*:")
@@ -30,21 +33,21 @@ _ELIDED = re.compile("[⋮⋱]|[0-9] +… +[-0-9]|reached getOption")
 
 def translate_printed(text: str, request: Request) -> str | None:
     """Replace each printed matrix by a literal, and take prompts away; None if there is no such matrix."""
-    lines = [line.strip() for line in strip_prompts(_QUERY.sub("", text)).split("\n")]
+    text = strip_prompts(_QUERY.sub("", _R_QUERY.sub(r"> \1 =", text)))
+    lines = [line.strip() for line in text.split("\n")]
+    _name_octave_parts(lines)
     found, at = False, 0
     while at < len(lines):
         if _ELIDED.search(lines[at]):
             raise PcliftError(f"line {at + 1}: entries were left out; print them all, or save them to a file")
         found |= _take_heading(lines, at)
-        name = _MATLAB.fullmatch(lines[at])
-        titled = name or _JULIA.fullmatch(lines[at]) or _JULIA_PAGE.fullmatch(lines[at])
+        size = _LIVE_SCRIPT.fullmatch(lines[at]) or _JULIA.fullmatch(lines[at])
+        name = _MATLAB.fullmatch(lines[at]) or _LIVE_SCRIPT.fullmatch(lines[at])
+        titled = name or size or _JULIA_PAGE.fullmatch(lines[at])
         opens = titled or _R_COLUMNS.fullmatch(lines[at]) or _FACTOR.fullmatch(lines[at])
         if opens and (block := _block(lines, at + bool(titled))):
             rows, end = block
-            if (size := _JULIA.fullmatch(lines[at])) and size.group(1, 2) != (
-                f"{len(rows)}",
-                f"{len(rows[0])}",
-            ):
+            if size and size.groups()[-2:] != (f"{len(rows)}", f"{len(rows[0])}"):
                 raise PcliftError(
                     f"line {at + 1}: the matrix below is {len(rows)}x{len(rows[0])}, not as stated"
                 )
@@ -58,6 +61,25 @@ def translate_printed(text: str, request: Request) -> str | None:
         return None
     request.note("printed entries are rounded, and are taken as they stand")
     return "\n".join(lines)
+
+
+def _name_octave_parts(lines: list[str]) -> None:
+    """Octave prints a variable's name once, and then its pages as ans(:,:,k) or its cells as [1,k]."""
+    owner, preamble = "", list[int]()
+    for at, line in enumerate(lines):
+        if (part := _OCTAVE_PART.fullmatch(line)) and owner:
+            lines[at] = f"{owner}{part[1] or '{' + part[2] + '}'} ="
+            for k in preamble:
+                lines[k] = ""
+            preamble = []
+        elif name := re.fullmatch(r"([A-Za-z]\w*) =", line):
+            owner, preamble = name[1], [at]
+        elif preamble and line == "{":
+            preamble.append(at)
+        elif preamble and line:
+            owner, preamble = "", []
+        elif owner and line == "}":
+            owner = lines[at] = ""
 
 
 def _take_heading(lines: list[str], at: int) -> bool:
@@ -81,6 +103,8 @@ def strip_prompts(text: str) -> str:
     """Take away what a console puts before each line."""
     if re.search(r"^[ \t]*>>> ", text, re.MULTILINE):
         text = re.sub(r"^[ \t]*\.\.\.(?= |$)", "", text, flags=re.MULTILINE)
+    if re.search(r"^> .*<-", text, re.MULTILINE):
+        text = re.sub(r"^\+ ", "", text, flags=re.MULTILINE)
     return _PROMPT.sub("", text)
 
 

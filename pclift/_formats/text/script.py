@@ -13,41 +13,25 @@ from pclift._errors import PcliftError
 from pclift._formats.limits import OVERHEAD, Budget
 from pclift._formats.request import quoted
 from pclift._formats.text.brackets import ROW_BREAKS, assemble, is_concatenation
+from pclift._formats.text.dialects import language_of, respell
 from pclift._formats.text.elements import assign_element, read_element
 from pclift._formats.text.expressions import Parser
 from pclift._formats.text.functions import CONSTANTS, bare, call
 from pclift._formats.text.statements import Statement, statements
 from pclift._formats.text.syntax import ALL, Bracket, Call, Chain, Name, Node
 from pclift._formats.text.tokens import tokenize
-from pclift._formats.text.values import Context, operate, transpose
+from pclift._formats.text.values import Context, is_scalar, operate, transpose
 from pclift._formats.workspace import UNNAMED, Workspace
 
 # Remembering that one variable depends on another takes the memory of this many entries.
 _NAME_COST = 10
 
-_COMMENT = re.compile(r"(?:#|%(?!\*%)(?<!%\*%)).*")
-_R = re.compile(r"<-|%\*%|\b(?:matrix|array|[rc]bind|diag)\(\s*(?:data\s*=\s*)?c\(")
-_PYTHON = re.compile(
-    r"\b(?:j?np|numpy|scipy|torch)\.|\bimport (?:numpy|math)|\b(?:array|tensor)\(|\.reshape\("
-)
-# Julia's element types before a bracket, which change no value.
-_JULIA_TYPE = re.compile(
-    r"(?:\b(?:Float(?:32|64)|Int(?:32|64)?|ComplexF64|Any|Real|SA)"
-    r"|\b(?:Matrix|Rational|Complex|Array)\{[\w{}, ]{1,40}\}|@SMatrix ?)(?=\[)"
-)
-# NumPy pads the real part of a complex entry, so that 1. +2.j is one entry where MATLAB would see two.
-_PADDED = re.compile(r"(?<![0-9.])([0-9]++\.[0-9]*+) ++(?=[-+][0-9]+\.[0-9]* *+(?:e[-+][0-9]+)?j)")
-
 
 def read_script(text: str) -> Workspace:
     """Give the variables, and the bare values under numbered names."""
-    code = _COMMENT.sub("", text)
-    language = "r" if _R.search(code) else "python" if _PYTHON.search(code) else ""
-    if "[[" in code and ";" not in code:
-        text = _PADDED.sub(r"\1", text)
-    text = re.sub(r"_\{([0-9]+)\}", r"_\1", text)
+    language = language_of(text)
     script = _Script(Context(language))
-    tokens = tokenize(_JULIA_TYPE.sub("", text), python=language == "python")
+    tokens = tokenize(respell(text, language), python=language == "python")
     # A paper may write the set {A1, A2} before it says what A1 and A2 are.
     postponed = []
     with np.errstate(all="ignore"):
@@ -86,6 +70,8 @@ class _Script:
         self.uses: dict[str, set[str]] = {}
         self.unused: set[str] = set()
         self.inputs: set[str] = set()
+        # The variable that the last statement gave a number, if it may have been meant for a matrix.
+        self.factor = ""
         # For errors: the matrices finished, the line, and the row and column in each open bracket.
         self.matrices = 0
         self.line = 0
@@ -111,10 +97,13 @@ class _Script:
 
     def store(self, target: Name | Call | None, value: Any) -> None:
         name = target.name if target and target.name != "ans" else f"{UNNAMED}{len(self.variables) + 1}"
+        self.check_factor(name, value)
         old = self.variables.get(name)
         if isinstance(target, Call):
             self.inputs |= self.uses.get(name, set())
-            if isinstance(old, list):
+            if isinstance(old, np.ndarray) and old.ndim == 3 and len(target.arguments) == 1:
+                old = list(old)
+            if isinstance(old, list) or (isinstance(old, np.ndarray) and not old.size):
                 self.variables["end"] = float(len(old))
             subscripts = [item if item == ALL else self.evaluate(item) for item in target.arguments]
             self.variables.pop("end", None)
@@ -125,6 +114,16 @@ class _Script:
         self.context.budget.spend(len(self.inputs) * _NAME_COST)
         self.variables[name], self.uses[name] = value, self.inputs - {name}
         self.unused.add(name)
+
+    def check_factor(self, name: str, value: Any) -> None:
+        """A line break in A = 1/5 [3 0; 1 3] must not leave a number A and an unscaled matrix."""
+        unnamed = name.startswith(UNNAMED)
+        if self.factor and unnamed and not is_scalar(value) and self.factor not in self.inputs:
+            raise PcliftError(
+                "the number before this matrix may be its factor: "
+                "join the two with a multiplication sign, or give the matrix a name"
+            )
+        self.factor = name if is_scalar(value) and (unnamed or name[0].isupper()) else ""
 
     def place(self) -> str:
         if not self.places or self.places[-1][2].opener != "[":
@@ -152,8 +151,21 @@ class _Script:
             elif sign == "method" and isinstance(operand, Call):
                 value = self.apply(operand, [value])
             else:
-                value = operate(sign, value, self.evaluate(operand), self.context)
+                right = self.evaluate(operand)
+                if sign == "*":
+                    self.check_repetition(node.first, right)
+                    self.check_repetition(operand, value)
+                value = operate(sign, value, right, self.context)
         return value
+
+    def check_repetition(self, node: Node, factor: Any) -> None:
+        if not isinstance(node, Bracket) or node.opener != "[" or not isinstance(factor, float):
+            return
+        is_list = self.context.language == "python" or (
+            len(node.items) == 1 and isinstance(node.items[0], float)
+        )
+        if is_list and factor.is_integer():
+            raise PcliftError("a whole number times a list repeats it in Python: write the entries out")
 
     def lookup(self, name: str) -> Any:
         if name in self.variables:
@@ -167,7 +179,8 @@ class _Script:
             return CONSTANTS[bare(name)]
         if self.context.language == "r" and name in ("T", "F"):
             return float(name == "T")
-        raise PcliftError(f"{quoted(name)} is neither a number nor a variable that was given a value")
+        hint = "; the identity needs its size, as in eye(2)" * (name == "I")
+        raise PcliftError(f"{quoted(name)} is neither a number nor a variable that was given a value{hint}")
 
     def apply(self, node: Call, first: list[Any]) -> Any:
         if node.name in self.variables and not first and not self.context.language:

@@ -7,20 +7,21 @@ from typing import NamedTuple
 from pclift._errors import PcliftError
 from pclift._formats.request import quoted
 from pclift._formats.text.expressions import Parser
-from pclift._formats.text.syntax import Call, Name, Node
+from pclift._formats.text.syntax import Bracket, Call, Chain, Name, Node
 from pclift._formats.titles import check_title
 
 _ENDS = (";", ",", "newline", "end")
 # Lines that begin with one of these set up a session or show something.
-_PREAMBLE = re.compile(r"import|from|using|clc|close|format|addpath|save|pkg|warning")
+_PREAMBLE = re.compile(r"import|from|using|clc|close|format|addpath|save|pkg|warning|hold|grid")
 # These are as harmless at the top of a script, and change its meaning further down.
 _OPENING = re.compile(r"clear|clearvars|function")
 # Calls that report on matrices and make none, so that a script which goes on to use its matrices is read.
 _REPORT = re.compile(
     r"(?:\w+\.)*(?:t?jsr\w*|gripenberg|soslyap\w*|disp|display|print|println|[fs]?printf|show|explore|save\w*"
-    r"|library|require|addpath|eig|eigvals|eigen|norm|size|length|numel|len|tic|toc|rng|figure|plot)"
+    r"|library|require|addpath|eig|eigvals|eigen|norm|size|length|numel|len|tic|toc|rng|figure|plot"
+    r"|subplot|[xy]label|title|legend|rank|det|trace|cond)"
 )
-_CONTROL = re.compile(r"for|parfor|while|if|elif|else|elseif|switch|try|def|with|load|run|eval|del|hold")
+_CONTROL = re.compile(r"for|parfor|while|if|elif|else|elseif|switch|try|def|with|load|run|eval|del")
 
 
 # A target with its subscripts, or a list of outputs, has fewer tokens than this.
@@ -51,8 +52,25 @@ def statements(parser: Parser) -> Iterator[Statement]:
             yield from (Statement(Name(name), None, token.line) for name in outputs)
         elif not _skip_words(parser):
             target, value, begun = _target(parser), parser.expression(), True
+            # A paper may name the members on the way: S = {A1, A2} = {[...], [...]}.
+            if _is_set_of_names(value) and parser.accept("="):
+                parser.skip_newlines()
+                value = parser.expression()
             _check_end(parser)
-            yield Statement(target, value, token.line)
+            yield _statement(target, value, token.line)
+
+
+def _is_set_of_names(node: Node) -> bool:
+    return isinstance(node, Bracket) and node.opener == "{" and all(isinstance(i, Name) for i in node.items)
+
+
+def _statement(target: Name | Call | None, value: Node, line: int) -> Statement:
+    """Python's M.append(A) is MATLAB's M{end+1} = A."""
+    if target is None and isinstance(value, Call) and len(value.arguments) == 1:
+        name, _, method = value.name.rpartition(".")
+        if name and method == "append":
+            return Statement(Call(name, (Chain(Name("end"), (("+", 1.0),)),)), value.arguments[0], line)
+    return Statement(target, value, line)
 
 
 def _check_end(parser: Parser) -> None:
