@@ -1,12 +1,15 @@
 """Says in words what a lift can do, and what it did."""
 
-from pclift._graphs.graph import Node
+from pclift._graphs.graph import Node, describe_size
 from pclift._refinement.result import Result
+from pclift._refinement.state import COMPRESSED, SHRUNK
 
 # A relative fall of the bound below this is within the solver's accuracy.
 NOISE = 1e-8
 # As many nodes as a line has room to name.
 NAMED_NODES = 4
+# The action of a record whose graph is no lift of the one before.
+NEW_GRAPH = "new graph"
 
 
 def obstacle(result: Result, node: Node, kind: str) -> str | None:
@@ -48,6 +51,10 @@ def last_step(result: Result) -> str:
     if nodes:
         names = ", ".join(map(str, nodes[:NAMED_NODES])) + ", …" * (len(nodes) > NAMED_NODES)
         done = f"lifted node {names}" if len(nodes) == 1 else f"lifted {len(nodes)} nodes ({names})"
+    elif done in (COMPRESSED, SHRUNK):
+        done = f"compressed {earlier[-1].nodes} nodes to {record.nodes}"
+    elif done == NEW_GRAPH:
+        done = f"moved to a new graph of {describe_size(record.nodes, record.edges)}"
     return f"{done}; the upper bound {_fall(earlier[-1].upper, record.upper) or 'did not fall'}"
 
 

@@ -11,6 +11,8 @@ from pclift.widgets._component import Script, static
 
 # More boxes than this are no way to edit a system, and would slow the page down.
 MAX_ENTRIES = 600
+# A real entry of more characters than this is shown rounded until its box has the focus.
+BRIEF = 9
 
 
 class Entries(Script):
@@ -40,6 +42,7 @@ class Entries(Script):
                     "name": name,
                     "colour": mode_colour(k + 1),
                     "rows": [list(map(_written, row)) for row in matrix],
+                    "brief": [list(map(_brief, row)) for row in matrix],
                 }
                 for k, (name, matrix) in enumerate(zip(system.names, shown, strict=False))
             ]
@@ -48,3 +51,9 @@ class Entries(Script):
 def _written(entry: complex) -> str:
     """The shortest text that reads back as exactly `entry`."""
     return repr(entry).strip("()") if entry.imag else repr(entry.real + 0.0).removesuffix(".0")
+
+
+def _brief(entry: complex) -> str:
+    """`entry` in few digits. Cutting its text would hide an exponent or an imaginary part."""
+    exact = _written(entry)
+    return exact if len(exact) <= BRIEF else f"{entry:.3g}" if entry.imag else f"{entry.real:.5g}"

@@ -109,7 +109,8 @@ class Explorer(Component):
             matrices.graph if resumed else graph if isinstance(graph, Graph | None) else Graph(graph)
         )
         pilot = Pilot(refinement, self._graph, solver, resumed=resumed)
-        self._relay = Relay(pilot, self._show_frame, self._show_status)
+        self._relay = Relay(pilot, self._show_frame, self._show_status, self._show_next)
+        self._stills = _still.Stills()
         super().__init__([], "pclift-explorer", system=refinement.system, tol=tol, strategy=strategy)
         self._view = self._build()
         self.children = self._view.rows
@@ -195,7 +196,7 @@ class Explorer(Component):
         }
 
     def _ipython_display_(self) -> None:
-        _still.display_with_still(self._repr_mimebundle_())
+        self._stills.display(self._repr_mimebundle_())
 
     # What the user does on the page comes first: a run gives way to it.
 
@@ -214,6 +215,7 @@ class Explorer(Component):
         view = View(toolbar, SystemEditor(self.system), Options(self, self._restart), saving)
         view.options.offer_starts(self.system, self._graph)
         view.graph.on_pick(partial(self._at_once, self._lift))
+        view.graph._on_rest = self._renew_stills
         view.editor.observe(lambda change: setattr(self, "system", change.new), "system")
         self.observe(self._change_system, "system")
         self.observe(self._change_setting, ["tol", "strategy", "lift_kind"])
@@ -268,16 +270,30 @@ class Explorer(Component):
 
     def _show_frame(self) -> None:
         frame = self._relay.frame
-        self._view.show(frame, self._relay.error, move_slider=frame is None or not self._relay.worker.backlog)
-        self.set_trait("message", frame.message if frame else "")
+        move_slider = frame is None or not self._relay.worker.backlog
+        # The traits must be true even if the page cannot be drawn.
+        try:
+            self._view.show(frame, self._relay.error, move_slider=move_slider)
+        finally:
+            self.set_trait("message", frame.message if frame else "")
+            if frame is not None:
+                self.set_trait("result", frame.result)
+
+    def _show_next(self, nodes: tuple[Node, ...]) -> None:
+        self._view.graph._mark_next(nodes)
+
+    def _renew_stills(self) -> None:
+        frame = self._relay.frame
         if frame is not None:
-            self.set_trait("result", frame.result)
+            self._stills.renew(frame.result)
 
     def _show_status(self) -> None:
         busy, error = self._relay.worker.busy, self._relay.error
-        if error != self.error:
-            self._view.show_headline(self._relay.frame, error)
-        self._view.toolbar.show_busy(busy)
-        (self.add_class if busy else self.remove_class)("pclift-busy")
-        self.set_trait("error", error)
-        self.set_trait("busy", busy)
+        try:
+            if error != self.error:
+                self._view.show_headline(self._relay.frame, error)
+            self._view.toolbar.show_busy(busy)
+            (self.add_class if busy else self.remove_class)("pclift-busy")
+        finally:
+            self.set_trait("error", error)
+            self.set_trait("busy", busy)

@@ -16,6 +16,7 @@ from pclift.plots._figure import checked_result
 from pclift.widgets import _scene, _still
 from pclift.widgets._canvas import Canvas
 from pclift.widgets._component import Component
+from pclift.widgets._continuity import Continuity
 from pclift.widgets._inspector import edge_card, node_card
 from pclift.widgets._legend import legend_html
 from pclift.widgets._placement import MEMORY, Placement
@@ -49,6 +50,7 @@ class GraphView(Component):
         checked_result(result, optional=True)
         self._lock = threading.RLock()
         self._pickers: list[Callable[[Node], object]] = []
+        self._on_rest: Callable[[], object] = lambda: None
         self._serials, self._view = count(), 0
         self._shown: Result | None = None
         self._next: Collection[Node] = ()
@@ -92,9 +94,11 @@ class GraphView(Component):
         # Ids are never used twice, so a click on an outdated picture finds no node.
         self._ids: dict[Node, str] = {}
         self._nodes: dict[str, Node] = {}
-        self._placement = Placement()
+        self._placement, self._continuity = Placement(), Continuity()
 
-    def _show(self, result: Result | None, next_nodes: Collection[Node], *, afresh: bool) -> None:
+    def _show(
+        self, result: Result | None, next_nodes: Collection[Node], *, afresh: bool, browsing: bool = False
+    ) -> None:
         with self._lock:
             old, self._shown, self._next = self._shown, result, set(next_nodes)
             if result is None or old is None or old.system != result.system or len(self._ids) > MEMORY:
@@ -104,7 +108,13 @@ class GraphView(Component):
             elif result.graph is not old.graph:
                 by_one_lift = len(result.history[-1].lifted) == 1 and len(result.history) > len(old.history)
                 self._new = set(result.graph.nodes) - set(old.graph.nodes) if by_one_lift else ()
+                afresh = afresh or self._continuity.is_broken(old, result, browsing=browsing)
             self._draw(afresh=afresh)
+
+    def _mark_next(self, next_nodes: Collection[Node]) -> None:
+        with self._lock:
+            self._next = set(next_nodes)
+            self._draw(afresh=False)
 
     def _draw(self, *, afresh: bool) -> None:
         with self._lock:
@@ -120,9 +130,11 @@ class GraphView(Component):
             shape, frame = _scene.skeleton(solution, part), placement.frame
             if afresh or not placement.follow(shape):
                 placement.arrange(shape)
+                self._continuity = Continuity()
                 self._view += 1
             elif placement.frame != frame and not self._new:
                 self._view += 1
+            self._continuity.note(graph)
             for node in part.nodes:
                 if node not in self._ids:
                     self._ids[node] = f"n{next(self._serials)}"
@@ -146,6 +158,8 @@ class GraphView(Component):
             self.edges = "all" if self._canvas.scene.get("tight_only") else "tight"
         elif event == "tidy":
             self.tidy()
+        elif event == "rest":
+            self._on_rest()
         elif event == "inspect":
             self._inspect(element)
         elif event == "pick" and element in nodes:

@@ -50,9 +50,7 @@ def _word(result: Result) -> str:
     )
     if len(runs) > SHOWN_RUNS:
         letters += f" … ({len(result.word)} long)"
-    return _span(
-        "word", f"worst word {letters or 'not found'}", f"First mode first: {word_text(result.word)}"
-    )
+    return _span("word", f"worst word {letters or 'none'}", f"First mode first: {word_text(result.word)}")
 
 
 def _summary(result: Result) -> str:

@@ -1,5 +1,7 @@
 """The card that describes the node or edge under the pointer."""
 
+import numpy as np
+
 from pclift._arrays import Floats
 from pclift._graphs.graph import Edge, Node
 from pclift._refinement.result import Result
@@ -9,13 +11,15 @@ from pclift.widgets._markup import mode_chip, text
 # As much as fits a card beside the graph.
 SHOWN_ROWS = 4
 SHOWN_EDGES = 5
+# An entry of P below this share of its two diagonal entries' geometric mean is the solver's noise.
+NEGLIGIBLE = 1e-6
 
 
 def node_card(result: Result, node: Node, kind: str) -> str:
     """A node's origin, its P, its outgoing edges with their slack, and whether a lift can help."""
     origin, solution = result.graph.origin(node), result.solution
     if origin is None:
-        descent = "From the start graph."
+        descent = "From the start graph." if len(result.history) == 1 else "Not a copy: no lift made it."
     else:
         kept = ", ".join(map(text, origin.neighbours[:SHOWN_EDGES])) + "…" * (
             len(origin.neighbours) > SHOWN_EDGES
@@ -66,6 +70,8 @@ def _percent(share: float) -> str:
 
 def _matrix(name: str, P: Floats) -> str:
     corner = P[:SHOWN_ROWS, :SHOWN_ROWS]
+    scale = np.sqrt(np.abs(corner.diagonal()))
+    corner = np.where(np.abs(corner) < NEGLIGIBLE * np.outer(scale, scale), 0, corner)
     digits = 4 if len(corner) < SHOWN_ROWS else 2
     cells = "".join(f"<span>{entry + 0.0:.{digits}g}</span>" for entry in corner.flat)
     cut = f"<p>The top left of {len(P)}×{len(P)}.</p>" * (len(P) > SHOWN_ROWS)

@@ -38,7 +38,8 @@ class Frame:
     """All that is shown of one state, so that no two parts of the page can be of different states.
 
     `drawn` is `result` with the graph that the next lift acts on. They differ only when an earlier graph
-    gave a better bound, as can happen with a user's strategy.
+    gave a better bound, as can happen with a user's strategy. `afresh` asks for a new layout, and
+    `browsing` says that the state was reached by moving through the history.
     """
 
     result: Result
@@ -46,9 +47,9 @@ class Frame:
     position: int
     length: int
     message: str
-    next_nodes: tuple[Node, ...]
     moves: tuple[Move | None, ...]
     afresh: bool
+    browsing: bool
 
 
 class Pilot:
@@ -68,7 +69,7 @@ class Pilot:
         self._moves: list[Move | None] = []
         self._settings: tuple[tuple[str, str], ...] = ()
         self._replayable = self._foreseeable = True
-        self._message, self._afresh = "", False
+        self._message, self._afresh, self._browsing = "", False, False
         self._due = 0.0
 
     def configure(self, settings: Settings) -> None:
@@ -87,21 +88,25 @@ class Pilot:
         return monotonic() >= self._due
 
     def frame_after_failure(self) -> Frame:
-        """The state that a failed command left. The strategy, which may be at fault, is not asked."""
+        """The state that a failed command left."""
         self._message = ""
-        return self.frame(with_next=False)
+        return self.frame()
 
-    def frame(self, *, with_next: bool = True, hurried: bool = False) -> Frame:
-        """The present state, proven; if `hurried`, a large graph goes without its next pick."""
+    def next_nodes(self, *, hurried: bool) -> tuple[Node, ...]:
+        """What Step would lift; if `hurried`, a large graph goes without."""
+        quick = len(self._refinement.solution.graph.edges) <= QUICK_EDGES
+        return tuple(self._refinement.next_nodes()) if self._foreseeable and (quick or not hurried) else ()
+
+    def frame(self) -> Frame:
+        """The present state, proven."""
         refinement = self._refinement
         result, afresh, self._afresh = refinement.result, self._afresh, False
-        foresee = self._foreseeable and (not hurried or len(result.graph.edges) <= QUICK_EDGES)
-        picks = tuple(refinement.next_nodes()) if with_next and foresee else ()
+        browsing, self._browsing = self._browsing, False
         self._due = monotonic() + FRAME_INTERVAL
         moves = tuple(self._moves[: refinement.position])
         drawn = self._drawn()
         message = self._message + " The upper bound comes from an earlier graph." * (drawn is not result)
-        return Frame(result, drawn, refinement.position, refinement.length, message, picks, moves, afresh)
+        return Frame(result, drawn, refinement.position, refinement.length, message, moves, afresh, browsing)
 
     def start(self, stop: threading.Event) -> None:
         """Solve the start graph."""
@@ -150,12 +155,12 @@ class Pilot:
         """Step until the run ends, and `show` as many frames on the way as the page can take."""
         position = self._refinement.position
         self._message = "Running…"
-        show(self.frame(with_next=False))
+        show(self.frame())
 
         def on_step(_record: object) -> None:
             if self.frame_is_due and not stop.is_set():
                 began = monotonic()
-                show(self.frame(with_next=False))
+                show(self.frame())
                 self._due = max(self._due, monotonic() + SOLVING_SHARE * (monotonic() - began))
 
         self._message = self._noted(
@@ -166,7 +171,7 @@ class Pilot:
     def goto(self, index: int, _stop: threading.Event) -> None:
         """Go to a record of the history, or as near to it as there is one."""
         result = self._refinement.goto(max(0, min(index, self._refinement.length - 1)))
-        self._message = self._whereabouts(result)
+        self._message, self._browsing = self._whereabouts(result), True
 
     def shift(self, offset: int, stop: threading.Event) -> None:
         """Undo or redo."""

@@ -67,6 +67,7 @@ class Placement:
         for node in graph.nodes:
             if node not in at:
                 at[node] = self._room(None, [], [*at.values(), *lines], [], len(graph.nodes))
+        self._memory.clear()
         self._keep(graph, {node: at[node] for node in graph.nodes})
 
     def _stretched(self, points: np.ndarray) -> np.ndarray:
@@ -99,7 +100,11 @@ class Placement:
                 heirs[origin.parent].append(point)
         anchors = {node: self._anchor(graph, node, heirs[node]) for node in graph.nodes if node not in at}
         strangers = sum(anchor is None for anchor in anchors.values())
-        if not self.at or len(anchors) > MOST_NEW or strangers > max(FEW_STRANGERS, len(at)):
+        if (
+            strangers == len(graph.nodes)
+            or len(anchors) > MOST_NEW
+            or strangers > max(FEW_STRANGERS, len(at))
+        ):
             return False
         ends = {
             node: [

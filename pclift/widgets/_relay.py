@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from pclift._errors import PcliftError
+from pclift._graphs.graph import Node
 from pclift.widgets._component import describe_failure
 from pclift.widgets._pilot import Frame, Pilot, Settings
 from pclift.widgets._worker import Worker
@@ -20,15 +21,23 @@ class Relay:
     Parameters
     ----------
     on_frame, on_status
-        Called when `frame`, or else `error` or the worker's `busy`, may have changed. Only one thread is
-        in them at a time.
+        Called when `frame`, or else `error` or the worker's `busy`, may have changed.
+    on_next
+        Called after a frame with the nodes that Step would lift, which can take longer to find than the
+        frame did. Only one thread is in the three at a time.
     """
 
-    def __init__(self, pilot: Pilot, on_frame: Callable[[], None], on_status: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        pilot: Pilot,
+        on_frame: Callable[[], None],
+        on_status: Callable[[], None],
+        on_next: Callable[[tuple[Node, ...]], None],
+    ) -> None:
         self.frame: Frame | None = None
         self.error = ""
         self.worker = Worker(self._report, self._fail)
-        self._pilot, self._on_frame, self._on_status = pilot, on_frame, on_status
+        self._pilot, self._on_frame, self._on_status, self._on_next = pilot, on_frame, on_status, on_next
         self._lock, self._inside = threading.RLock(), threading.local()
         self._closed = False
 
@@ -51,7 +60,8 @@ class Relay:
                     pilot.configure(settings)
                     command(pilot, stop)
                 if self._is_current(pilot) and (not self.worker.backlog or pilot.frame_is_due):
-                    self.show(pilot, pilot.frame(hurried=stop.is_set()))
+                    self.show(pilot, pilot.frame())
+                    self._foresee(pilot, stop)
             except BaseException:
                 if self._is_current(pilot):
                     # The failure to report is the first one.
@@ -100,6 +110,12 @@ class Relay:
             self._closed = True
         self.worker.stop()
         self.join()
+
+    def _foresee(self, pilot: Pilot, stop: threading.Event) -> None:
+        if not self.worker.backlog and (nodes := pilot.next_nodes(hurried=stop.is_set())):
+            with self._showing():
+                if self._is_current(pilot):
+                    self._on_next(nodes)
 
     def _is_current(self, pilot: Pilot) -> bool:
         return pilot is self._pilot and not self._closed

@@ -46,7 +46,7 @@ def visible_part(solution: Solution, tight_only: bool, keep: Collection[Node]) -
 
 def skeleton(solution: Solution, part: Graph) -> Graph:
     """The edges that should shape the layout: all of a few or of very many, or else the tight ones."""
-    if len(part.edges) <= 2 * LABELLED_EDGES or len(part.nodes) > CROWDED_NODES:
+    if len(part.edges) <= 2 * LABELLED_EDGES or not FULL_SIZE_NODES < len(part.nodes) <= CROWDED_NODES:
         return part
     tight = set(solution.tight_edges)
     return Graph._derived(part.nodes, (edge for edge in part.edges if edge in tight), part._origins)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from IPython.display import display
+from IPython.display import DisplayHandle, display
 
 from pclift._graphs.drawing import image_html
 from pclift._refinement.display import result_svg
@@ -10,6 +10,7 @@ from pclift._refinement.result import Result
 
 _SVG = "image/svg+xml"
 _DESCRIPTION = "The explorer's graph when the cell was run"
+_LATER_DESCRIPTION = "The explorer's graph as it was left"
 
 
 def picture(result: Result | None) -> dict[str, str]:
@@ -17,12 +18,30 @@ def picture(result: Result | None) -> dict[str, str]:
     return {} if result is None else {_SVG: result_svg(result)}
 
 
-def display_with_still(bundle: dict[str, Any]) -> None:
-    """Display the widget, and its picture as a second output that the live widget's style sheet hides.
+class Stills:
+    """The pictures of one explorer, one for each time that it was displayed."""
 
-    Given both in one output, JupyterLab without a kernel shows only "model not found".
-    """
-    display({kind: data for kind, data in bundle.items() if kind != _SVG}, raw=True)
-    if _SVG in bundle:
-        html = image_html(bundle[_SVG], _DESCRIPTION, "pclift-still")
-        display({"text/html": html, _SVG: bundle[_SVG], "text/plain": f"<{_DESCRIPTION}>"}, raw=True)
+    def __init__(self) -> None:
+        self._handles: list[DisplayHandle] = []
+
+    def display(self, bundle: dict[str, Any]) -> None:
+        """Display the widget, and its picture as a second output that the live widget's style sheet hides.
+
+        Given both in one output, JupyterLab without a kernel shows only "model not found".
+        """
+        display({kind: data for kind, data in bundle.items() if kind != _SVG}, raw=True)
+        if _SVG in bundle:
+            handle = display(_output(bundle[_SVG], _DESCRIPTION), raw=True, display_id=True)
+            self._handles += [handle] if handle else []
+
+    def renew(self, result: Result) -> None:
+        """Put a picture of `result` in place of each."""
+        if self._handles:
+            output = _output(result_svg(result), _LATER_DESCRIPTION)
+            for handle in self._handles:
+                handle.update(output, raw=True)
+
+
+def _output(svg: str, description: str) -> dict[str, str]:
+    html = image_html(svg, description, "pclift-still")
+    return {"text/html": html, _SVG: svg, "text/plain": f"<{description}>"}

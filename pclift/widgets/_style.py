@@ -89,7 +89,13 @@ STYLE = [
     ),
     _rule("edge.tight", label="data(mode)", text_background_opacity=1, z_index=2),
     _rule("edge.plain", curve_style="haystack", haystack_radius=0, label=""),
-    _rule("edge.cycle", underlay_color=palette.CYCLE, underlay_opacity=0.55, underlay_padding=6.5, z_index=3),
+    _rule(
+        "edge.cycle",
+        underlay_color=palette.CYCLE,
+        underlay_opacity=0.55,
+        underlay_padding="mapData(width, 3, 12, 6.5, 34)",
+        z_index=3,
+    ),
     _rule(
         "edge.pointed", line_opacity=1, label="data(mode)", color="#fff", text_background_opacity=1, z_index=4
     ),

@@ -31,7 +31,8 @@ class View:
     def show(self, frame: Frame | None, error: str, *, move_slider: bool) -> None:
         """Show `frame`, or with None that a system is being solved for the first time."""
         result, drawn = (frame.result, frame.drawn) if frame else (None, None)
-        self.graph._show(drawn, frame.next_nodes if frame else (), afresh=bool(frame and frame.afresh))
+        afresh, browsing = (frame.afresh, frame.browsing) if frame else (False, False)
+        self.graph._show(drawn, (), afresh=afresh, browsing=browsing)
         self.show_headline(frame, error)
         if move_slider:
             self.toolbar.show_position(*((frame.position, frame.length) if frame else (0, 1)))

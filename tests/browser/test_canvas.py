@@ -6,6 +6,14 @@ import pytest
 
 PAINTED = """[...root.querySelectorAll('.custom-widget canvas')].some((canvas) => canvas.width &&
     canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some((value) => value))"""
+LAYERS_AFTER_PANNING = """(async () => {
+    for (let turn = 0; turn < 4; turn++) {
+        const drawn = cy.promiseOn('render');
+        cy.panBy({x: 1, y: 0});
+        await drawn;
+    }
+    return Object.values(cy.renderer().data.lyrTxrCache.layersByLevel).flat().length;
+})()"""
 
 
 def test_removing_nodes_and_replacing_the_graph_do_not_blank_the_canvas(show):
@@ -72,4 +80,6 @@ def test_five_hundred_nodes_show_the_tight_subgraph_and_on_request_every_edge(sh
     panel = show("e = explore(gallery.gripenberg96, graph=pclift.de_bruijn(2, 9, dual=True))\ne").settled(512)
     assert panel.cy("cy.edges().length") == panel.notebook.value("len(e.result.solution.tight_edges)")
     assert panel.cy("cy.zoom()") > 0.4
+    assert panel.cy(LAYERS_AFTER_PANNING) == 0
     panel.press("Tight only").until("cy.edges().length === 1024 && cy.nodes().length === 512").until(PAINTED)
+    assert panel.cy(LAYERS_AFTER_PANNING) > 0

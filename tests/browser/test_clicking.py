@@ -5,7 +5,7 @@ import pclift
 
 def test_a_click_on_the_canvas_lifts_a_node_and_the_bound_falls(show):
     panel = show("e = explore()\ne").settled(2)
-    assert panel.labels(".next") == ["2"]
+    assert panel.until("cy.nodes('.next').length").labels(".next") == ["2"]
     lower, upper = panel.bracket
     panel.click("2").settled(3)
     assert panel.labels() == ["1", "2.1", "2.2"]
@@ -46,7 +46,7 @@ def test_hovering_describes_nodes_and_edges_and_a_useless_click_is_explained(sho
 
 
 def test_a_node_can_be_lifted_from_the_keyboard(show):
-    panel = show("e = explore()\ne").settled(2)
+    panel = show("e = explore()\ne").settled(2).until("cy.nodes('.next').length")
     panel.root.locator(".custom-widget").focus()
     panel.page.keyboard.press("ArrowRight")
     panel.says("Node 2", "card").page.keyboard.press("ArrowDown")
@@ -71,6 +71,19 @@ def test_the_result_follows_entries_pastes_and_uploads_and_mistakes_lose_nothing
         panel.root.locator(".widget-upload").click()
     chooser.value.set_files(file)
     assert panel.settled(3).bracket[0] == 3
+
+
+def test_long_entries_are_shown_rounded_and_edited_exactly(show):
+    panel = show("e = explore([[[1 / 3 + 2j / 3, 1e-20 / 3], [0, 1]]])\ne").settled(1).tab("System")
+    first, second = (panel.root.get_by_label(f"A1, row 1, column {column}") for column in (1, 2))
+    assert (first.input_value(), second.input_value()) == ("0.333+0.667j", "3.3333e-21")
+    assert first.evaluate("(box) => box.scrollWidth <= box.clientWidth")
+    second.focus()
+    assert float(second.input_value()) == 1e-20 / 3
+    first.fill("7")
+    first.press("Enter")
+    assert panel.says("7", "bracket").notebook.value("e.system.matrices[0, 0].tolist()") == [7, 1e-20 / 3]
+    assert second.input_value() == "3.3333e-21"
 
 
 def test_the_charts_draw_and_the_certificate_downloads(show):

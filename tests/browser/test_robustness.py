@@ -122,9 +122,22 @@ def test_in_the_dark_theme_nothing_stays_white(show):
         panel.page.locator("#jupyterlab-splash").wait_for(state="detached")
 
 
+def test_an_explorer_that_only_code_drives_keeps_its_first_picture(show):
+    alone = show("e = explore()\ne", "f = explore()\nf").settled(2)
+    alone.notebook.execute("e.lift('1')")
+    alone.settled(3)
+    Panel(alone.notebook, 1).settled(2).click("1").settled(3)
+    alone.page.locator("img.pclift-still[alt*='as it was left']").wait_for(state="attached")
+    pictures = [output["data"]["image/svg+xml"] for output in alone.notebook.outputs()[1::2]]
+    assert ["3 nodes" in picture for picture in pictures] == [False, True]
+
+
 def test_a_reload_brings_back_the_present_state_and_without_a_kernel_a_picture(run_notebook, lab):
     notebook = run_notebook(["import pclift\ne = pclift.explore()\ne"])
     panel = Panel(notebook).settled(2).click("1").settled(3)
+    notebook.page.locator("img.pclift-still[alt*='as it was left']").wait_for(state="attached")
+    assert "3 nodes, 6 edges" in notebook.outputs()[1]["data"]["image/svg+xml"]
+    assert not notebook.page.locator(".pclift-still").is_visible()
     before = panel.places(), panel.bracket
     notebook.reload()
     assert (panel.settled(3).places(), panel.bracket) == before

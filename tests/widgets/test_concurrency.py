@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 
 from pclift import PcliftError, gallery
@@ -120,3 +122,27 @@ def test_closing_in_mid_run_frees_everything_and_keeps_the_result():
     assert explorer.result.stable
     with pytest.raises(PcliftError, match="closed"):
         explorer.step()
+
+
+def test_when_drawing_fails_the_result_is_still_there_and_wait_raises(closing, monkeypatch):
+    def fail(*args, **options):
+        if workers() == [threading.current_thread()]:
+            raise LookupError("no page")
+
+    monkeypatch.setattr("pclift.widgets._view.View.show", fail)
+    monkeypatch.setattr("pclift.widgets._view.View.show_headline", fail)
+    explorer = closing(explore())
+    assert explorer.result.graph.nodes == ("1", "2")
+    assert (explorer.error, explorer.busy) == ("LookupError: no page", False)
+    with pytest.raises(LookupError):
+        explorer.wait()
+
+
+def test_a_lift_is_drawn_before_the_next_pick_is_sought(opened, monkeypatch):
+    explorer, on_show = opened(gallery.gripenberg96), []
+    view = explorer._view.graph
+    monkeypatch.setattr("pclift.Refinement.next_nodes", lambda _: on_show.extend(drawn(view)) or ("1.2",))
+    explorer.lift("1")
+    explorer.wait()
+    assert on_show == ["1.1", "1.2", "2"]
+    assert [label for label, row in drawn(view).items() if "next" in row[2]] == ["1.2"]

@@ -71,6 +71,12 @@ def test_the_cards_give_origin_form_and_slack():
     assert f"{100 * result.solution.slack(loop):.3g}%" in edge_card(result, loop)
 
 
+def test_a_card_shows_the_noise_in_a_form_as_zero():
+    result = Refinement(six_modes()[:2] + 1j * six_modes()[2:4]).start()
+    assert abs(result.P["1"][0, 2]) < 1e-7
+    assert node_card(result, "1", "forward").count("<span>0</span>") == 4
+
+
 def test_an_edge_bends_round_a_node_in_its_way_and_opposite_edges_part():
     at = {"a": 0j, "b": 300 + 0j, "c": 150 + 0j}
     shapes = route([("a", "b", 1), ("a", "c", 1), ("c", "a", 2)], at)

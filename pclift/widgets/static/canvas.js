@@ -6,6 +6,10 @@ const DWELL = 180;
 const POLL = 25;
 // Pixels round the nodes, for loops and for the buttons.
 const MARGIN = 62;
+// Milliseconds without a new scene after which the saved picture is renewed.
+const REST = 1000;
+// Up to this many elements, drawing them is quicker than building Cytoscape's cached layers.
+const FEW_ELEMENTS = 400;
 const ZOOM_STEP = 1.3;
 const MAX_FIT_ZOOM = 1.6;
 
@@ -61,6 +65,13 @@ function fit(cy, [wide, high] = [1, 1]) {
   cy.viewport({ zoom, pan });
 }
 
+// After every change Cytoscape draws all elements into large bitmaps, which pay only in panning a large graph.
+function spareLayers(cy) {
+  const cache = cy.renderer().data?.lyrTxrCache;
+  const getLayers = cache?.getLayers?.bind(cache);
+  if (getLayers) cache.getLayers = (elements, ...rest) => (elements.length > FEW_ELEMENTS ? getLayers(elements, ...rest) : null);
+}
+
 function inView(cy, node) {
   const { x, y } = node.renderedPosition();
   return x >= 0 && y >= 0 && x <= cy.width() && y <= cy.height();
@@ -70,6 +81,7 @@ function attach(model, el, host, cy, signal) {
   const [note, card] = [el.querySelector(".pclift-note"), el.querySelector(".pclift-card")];
   const button = (name) => el.querySelector(`[data-do=${name}]`);
   let [view, pointed, chosen, dwell, frame, place, steered] = [null, null, null, 0, 0, "", false];
+  let [worked, rest] = [false, 0];
 
   function point(element) {
     clearTimeout(dwell);
@@ -113,6 +125,8 @@ function attach(model, el, host, cy, signal) {
   function schedule() {
     cancelAnimationFrame(frame);
     frame = requestAnimationFrame(draw);
+    clearTimeout(rest);
+    if (worked) rest = setTimeout(() => model.send({ event: "rest" }), REST);
   }
 
   function zoomBy(factor) {
@@ -164,6 +178,10 @@ function attach(model, el, host, cy, signal) {
   host.addEventListener("mouseleave", () => point(null), { signal });
   const early = { capture: true, signal };
   for (const type of ["pointermove", "pointerdown"]) host.parentNode.addEventListener(type, locate, early);
+  // A notebook that is only run keeps its first picture, and so saves the same outputs every time.
+  for (const type of ["pointerdown", "keydown"]) {
+    el.closest(".pclift-explorer")?.addEventListener(type, () => (worked = true), early);
+  }
   host.parentNode.addEventListener("wheel", (e) => e.ctrlKey || e.metaKey || e.stopPropagation(), early);
 
   // Not "mouseover", which does not fire when the pointer leaves the canvas and returns to the same node.
@@ -187,11 +205,13 @@ function attach(model, el, host, cy, signal) {
   signal.addEventListener("abort", () => {
     sizes.disconnect();
     clearTimeout(dwell);
+    clearTimeout(rest);
     cancelAnimationFrame(frame);
     model.off("change:scene", schedule);
     model.off("msg:custom", showCard);
     cy.destroy();
   });
+  spareLayers(cy);
   draw();
 }
 

@@ -1,7 +1,7 @@
 // A box for each entry of each matrix. Names and numbers enter the page as text only.
 
 // Characters: a box grows with its entry up to here, and scrolls beyond.
-const WIDEST = 9;
+const WIDEST = 20;
 
 function make(parent, tag, className, textContent = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent }));
@@ -28,6 +28,12 @@ function render({ model, el }) {
         box.onchange = () => model.send({ place: [mode, i, j], text: box.value });
         // JupyterLab swallows the "change" that Enter would cause.
         box.onkeydown = (event) => void (event.key === "Enter" && box.onchange());
+        box.onfocus = () => {
+          if (box.value !== box.dataset.brief || box.value === box.title) return;
+          box.value = box.title;
+          box.select();
+        };
+        box.onblur = () => void (box.value === box.title && (box.value = box.dataset.brief));
         box.oninput = () => (box.style.minWidth = `${Math.min(WIDEST, box.value.length) + 0.5}ch`);
         boxes.set(`${[mode, i, j]}`, box);
       }));
@@ -38,11 +44,13 @@ function render({ model, el }) {
   function show() {
     const modes = model.get("modes");
     if (outline !== (outline = JSON.stringify(modes.map(({ name, rows }) => [name, rows.length])))) build(modes);
-    modes.forEach(({ rows }, mode) => rows.forEach((row, i) => row.forEach((entry, j) => {
+    modes.forEach(({ rows, brief }, mode) => rows.forEach((row, i) => row.forEach((entry, j) => {
       const box = boxes.get(`${[mode, i, j]}`);
       const wrong = `${model.get("mistake")}` === `${[mode, i, j]}`;
-      if (entry !== box.title || !(wrong || box === document.activeElement)) box.value = box.title = entry;
-      box.style.width = `${Math.min(WIDEST, Math.max(3, ...rows.map((other) => other[j].length))) + 0.5}ch`;
+      const active = box === document.activeElement;
+      if (entry !== box.title || !(wrong || active)) box.value = active ? entry : brief[i][j];
+      [box.title, box.dataset.brief] = [entry, brief[i][j]];
+      box.style.width = `${Math.min(WIDEST, Math.max(3, ...brief.map((other) => other[j].length))) + 0.5}ch`;
       box.setAttribute("aria-invalid", wrong);
     })));
   }

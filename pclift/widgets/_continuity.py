@@ -1,0 +1,31 @@
+"""Decides whether the picture on show is a guide to the next one."""
+
+from pclift._graphs.graph import Graph
+from pclift._refinement.result import Result
+from pclift.widgets._advice import NEW_GRAPH
+
+# A layout stops suiting a graph that Undo has shrunk to this share of the nodes that it was made for.
+SHRUNK_SHARE = 0.5
+
+
+class Continuity:
+    """The graphs that have been drawn in one layout."""
+
+    def __init__(self) -> None:
+        self._drawn: set[int] = set()
+        self._made_for = 0
+
+    def note(self, graph: Graph) -> None:
+        """Note that `graph` was drawn. The first is the one that the layout was made for."""
+        self._drawn.add(hash(graph.edges))
+        self._made_for = self._made_for or len(graph.nodes)
+
+    def is_broken(self, old: Result, new: Result, *, browsing: bool) -> bool:
+        """Whether `new` needs a layout of its own; `browsing` if it comes from the history, not a solve."""
+        if hash(new.graph.edges) in self._drawn:
+            return False
+        steps = len(new.history) - len(old.history)
+        if steps >= 0:
+            return (browsing and steps > 1) or new.history[-1].action == NEW_GRAPH
+        shrunk = len(new.history) == 1 or len(new.graph.nodes) <= SHRUNK_SHARE * self._made_for
+        return shrunk or steps < -1 or not old.history[-1].lifted
