@@ -110,10 +110,14 @@ class Pilot:
 
     def start(self, stop: threading.Event) -> None:
         """Solve the start graph."""
+        # A run that is opened knows why it ended until the refinement makes its first move.
+        ending = self._refinement.result.reason if self._refinement.length else ""
         result = self._refinement.start(stop=stop)
         self._moves = [None] * (self._refinement.length - 1)
         settled = self._resumed or stop.is_set() or result.status == "converged"
         self._message = result.reason if settled else _INVITATION
+        if ending and result.status != "converged":
+            self._message = ending
 
     def restate(self, _stop: threading.Event) -> None:
         """Drop a message that other settings may have made untrue."""

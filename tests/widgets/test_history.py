@@ -78,3 +78,9 @@ def test_ten_modes_start_as_a_ring(opened):
     points = np.array(list(picture(explorer._view.graph)[0].values()))
     radii = np.hypot(points.real / points.real.max(), points.imag / points.imag.max())
     assert radii.min() > 0.9
+
+
+def test_an_opened_run_says_why_it_ended(opened):
+    result = pclift.jsr(gallery.gripenberg96, max_nodes=4, progress=False)
+    assert result.status == "node_limit"
+    assert opened(result).message == result.reason
