@@ -98,6 +98,8 @@ def _gaps(
 
 def _guide(name: str, x: list[float], y: float, dash: str) -> Spec:
     line = {"color": palette.MUTED, "width": 1.2, "dash": dash}
-    label = {"text": ["", name], "textposition": "top left", "textfont": {"color": palette.MUTED}}
+    # The gap falls through the tolerance at the right end, so that label goes at the left one.
+    text, side = ([name, ""], "top right") if name == "tolerance" else (["", name], "top left")
+    label = {"text": text, "textposition": side, "textfont": {"color": palette.MUTED}}
     trace = {"type": "scatter", "mode": "lines+text", "name": name, "x": x, "y": [y, y], "line": line}
     return trace | label | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}

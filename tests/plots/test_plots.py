@@ -180,3 +180,8 @@ def test_names_stay_text():
 def test_a_bad_argument_is_named(run, call, cause):
     with pytest.raises(PcliftError, match=cause):
         call(run)
+
+
+def test_the_tolerance_is_labelled_at_the_end_where_the_gap_is_far_from_it(run):
+    guide = trace(plots.bounds(run), "tolerance")
+    assert (guide.x[guide.text.index("tolerance")], guide.textposition) == (0, "top right")
