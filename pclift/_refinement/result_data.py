@@ -77,7 +77,8 @@ def _proven(data: Any, system: SwitchedSystem, tol: float) -> Result:
     result = result_at([stage], tol, (status, str(data["reason"])))
     if result.status != data["status"]:
         raise PcliftError("the stored status does not fit the proven bracket")
-    if not all(each.lower <= result.lower and result.upper <= each.upper for each in (claim, *history)):
+    stored = [(claim.lower, claim.upper), *((record.lower, record.upper) for record in history)]
+    if not all(lower <= result.lower and result.upper <= upper for lower, upper in stored):
         raise PcliftError("a stored bound is better than its witness proves")
     return last_graph_only(replace(result, history=history))
 
