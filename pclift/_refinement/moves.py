@@ -10,7 +10,7 @@ from pclift._refinement.lifting import Lift, lifted, split_between
 from pclift._refinement.shrinking import shrunk
 from pclift._refinement.solving import Solving
 from pclift._refinement.stage import Stage
-from pclift._refinement.state import COMPRESSED, PAUSED, SHRUNK, NoMove, State, Strategy
+from pclift._refinement.state import COMPRESSED, NEW_GRAPH, PAUSED, SHRUNK, NoMove, State, Strategy
 from pclift._solvers.memory import TooLarge
 
 
@@ -36,8 +36,11 @@ def step(stage: Stage, state: State, strategy: Strategy, solving: Solving) -> St
     if not stage.finished or solving.budget.spent:
         raise BudgetSpent
     graph = proposal(state, strategy)
-    split, grew = split_between(state.graph, graph), len(graph.nodes) >= len(state.graph.nodes)
-    action = COMPRESSED if not grew else "new graph" if not split else "lift" if len(split) == 1 else "lifts"
+    split = split_between(state.graph, graph)
+    if split:
+        action = "lift" if len(split) == 1 else "lifts"
+    else:
+        action = COMPRESSED if set(graph.nodes) < set(state.graph.nodes) else NEW_GRAPH
     try:
         return solving.moved(stage, graph, action)
     except TooLarge as error:

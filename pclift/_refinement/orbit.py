@@ -7,6 +7,7 @@ covers it, every node can be entered under every mode, so the graph is path-comp
 """
 
 from contextlib import suppress
+from itertools import count, islice
 
 import numpy as np
 
@@ -38,10 +39,13 @@ def promising_orbit(state: State) -> Graph | None:
     limit = min(GROWTH * len(P) + SPARE_NODES, state.max_nodes or MOST_NODES, MOST_NODES)
     wanted = state.lower + GAP_SHARE * (state.upper - state.lower)
     typical = (P / np.einsum("kii->k", P)[:, None, None]).mean(axis=0)
+    unused = (name for k in count(1) if (name := f"q{k}") not in state.graph._index)
+    names = list(islice(unused, limit))
     for start in (typical, np.eye(len(typical))):
         with suppress(np.linalg.LinAlgError, TooLarge):
-            graph = _orbit(state.system, start, state.lower, limit, state._budget)
-            if graph is not None:
+            edges = _orbit(state.system, start, state.lower, limit, state._budget)
+            if edges:
+                graph = Graph((names[a], names[b], i) for a, b, i in edges)
                 problem, goal = problem_of(state.system, graph), Goal(wanted, cutoff=wanted)
                 if solve_problem(problem, None, goal, "newton", state._budget).gamma <= wanted:
                     return graph
@@ -50,12 +54,12 @@ def promising_orbit(state: State) -> Graph | None:
 
 def _orbit(
     system: SwitchedSystem, start: Floats, rate: float, max_nodes: int, budget: Budget
-) -> Graph | None:
-    """The graph of the orbit of `start` under the matrices divided by `rate`; None if it is too long."""
+) -> list[tuple[int, int, int]]:
+    """The edges of the orbit of `start` under the matrices divided by `rate`; none if it is too long."""
     rules = transitions(system)
     states, n = rules[:, :2].max() + 1, len(start)
     if states > max_nodes:
-        return None
+        return []
     # Forms are compared in the basis where the first is the identity.
     loops = np.array([(0, 0, i) for i in range(system.modes)])
     with np.errstate(all="ignore"):
@@ -63,24 +67,24 @@ def _orbit(
     entering = [rules[rules[:, 1] == q].tolist() for q in range(states)]
     forms, state = np.zeros((max_nodes, n, n)), np.full(max_nodes, -1)
     forms[:states], state[:states] = np.eye(n), range(states)
-    edges, count, b = [], states, 0
-    while b < count:
+    edges, size, b = [], states, 0
+    while b < size:
         budget.check()
         for p, _, i in entering[state[b]]:
             with np.errstate(all="ignore"):
                 image = A[i].T @ forms[b] @ A[i]
             if not np.isfinite(image).all():
-                return None
-            peers, allowed = np.flatnonzero(state[:count] == p), -OVERHANG * image.trace()
+                return []
+            peers, allowed = np.flatnonzero(state[:size] == p), -OVERHANG * image.trace()
             peers = peers[(np.einsum("kii->ki", forms[peers]) - image.diagonal()).min(axis=1) >= allowed]
             margins = np.linalg.eigvalsh(forms[peers] - image)[:, 0]
             if len(peers) and margins.max() >= allowed:
                 a = peers[margins.argmax()]
-            elif count == max_nodes:
-                return None
+            elif size == max_nodes:
+                return []
             else:
-                a, count = count, count + 1
+                a, size = size, size + 1
                 forms[a], state[a] = image, p
             edges.append((a, b, i + 1))
         b += 1
-    return Graph((f"q{a + 1}", f"q{b + 1}", i) for a, b, i in edges)
+    return edges

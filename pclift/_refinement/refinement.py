@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from pclift._blas import single_threaded
-from pclift._budget import Budget
+from pclift._budget import Budget, BudgetSpent
 from pclift._errors import PcliftError
 from pclift._graphs.families import whole_number
 from pclift._graphs.graph import Node
@@ -168,13 +168,13 @@ class Refinement:
 
         return self._perform(loop, time_limit, stop, on_step)
 
-    def next_nodes(self) -> tuple[Node, ...]:
-        """The nodes that `step` would split."""
+    def next_nodes(self, *, stop: threading.Event | None = None) -> tuple[Node, ...]:
+        """The nodes that `step` would split; none if `stop` is set before they are known."""
         if not self._stages:
             self.start()
-        with suppress(NoMove), single_threaded():
+        with suppress(NoMove, BudgetSpent), single_threaded():
             if not self._stage.is_closed(self.tol):
-                graph = moves.proposal(self._state(Budget()), self._choose)
+                graph = moves.proposal(self._state(Budget(stop=stop)), self._choose)
                 return split_between(self._stage.solution.graph, graph)
         return ()
 

@@ -12,8 +12,8 @@ from pclift._system import SwitchedSystem
 PAUSED = "interrupted", "The bracket is still open; more lifts may narrow it."
 STOPPED = "interrupted", "The run was stopped before the bracket closed."
 TIMED_OUT = "time_limit", "The time limit was reached before the bracket closed."
-# The actions that the default strategy looks for in the history.
-COMPRESSED, SHRUNK = "compression", "final compression"
+# The actions in a history that other code looks for.
+COMPRESSED, SHRUNK, NEW_GRAPH = "compression", "final compression", "new graph"
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,8 @@ def _in_background(problem: Problem, G: Floats, solver: str, budget: Budget) -> 
             future.set_exception(error)
 
     budget.check()
-    threading.Thread(target=work, name="pclift-cvxpy", daemon=True).start()
+    # Not a daemon, even if the caller is one: Python aborts if it exits while a thread is inside Clarabel.
+    threading.Thread(target=work, name="pclift-cvxpy", daemon=False).start()
     while not wait([future], POLL).done:
         budget.check()
     return future.result()

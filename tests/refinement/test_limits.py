@@ -83,6 +83,8 @@ def test_a_stop_does_not_wait_for_cvxpy(monkeypatch, sound):
     monkeypatch.setattr(conic, "_largest_margin", lambda *arguments: (stop.set(), release.wait())[0])
     try:
         assert sound(Refinement(HARD.matrices, solver="CLARABEL").run(stop=stop)).status == "interrupted"
+        # Python aborts if it exits under a daemon thread that is inside Clarabel.
+        assert {thread.daemon for thread in threading.enumerate() if thread.name == "pclift-cvxpy"} == {False}
     finally:
         release.set()
 
