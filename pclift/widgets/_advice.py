@@ -2,14 +2,12 @@
 
 from pclift._graphs.graph import Node, describe_size
 from pclift._refinement.result import Result
-from pclift._refinement.state import COMPRESSED, SHRUNK
+from pclift._refinement.state import COMPRESSED, NEW_GRAPH, SHRUNK
 
 # A relative fall of the bound below this is within the solver's accuracy.
 NOISE = 1e-8
 # As many nodes as a line has room to name.
 NAMED_NODES = 4
-# The action of a record whose graph is no lift of the one before.
-NEW_GRAPH = "new graph"
 
 
 def obstacle(result: Result, node: Node, kind: str) -> str | None:

@@ -2,7 +2,7 @@
 
 from pclift._graphs.graph import Graph
 from pclift._refinement.result import Result
-from pclift.widgets._advice import NEW_GRAPH
+from pclift._refinement.state import NEW_GRAPH
 
 # A layout stops suiting a graph that Undo has shrunk to this share of the nodes that it was made for.
 SHRUNK_SHARE = 0.5

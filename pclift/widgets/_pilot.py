@@ -92,10 +92,11 @@ class Pilot:
         self._message = ""
         return self.frame()
 
-    def next_nodes(self, *, hurried: bool) -> tuple[Node, ...]:
-        """What Step would lift; if `hurried`, a large graph goes without."""
+    def next_nodes(self, stop: threading.Event) -> tuple[Node, ...]:
+        """What Step would lift; after a Stop, a large graph goes without."""
         quick = len(self._refinement.solution.graph.edges) <= QUICK_EDGES
-        return tuple(self._refinement.next_nodes()) if self._foreseeable and (quick or not hurried) else ()
+        wanted = self._foreseeable and (quick or not stop.is_set())
+        return self._refinement.next_nodes(stop=stop) if wanted else ()
 
     def frame(self) -> Frame:
         """The present state, proven."""

@@ -112,7 +112,7 @@ class Relay:
         self.join()
 
     def _foresee(self, pilot: Pilot, stop: threading.Event) -> None:
-        if not self.worker.backlog and (nodes := pilot.next_nodes(hurried=stop.is_set())):
+        if not self.worker.backlog and (nodes := pilot.next_nodes(stop)):
             with self._showing():
                 if self._is_current(pilot):
                     self._on_next(nodes)
