@@ -35,6 +35,11 @@ GAP_PER_RESIDUAL = 0.03
 RECENTRING = 0.7
 # A step shorter than this is tried again towards half the gap, without the corrector that misled it.
 SHORT_STEP = 0.25
+# A second short step in a row means that the gap has run ahead of P, as it can on a large graph. The
+# retry then widens the gap by up to this factor, where it would otherwise crawl for a hundred steps.
+RETREAT = 4.0
+# If the predictor can go only α of its way, the step aims at no less than DISTRUST (1 − α) times the gap.
+DISTRUST = 0.3
 # The product λ P_a makes Newton's model indefinite at times. Where that leaves less than this share of
 # the curvature along λ, the convex part of the model is used alone.
 LEAST_CURVATURE = 0.3
@@ -113,11 +118,12 @@ class _Path:
         dual = system.reach(affine.dZ, 1.0)
         hoped = np.vdot(system.point + primal * affine.dS, system.point + dual * affine.dZ) / gap
         floor = max(min(GAP_PER_RESIDUAL * residual / gap, CAUTIOUS), RECENTRING * (1 - self.last_step) ** 2)
-        sigma = min(1.0, max(max(hoped, 0.0) ** 2, floor))
         trust = min(primal, dual)
+        sigma = min(1.0, max(max(hoped, 0.0) ** 2, floor, DISTRUST * (1 - trust)))
+        retry = max(sigma, 0.5) if self.last_step > SHORT_STEP else min(RETREAT, max(0.5, 0.5 / gap))
         share = CAUTIOUS + (BOLD - CAUTIOUS) * trust
         centre = gap / self.products.size * system.inverse_point
-        for aim, correction in ((sigma, np.sqrt(trust)), (max(sigma, 0.5), 0.0)):
+        for aim, correction in ((sigma, np.sqrt(trust)), (retry, 0.0)):
             move = system.direction(aim * centre - correction * system.second_order(affine))
             primal = min(system.reach(move.dS, share), -CAUTIOUS / least_eigenvalue(move.dP, -CAUTIOUS))
             # The true slack lies between the tangent and this secant, so inside the cone if both do.

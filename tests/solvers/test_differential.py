@@ -5,7 +5,9 @@ import pytest
 
 from benchmarks import baseline
 from pclift import Graph, de_bruijn, solve
+from pclift._budget import UNLIMITED
 from pclift._solvers import conic, newton
+from pclift._solvers.problem import Goal, Problem
 from tests.awkward import KINDS
 
 
@@ -31,6 +33,16 @@ def test_newton_is_never_looser_than_bisection(n, modes, order):
     A, graph = np.random.default_rng(n).standard_normal((modes, n, n)), de_bruijn(modes, order, dual=True)
     bisected, _ = baseline.solve(A, graph)
     assert bisected * (1 - 1e-5) <= solve(A, graph, solver="newton").gamma <= bisected * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", [4, 6, 10])
+def test_newton_does_not_crawl_on_a_large_graph(seed, monkeypatch):
+    monkeypatch.setattr(newton, "MAX_STEPS", 35)
+    A, graph = np.random.default_rng(seed).standard_normal((6, 2, 2)), de_bruijn(6, 3, dual=True)
+    problem = Problem(A, graph._table, len(graph.nodes))
+    assert newton.solve_newton(
+        problem, np.tile(np.eye(2), (problem.nodes, 1, 1)), Goal(), UNLIMITED
+    ).converged
 
 
 def test_auto_falls_back_on_cvxpy_when_newton_does_not_converge(monkeypatch):
