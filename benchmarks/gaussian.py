@@ -11,6 +11,8 @@ from benchmarks.checking import checking_seconds
 from benchmarks.report import gaussian, header, row, timed
 
 FAMILIES = [(2, 6, 500), (2, 10, 100), (5, 3, 20)]
+# The two sides take turns of this many systems, so that a drift in the machine's speed falls on both.
+TURN = 20
 
 
 def main() -> None:
@@ -22,14 +24,16 @@ def main() -> None:
     for n, modes, count in FAMILIES:
         compare = (n, modes, count) == FAMILIES[0] and not options.no_baseline
         nodes, times, closed, checking, theirs = [], [], 0, 0.0, 0.0
-        for seed in range(options.first_seed, options.first_seed + count):
-            A = gaussian(n, modes, seed)
-            result, seconds = timed(pclift.jsr, A, progress=False)
-            nodes.append(len(result.graph.nodes))
-            times.append(seconds)
-            closed += result.status == "converged"
-            checking += checking_seconds(result)
-            theirs += timed(baseline.algorithm_1, A)[1] if compare else 0
+        systems = [gaussian(n, modes, options.first_seed + k) for k in range(count)]
+        for start in range(0, count, TURN):
+            for A in systems[start : start + TURN]:
+                result, seconds = timed(pclift.jsr, A, progress=False)
+                nodes.append(len(result.graph.nodes))
+                times.append(seconds)
+                closed += result.status == "converged"
+                checking += checking_seconds(result)
+            if compare:
+                theirs += sum(timed(baseline.algorithm_1, A)[1] for A in systems[start : start + TURN])
         sizes = f"{statistics.median(nodes):g}, {statistics.mean(nodes):.1f}, {max(nodes)}"
         ratio = f"{theirs:.0f} s, {theirs / sum(times):.1f}×" if compare else ""
         row(

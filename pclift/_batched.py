@@ -34,6 +34,16 @@ def least_eigenvalue(X: Floats, cap: float) -> float:
     return float(np.linalg.eigvalsh(X).min(initial=cap))
 
 
+def extreme_eigenvalues(X: Floats) -> tuple[float, float]:
+    """The least and the greatest eigenvalue of all symmetric X (K, n, n)."""
+    if X.shape[-1] != 2:
+        values = np.linalg.eigvalsh(X)
+        return float(values.min()), float(values.max())
+    a, c = X[:, 0, 0], X[:, 1, 1]
+    trace, spread = a + c, np.hypot(a - c, 2 * X[:, 1, 0])
+    return float((trace - spread).min()) / 2, float((trace + spread).max()) / 2
+
+
 def norms(G: Floats) -> Floats:
     """The spectral norms of G (..., n, n)."""
     if G.shape[-1] == 1:

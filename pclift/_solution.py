@@ -44,9 +44,11 @@ class Solution:
         bounds the JSR from above (Theorem 1); `pclift.jsr` also proves that bound.
     """
 
-    def __init__(self, system: SwitchedSystem, graph: Graph, answer: Answer) -> None:
+    def __init__(
+        self, system: SwitchedSystem, graph: Graph, answer: Answer, problem: Problem | None = None
+    ) -> None:
         self._system, self._graph, self._answer = system, graph, answer
-        self._problem = problem_of(system, graph)
+        self._problem = problem or problem_of(system, graph)
         answer.P.flags.writeable = False
 
     @property

@@ -1,5 +1,7 @@
 """The default strategy: split by tight edges, many nodes a round, and compress as the graph grows."""
 
+from itertools import chain
+
 import numpy as np
 
 from pclift._graphs.graph import Edge, Graph, Node
@@ -13,12 +15,14 @@ from pclift._solution import TIGHT, Solution
 from pclift._solvers.problem import factor
 
 # A round splits the heaviest candidates until they carry this share of the candidates' dual weight.
-WEIGHT_SHARE = 0.99
+WEIGHT_SHARE = 0.97
 # A round at most doubles the graph, plus this many nodes, since with ties every edge can be tight.
 SMALL_GROWTH = 8
 # Most systems close within this many rounds. After them, a round grows the graph by the share below,
 # with chains of nodes if there are too few candidates.
 PLAIN_ROUNDS, CHAIN_GROWTH = 6, 0.3
+# An orbit is tried in this round, by which few systems without ties are open, and whenever that has doubled.
+ORBIT_ROUND = 10
 # The graph is compressed when it has grown by this factor and the gap has shrunk by this one. Without the
 # second condition, compression could undo the splits of a plateau for ever.
 COMPRESSION_GROWTH, COMPRESSION_PROGRESS = 1.5, 0.9
@@ -35,13 +39,10 @@ def automatic(state: State) -> Graph:
     if _is_past_precision(state):
         raise NoMove("stalled", _PRECISION)
     nodes = len(state.graph.nodes)
-    room = (
-        nodes + SMALL_GROWTH
-        if state.max_nodes is None
-        else min(nodes + SMALL_GROWTH, state.max_nodes - nodes)
-    )
-    # An orbit is tried after the plain rounds, and again whenever their number has doubled.
-    spells, rest = divmod(len(state.history) - 1, PLAIN_ROUNDS)
+    room = nodes + SMALL_GROWTH
+    if state.max_nodes is not None:
+        room = min(room, state.max_nodes - nodes)
+    spells, rest = divmod(len(state.history) - 1, ORBIT_ROUND)
     if not rest and spells.bit_count() == 1 and (graph := promising_orbit(state)) is not None:
         return graph
     if _is_time_to_compress(state, full=room <= 0):
@@ -98,7 +99,7 @@ def _heaviest(solution: Solution, candidates: Parts, room: int) -> Parts:
     # Rounding the scores keeps the order of symmetric nodes from depending on the last bits.
     for node in sorted(candidates, key=lambda node: -round(score[node], 5)):
         parts = candidates[node]
-        chosen[node] = parts if len(parts) <= room + 1 else [*parts[:room], sum(parts[room:], [])]  # noqa: RUF017
+        chosen[node] = [*parts[:room], list(chain(*parts[room:]))] if len(parts) > room else parts
         room, wanted = room - len(parts) + 1, wanted - score[node]
         if room <= 0 or wanted < 0:
             break

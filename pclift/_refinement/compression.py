@@ -9,16 +9,17 @@ from collections.abc import Container
 
 import numpy as np
 
-from pclift._arrays import Booleans, Floats, Integers
+from pclift._arrays import Booleans, Floats
 from pclift._batched import norms
 from pclift._budget import Budget
 from pclift._graphs.graph import Graph, Node
 from pclift._refinement.admissible import reads_only_allowed, transitions
+from pclift._refinement.cover import Cover
 from pclift._solution import Solution
 from pclift._solvers.problem import factor
 
 # Every triple (from, to, transition) is looked at; past this many, the graph is left as it is.
-MAX_TRIPLES = 30_000_000
+MAX_TRIPLES = 10_000_000
 # Entries of the edge maps that are formed at a time.
 CHUNK_ENTRIES = 2**19
 # An edge that is there already is kept unless another has a gain lower by this share.
@@ -46,7 +47,7 @@ class Compressor:
         if dual:
             self.rules, self.gains, self.present = self.rules[:, [1, 0, 2]], self.gains.mT, self.present.mT
         if system.automaton is not None:
-            self.stands = _Cover(self.present, self.rules, self.stands).stands
+            self.stands = Cover(self.present, self.rules, self.stands).stands
 
     def compressed(self, bound: float | None = None) -> Graph | None:
         """A graph with fewer nodes on which the same P gives γ ≤ `bound` (the ceiling), if one is found."""
@@ -54,26 +55,28 @@ class Compressor:
             return None
         bound = self.ceiling if bound is None else bound
         usable = self.gains <= bound
-        cover = _Cover(usable, self.rules, self.stands)
+        cover = Cover(usable, self.rules, self.stands)
         if not cover.complete:
             return None
         # Nodes that can stand in for few others are the first to go.
-        for node in np.argsort(usable.sum(axis=(0, 2)), kind="stable"):
+        for node in np.argsort(usable.sum(axis=(0, 2)), kind="stable").tolist():
             self.budget.check()
             cover.try_dropping(node)
-        return None if cover.stands.any(axis=0).all() else self._rewired(cover.stands, bound)
+        stands = cover.stands
+        return None if stands.any(axis=0).all() else self._rewired(stands, bound)
 
     def without_one(self, spared: Container[Node]) -> tuple[Node, Graph, float] | None:
         """The node, not among `spared`, whose loss raises γ least; the graph without it; and that γ."""
         if not (self.possible and self.stands.any(axis=1).all()):
             return None
         nodes = self.solution.graph.nodes
+        source, target, mode = self.rules.T
+        # For each transition and node that it enters: the best source, and the gain from the next best.
+        gains = np.where(self.stands[source, :, None], self.gains[mode], np.inf)
+        first, second = gains.argmin(axis=1), np.partition(gains, 1, axis=1)[:, 1]
+        entered = self.stands[target] & (first != np.arange(len(nodes)))
         cost = np.zeros(len(nodes))
-        for p, q, i in self.rules.tolist():
-            targets = np.flatnonzero(self.stands[q])
-            gains = np.where(self.stands[p, :, None], self.gains[i][:, targets], np.inf)
-            first, second = gains.argmin(axis=0), np.partition(gains, 1, axis=0)[1]
-            np.maximum.at(cost, first[first != targets], second[first != targets])
+        np.maximum.at(cost, first[entered], second[entered])
         cost[self.stands[self.stands.sum(axis=1) == 1].any(axis=0)] = np.inf
         for k in np.argsort(cost, kind="stable"):
             if cost[k] <= self.ceiling and nodes[k] not in spared:
@@ -84,60 +87,16 @@ class Compressor:
 
     def _rewired(self, stands: Booleans, bound: float) -> Graph | None:
         """Enter each kept node along the edges of least gain; None if that lets in a forbidden word."""
-        edges: set[tuple[int, int, int]] = set()
-        for p, q, i in self.rules.tolist():
-            sources, targets = np.flatnonzero(stands[p]), np.flatnonzero(stands[q])
-            block = np.ix_(sources, targets)
-            gains = np.where(self.gains[i][block] <= bound, self.gains[i][block], np.inf)
-            chosen = sources[(gains * (1 - LOYALTY * self.present[i][block])).argmin(axis=0)]
-            edges.update((a, b, i) for a, b in zip(chosen.tolist(), targets.tolist(), strict=True))
+        source, target, mode = self.rules.T
+        gains = np.where(self.gains <= bound, self.gains * (1 - LOYALTY * self.present), np.inf)
+        chosen = np.where(stands[source, :, None], gains[mode], np.inf).argmin(axis=1)
+        rule, entered = np.nonzero(stands[target])
+        edges = set(zip(chosen[rule, entered].tolist(), entered.tolist(), mode[rule].tolist(), strict=True))
         nodes = self.solution.graph.nodes
         kept = (nodes[k] for k in np.flatnonzero(stands.any(axis=0)))
         graph = self.solution.graph._with(kept, ((nodes[a], nodes[b], i + 1) for a, b, i in sorted(edges)))
         graph = graph.dual() if self.dual else graph
         return graph if reads_only_allowed(graph, self.solution.system) else None
-
-
-class _Cover:
-    """The largest relation "node b stands for state q" that is closed under reading backwards."""
-
-    def __init__(self, usable: Booleans, rules: Integers, stands: Booleans) -> None:
-        self.usable, self.rules = usable, rules
-        # For each transition and node: from how many nodes that stand for its source can it be entered?
-        self.ways = np.array([usable[i][stands[p]].sum(axis=0) for p, _, i in rules])
-        self.stands = stands
-        self.essential = np.zeros(stands.shape[1], dtype=bool)
-        self.stands, self.ways = self._without(np.zeros_like(stands))
-
-    @property
-    def complete(self) -> bool:
-        return bool(self.stands.any(axis=1).all())
-
-    def try_dropping(self, node: int) -> None:
-        lost = np.zeros_like(self.stands)
-        lost[:, node] = self.stands[:, node]
-        if lost.any():
-            stands, ways = self._without(lost)
-            if stands.any(axis=1).all():
-                self.stands, self.ways = stands, ways
-            else:
-                self.essential[node] = True
-
-    def _without(self, lost: Booleans) -> tuple[Booleans, Integers]:
-        """Remove the pairs `lost`, and all that depended on them."""
-        stands, ways = self.stands.copy(), self.ways.copy()
-        source, target, mode = self.rules.T
-        while True:
-            stands &= ~lost
-            if not stands[:, self.essential].any(axis=0).all():
-                return np.zeros_like(stands), ways
-            nodes = np.flatnonzero(lost.any(axis=0))
-            ways -= (self.usable[mode[:, None], nodes] & lost[source[:, None], nodes, None]).sum(axis=1)
-            rule, node = np.nonzero((ways == 0) & stands[target])
-            if not len(rule):
-                return stands, ways
-            lost = np.zeros_like(stands)
-            lost[target[rule], node] = True
 
 
 def _all_gains(solution: Solution, bound: float, budget: Budget) -> Floats:

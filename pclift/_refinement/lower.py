@@ -17,11 +17,11 @@ from pclift._system import SwitchedSystem
 # Walks start from at most this many nodes, the ones that hold γ up most.
 ROOTS = 16
 # The beam keeps between these numbers of walks, more for a graph that costs more to solve.
-NARROW, WIDE = 48, 1024
+NARROW, WIDE = 32, 1024
 # Entries of the products that one step of the search may hold: about 100 MB.
 BEAM_ENTRIES = 4_000_000
 # The first search looks this deep, and every round that leaves the bracket open adds to it.
-FIRST_DEPTH, DEPTH_PER_ROUND, MAX_DEPTH = 5, 6, 600
+FIRST_DEPTH, DEPTH_PER_ROUND, MAX_DEPTH = 4, 6, 600
 # Each tenfold of edges × n⁴ over this makes a solve dear enough to be worth one more round's search.
 CHEAP_SOLVE = 1000
 # An estimate that exceeds the proven rate by more than this came from a defective product.

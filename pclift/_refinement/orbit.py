@@ -24,19 +24,23 @@ from pclift._system import SwitchedSystem
 
 # An image counts as covered if it sticks out by this share of its trace; solving the graph makes up for it.
 OVERHANG = 1e-3
-# An orbit is given up at this many times the present nodes plus the spare ones, and at the most in any case,
-# since each image is compared with all before it.
-GROWTH, SPARE_NODES, MOST_NODES = 4, 32, 2000
-# The orbit's graph takes over only if it cuts the gap to this share.
+# An orbit is given up at this many times the present nodes for each round so far, plus the spare ones; and at
+# the most in any case, since each image is compared with all before it.
+GROWTH, SPARE_NODES, MOST_NODES = 0.2, 32, 2000
+# The orbit's graph takes over only if it cuts the gap to this share, and the later half of the rounds did
+# not: where splits do well, they end in the smaller graph.
 GAP_SHARE = 0.1
 
 
 def promising_orbit(state: State) -> Graph | None:
     """The graph of an orbit that is short and gives a far better bound than the present one, if any does."""
-    if not state.lower:
+    halfway = state.history[len(state.history) // 2]
+    if not state.lower or state.upper - state.lower < GAP_SHARE * (halfway.upper - state.lower):
         return None
     P = state.solution._answer.P
-    limit = min(GROWTH * len(P) + SPARE_NODES, state.max_nodes or MOST_NODES, MOST_NODES)
+    limit = min(
+        int(GROWTH * len(state.history) * len(P)) + SPARE_NODES, state.max_nodes or MOST_NODES, MOST_NODES
+    )
     wanted = state.lower + GAP_SHARE * (state.upper - state.lower)
     typical = (P / np.einsum("kii->k", P)[:, None, None]).mean(axis=0)
     unused = (name for k in count(1) if (name := f"q{k}") not in state.graph._index)

@@ -11,9 +11,10 @@ from pclift._solution import Solution
 from pclift._solvers.problem import Goal
 
 # A node is worth a try if doing without it raises γ by less than this factor before solving again.
-REACH = 2.5
-# The search ends when the failed tries reach this share of the nodes that are left.
-FAILURES = 0.5
+REACH = 2.0
+# The search ends when the failed tries reach this share of the nodes that are left. The share grows in
+# proportion above a small size, since large graphs are rare and have most to lose.
+FAILURES, SMALL = 0.3, 12
 # It takes at most as long as the run before it, or this many seconds if that is more.
 SECONDS = 3.0
 # Room for the forms to move when the graph is tried with a single node.
@@ -66,7 +67,10 @@ class _Search:
         graph = compressor.compressed(self.bound)
         if graph is not None and self._closes(graph, self.bound, 0.0):
             return True
-        while len(self.needed) < FAILURES * self.nodes and not self.solving.budget.spent:
+        while (
+            len(self.needed) < FAILURES * self.nodes * max(1, self.nodes / SMALL)
+            and not self.solving.budget.spent
+        ):
             if (trial := compressor.without_one(self.needed)) is None:
                 break
             node, graph, gamma = trial

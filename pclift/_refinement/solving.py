@@ -56,7 +56,7 @@ class Solving:
             return Answer.unsolved(piece, start)
 
         balanced = solve_by_pieces(problem, None, Goal(), leave)
-        rough = Solution(self.system, graph, balanced if P is None else Answer.unsolved(problem, P))
+        rough = Solution(self.system, graph, balanced if P is None else Answer.unsolved(problem, P), problem)
         norm = min(float(norms(problem.A).max()), max(sizes, default=math.inf))
         record = Record(0, "start", len(graph.nodes), len(graph.edges), lower.value, rough.gamma, 0.0)
         return Stage(rough, (rough,), lower, record, norm, finished=False)
@@ -69,9 +69,8 @@ class Solving:
         if self.system.automaton is None:
             # On one node every walk is closed, so even the shortest words are seen.
             graph = de_bruijn(self.system.modes, 0)
-            guide = Solution(
-                self.system, graph, Answer.unsolved(problem_of(self.system, graph), guide._answer.P[:1])
-            )
+            problem = problem_of(self.system, graph)
+            guide = Solution(self.system, graph, Answer.unsolved(problem, guide._answer.P[:1]), problem)
         lower = stage.lower.by_search(guide, 0, budget).settling_one(self.system)
         return replace(stage, lower=lower, record=replace(stage.record, lower=lower.value))
 
@@ -98,7 +97,7 @@ class Solving:
         """Solve one graph, leaving time to prove the bound."""
         problem = problem_of(self.system, graph)
         budget = self.budget.sparing(proving_seconds(problem))
-        return Solution(self.system, graph, solve_problem(problem, P, goal, self.solver, budget))
+        return Solution(self.system, graph, solve_problem(problem, P, goal, self.solver, budget), problem)
 
     def _solved(
         self, before: Stage, graph: Graph, P: Floats | None, headroom: float, record: Record

@@ -19,6 +19,8 @@ from pclift._solvers.problem import MAX_EXPONENT, Answer, Goal, Problem, factor
 SEPARATIONS = (4, 10, 17, 24, 31, 38)
 # A piece that is this far under another's γ has no tight edge, so it need not be solved any further.
 CLEARANCE = 1e-3
+# A piece that was scaled apart from others is brought back towards 1 once it is this far off.
+DRIFT = 1e30
 
 Solver = Callable[[Problem, Floats, Goal], Answer]
 
@@ -54,7 +56,7 @@ def solve_by_pieces(problem: Problem, start: Floats | None, goal: Goal, solve: S
 
 def _solve_component(problem: Problem, start: Floats | None, goal: Goal, solve: Solver) -> Answer:
     n = problem.dimension
-    pattern = problem.A[np.unique(problem.table[:, 2])].any(axis=0)
+    pattern = problem.A[np.bincount(problem.table[:, 2], minlength=len(problem.A)) > 0].any(axis=0)
     labels = np.zeros(n, dtype=np.intp) if pattern.all() else component_labels(n, np.argwhere(pattern.T))
     if not labels.any():
         return _solve_piece(problem, start, goal, solve)
@@ -75,7 +77,9 @@ def _solve_component(problem: Problem, start: Floats | None, goal: Goal, solve: 
 
 
 def _solve_piece(problem: Problem, start: Floats | None, goal: Goal, solve: Solver) -> Answer:
-    P = balanced_forms(problem) if start is None else _scaled(start, np.zeros((1, 1)))
+    P = balanced_forms(problem) if start is None else start
+    if not 1 / DRIFT < P[0, 0, 0] < DRIFT:
+        P = _scaled(P, np.zeros((1, 1)))
     gamma = problem.gamma(P)
     return solve(problem, P, goal) if 0 < gamma < np.inf else Answer.unsolved(problem, P)
 

@@ -43,6 +43,7 @@ class Hessian:
         targets = np.concatenate([self._diagonal[a], self._diagonal[b], across[self._ab], across[self._ba]])
         self._sorted = np.argsort(targets, kind="stable")
         self._targets = targets[self._sorted]
+        self._pairs = np.divmod(_basis(n)[0], n)
         self._signs = np.where(self._sorted < 2 * edges, 1.0, -1.0)
         self._ends = (np.concatenate([a, b])[:, None] * n * n + np.arange(n * n)).ravel()
 
@@ -61,7 +62,7 @@ class Hessian:
 
     def factor(self, UU: Floats, UV: Floats, VV: Floats, budget: Budget) -> Factor:
         """Build and factor H from the products UᵀU, UᵀV and VᵀV of every edge."""
-        blocks = self._blocks(np.concatenate([UU, VV, UV[self._ab], UV[self._ba].mT]), budget)
+        blocks = self._blocks(np.concatenate([UU, VV, UV.take(self._ab, 0), UV.take(self._ba, 0).mT]), budget)
         diagonal = blocks[self._diagonal, :: self._d + 1]
         # The terms of a loop cancel, so rounding errors are relative to the terms and not to their sum.
         u, v = UU.diagonal(axis1=1, axis2=2), VV.diagonal(axis1=1, axis2=2)
@@ -77,9 +78,9 @@ class Hessian:
     def _blocks(self, X: Floats, budget: Budget) -> Floats:
         """Sum the symmetric Kronecker squares of X into their blocks; shape (blocks, d²)."""
         d = self._d
-        X = X[self._sorted]
+        X = X.take(self._sorted, 0)
         signed = X * self._signs[:, None, None]
-        i, j = np.divmod(_basis(self._n)[0], self._n)
+        i, j = self._pairs
         blocks = np.zeros((self.pattern.blocks, d, d))
         count, height = max(1, CHUNK_ENTRIES // d**2), max(1, CHUNK_ENTRIES // d)
         for start, top in product(range(0, len(X), count), range(0, d, height)):

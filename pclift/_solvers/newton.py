@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pclift._arrays import Floats
-from pclift._batched import eigh, least_eigenvalue, norms
+from pclift._batched import eigh, extreme_eigenvalues, least_eigenvalue, norms
 from pclift._budget import Budget
 from pclift._solvers.hessian import Hessian
 from pclift._solvers.problem import Answer, Goal, Problem, forms
@@ -26,9 +26,9 @@ RESIDUAL_ALLOWANCE = 100
 # Once the gap is this far under the goal and the residual still is not, further steps cannot help.
 HOPELESS_GAP = 1e-3
 # The optimum is taken to lie no further under γ than this many times the gap and the residual together.
-DOUBT = 1.5
+DOUBT = 0.7
 # A step goes this share of the way to the boundary: the first far from the path, the second on it.
-CAUTIOUS, BOLD = 0.9, 0.99
+CAUTIOUS, BOLD = 0.9, 0.997
 # The gap is kept above this share of the dual residual: if it runs ahead, the steps shrink to nothing.
 GAP_PER_RESIDUAL = 0.03
 # After a step of length α the next aims at a gap of at least RECENTRING (1 − α)² times the present one.
@@ -53,7 +53,7 @@ def solve_newton(problem: Problem, start: Floats, goal: Goal, budget: Budget) ->
         path = _Path(problem, start, goal.headroom, budget)
         for _ in range(MAX_STEPS):
             gap, residual = path.measure()
-            visited.append((path.R, path.weights))
+            visited.append((path.R, path.Z))
             reached = path.gamma
             optimal = gap < goal.accuracy and residual < RESIDUAL_ALLOWANCE * goal.accuracy
             futile = (1 - DOUBT * (gap + residual)) * reached > goal.cutoff
@@ -63,9 +63,9 @@ def solve_newton(problem: Problem, start: Floats, goal: Goal, budget: Budget) ->
             path.advance(gap, residual, budget)
     tried = []
     # Rounding an ill-conditioned P to doubles can cost more than the last steps gained.
-    for R, weights in reversed(visited):
+    for R, Z in reversed(visited):
         P = forms(R)
-        tried.append(Answer(P, problem.gamma(P), weights, converged))
+        tried.append(Answer(P, problem.gamma(P), np.einsum("eii->e", Z), converged))
         if tried[-1].gamma <= reached * (1 + goal.accuracy) or (budget.spent and tried[-1].gamma < np.inf):
             break
     return min(tried, key=lambda answer: answer.gamma) if tried else Answer.unsolved(problem, start)
@@ -101,21 +101,24 @@ class _Path:
     def measure(self) -> tuple[float, float]:
         """Return the duality gap and the dual residual, and keep what `advance` needs."""
         C, GC = self.C, self.G @ self.C
-        self.products, self.Q = eigh(C.mT @ C - GC.mT @ GC)
+        # NumPy multiplies small matrices much faster when no factor is a transposed view.
+        Ct, GCt = C.mT.copy(), GC.mT.copy()
+        self.products, self.Q = eigh(Ct @ C - GCt @ GC)
         if not self.products.min() > 0:
             raise np.linalg.LinAlgError("rounding has left the feasible set")
-        Z, gap = C @ C.mT, float(self.products.sum())
-        self.weights = np.einsum("eii->e", Z)
+        Z, gap = C @ Ct, float(self.products.sum())
+        self.Z = Z
         self.z = self.hessian.gather(Z, self.zeros)
-        imbalance = self.z - self.hessian.gather(self.zeros, GC @ GC.mT)
+        imbalance = self.z - self.hessian.gather(self.zeros, GC @ GCt)
         return gap, float(np.abs(imbalance - self.gauge * (gap / len(self.identity))).sum())
 
     def advance(self, gap: float, residual: float, budget: Budget) -> None:
         """Take one predictor-corrector step."""
         system = _NewtonSystem(self, budget)
         affine = system.direction(None)
-        primal = min(system.reach(affine.dS, 1.0), -1 / least_eigenvalue(affine.dP, -1.0))
-        dual = system.reach(affine.dZ, 1.0)
+        # Along the predictor dS + dZ = −point, so one spectrum gives the reach of both.
+        low, high = extreme_eigenvalues(affine.dS * system.unit)
+        primal, dual = -1 / min(low, least_eigenvalue(affine.dP, -1.0)), 1 / max(1 + high, 1)
         hoped = np.vdot(system.point + primal * affine.dS, system.point + dual * affine.dZ) / gap
         floor = max(min(GAP_PER_RESIDUAL * residual / gap, CAUTIOUS), RECENTRING * (1 - self.last_step) ** 2)
         trust = min(primal, dual)
@@ -132,12 +135,12 @@ class _Path:
             self.last_step = min(primal, dual)
             if self.last_step > SHORT_STEP:
                 break
-        L = np.linalg.cholesky(self.identity + primal * move.dP)
+        root = np.linalg.cholesky(self.identity + primal * move.dP).mT
         shrink = float(np.sqrt(1 + primal * move.dlambda))
-        self.G = L.mT[self.b] @ self.G @ (np.linalg.inv(L).mT / shrink)[self.a]
-        self.R = L.mT @ self.R
+        self.G = root.take(self.b, 0) @ self.G @ (np.linalg.inv(root) / shrink).take(self.a, 0)
+        self.R = root @ self.R
         self.gamma *= shrink
-        C = L.mT[self.a] @ system.Ut @ np.linalg.cholesky(system.point + dual * move.dZ)
+        C = root.take(self.a, 0) @ system.Ut @ np.linalg.cholesky(system.point + dual * move.dZ)
         self.C = C / np.sqrt(np.vdot(C, C))
 
 
@@ -181,8 +184,8 @@ class _NewtonSystem:
             dlambda = ((np.vdot(aim, self.p) - 1) / 2 - np.vdot(self.u, x)) / self.curvature
             x, rest = x - dlambda * self.response, aim - self.point
         dP = path.hessian.matrices(x)
-        source = U @ dP[path.a] @ Ut
-        dS = source - V @ dP[path.b] @ Vt + dlambda * self.p
+        source = U @ dP.take(path.a, 0) @ Ut
+        dS = source - V @ dP.take(path.b, 0) @ Vt + dlambda * self.p
         return _Direction(float(dlambda), dP, dS, dlambda * source, rest - dS)
 
     def second_order(self, move: _Direction) -> Floats:

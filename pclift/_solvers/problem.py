@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -30,6 +30,8 @@ class Problem:
     A: Floats  # (M, n, n)
     table: Integers  # (E, 3): from, to and mode, all counted from 0
     nodes: int
+    # The last P that was looked at, with its maps: a start and an answer are each asked about several times.
+    _last: list[tuple[Floats, Floats, Floats]] = field(default_factory=list, init=False, compare=False)
 
     @property
     def dimension(self) -> int:
@@ -39,12 +41,17 @@ class Problem:
         """Factor P_a = R_aᵀ R_a; return R (V, n, n) and each edge's matrix R_b A_i R_a⁻¹ (E, n, n).
 
         Powers of two are taken out first, so that states in very different units cost no accuracy.
-        Raises `numpy.linalg.LinAlgError` unless every P_a is positive definite.
+        Raises `numpy.linalg.LinAlgError` unless every P_a is positive definite. P must not change later.
         """
+        for seen, R, G in self._last:
+            if seen is P:
+                return R, G
         a, b, i = self.table.T
         R, inverse, exponent = factor(P)
         A = np.ldexp(self.A[i], exponent[b][:, :, None] - exponent[a][:, None, :])
-        return np.ldexp(R, exponent[:, None, :]), R[b] @ A @ inverse[a]
+        R, G = np.ldexp(R, exponent[:, None, :]), R[b] @ A @ inverse[a]
+        self._last[:] = [(P, R, G)]
+        return R, G
 
     def gains(self, P: Floats) -> Floats:
         """For each edge, the least γ that satisfies its inequality; infinite if P is of no use."""
