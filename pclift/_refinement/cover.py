@@ -36,7 +36,7 @@ class Cover:
             self._essential |= 1 << node
 
     def _remove(self, lost: list[tuple[int, int]]) -> bool:
-        """Remove these pairs (state, node) and all that depend on them, unless a state is left without any."""
+        """Remove these pairs (state, node) and all that depend on them, unless that empties a state."""
         sets = list(self._sets)
         while lost:
             p, a = lost.pop()
