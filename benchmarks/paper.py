@@ -14,10 +14,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
 from matplotlib.figure import Figure
 
 import pclift
+from benchmarks.report import gaussian
 from pclift._arrays import Floats
 from pclift._rounding import format_lower, format_upper
 from pclift.studies import Comparison, against_de_bruijn
@@ -31,10 +31,6 @@ METHODS = {"paper": "Algorithm 1", "auto": "Default strategy"}
 DIGITS = 7
 
 Value = TypeVar("Value")
-
-
-def gaussian(seed: int, modes: int) -> Floats:
-    return np.random.default_rng(seed).standard_normal((modes, DIMENSION, DIMENSION))
 
 
 def all_done(values: Iterable[Value | pclift.PcliftError]) -> list[Value]:
@@ -51,7 +47,7 @@ def hardest_seed(modes: int, pool: int, **options: Any) -> int:
     """Of `pool` seeds, the first on which Algorithm 1 makes most lifts."""
     seeds = range(SEEDS_PER_MODE * modes, SEEDS_PER_MODE * modes + pool)
     results = all_done(
-        pclift.jsr_many([gaussian(seed, modes) for seed in seeds], strategy="paper", **options)
+        pclift.jsr_many([gaussian(DIMENSION, modes, seed) for seed in seeds], strategy="paper", **options)
     )
     return seeds[max(range(pool), key=lambda k: len(results[k].history))]
 
@@ -212,7 +208,9 @@ def main(argv: list[str] | None = None) -> None:
         with report.open("a", encoding="utf-8") as file:
             file.write(text)
 
-    comparisons = compare([gaussian(seed, MODES) for seed in range(arguments.systems)], arguments.time_limit)
+    comparisons = compare(
+        [gaussian(DIMENSION, MODES, seed) for seed in range(arguments.systems)], arguments.time_limit
+    )
     caption = f"Seeds 0 to {arguments.systems - 1} with n = {DIMENSION} and M = {MODES}"
     tell(caption, arguments.time_limit, random_table(comparisons))
     write_data(folder / "paper.csv", comparisons)
@@ -222,7 +220,7 @@ def main(argv: list[str] | None = None) -> None:
 
     limit = arguments.table_time_limit
     seeds = {M: hardest_seed(M, arguments.pool, time_limit=limit, n_jobs=arguments.jobs) for M in TABLE_MODES}
-    comparisons = compare([gaussian(seed, modes) for modes, seed in seeds.items()], limit)
+    comparisons = compare([gaussian(DIMENSION, modes, seed) for modes, seed in seeds.items()], limit)
     caption = f"Of the {arguments.pool} seeds from {SEEDS_PER_MODE} M, the one with most lifts by Algorithm 1"
     tell(caption, limit, hard_table(seeds, comparisons))
 

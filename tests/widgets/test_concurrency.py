@@ -141,7 +141,9 @@ def test_when_drawing_fails_the_result_is_still_there_and_wait_raises(closing, m
 def test_a_lift_is_drawn_before_the_next_pick_is_sought(opened, monkeypatch):
     explorer, on_show = opened(gallery.gripenberg96), []
     view = explorer._view.graph
-    monkeypatch.setattr("pclift.Refinement.next_nodes", lambda _, stop: on_show.extend(drawn(view)) or ("1.2",))
+    monkeypatch.setattr(
+        "pclift.Refinement.next_nodes", lambda _, stop: on_show.extend(drawn(view)) or ("1.2",)
+    )
     explorer.lift("1")
     explorer.wait()
     assert on_show == ["1.1", "1.2", "2"]
