@@ -243,7 +243,12 @@ class Refinement:
                 on_start(self._stage.record)
 
     def _step(self, solving: Solving) -> None:
-        self._push(moves.step(self._stage, self._state(solving.budget), self._choose, solving))
+        try:
+            self._push(moves.step(self._stage, self._state(solving.budget), self._choose, solving))
+        except NoMove:
+            if not self._stage.is_closed(self.tol):
+                self._stages[self._position] = solving.searched_deeply(self._stage)
+            raise
 
     def _state(self, budget: Budget) -> State:
         history = tuple(stage.record for stage in self._stages[: self._position + 1])

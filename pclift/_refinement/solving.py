@@ -32,6 +32,8 @@ FINEST_ACCURACY = 1e-12
 SEARCH_SHARE, SEARCH_SECONDS = 0.25, 0.1
 # Each later search comes when the number of steps has grown by this factor.
 SEARCH_SPACING = 1.35
+# A run that stalls or meets its node limit ends with the search that this many more rounds would have made.
+LAST_SEARCH_ROUNDS = 20
 # A warm start leaves room for γ² to fall by this many times the gap, and never less than the least.
 HEADROOM_PER_GAP, LEAST_HEADROOM = 2.0, 1e-4
 
@@ -73,6 +75,11 @@ class Solving:
             guide = Solution(self.system, graph, Answer.unsolved(problem, guide._answer.P[:1]), problem)
         lower = stage.lower.by_search(guide, 0, budget).settling_one(self.system)
         return replace(stage, lower=lower, record=replace(stage.record, lower=lower.value))
+
+    def searched_deeply(self, stage: Stage) -> Stage:
+        """A last look for a fast word, when the graph will get no better."""
+        lower = stage.lower.by_search(stage.witness, stage.record.step + LAST_SEARCH_ROUNDS, self.budget)
+        return replace(stage, lower=lower, record=self._timed(replace(stage.record, lower=lower.value)))
 
     def resumed(self, stage: Stage) -> Stage:
         """Finish the solve of a stage that was cut short, or not begun."""

@@ -97,6 +97,12 @@ def test_no_graph_exceeds_the_node_limit(strategy, limit, sound):
     assert result.status == ("stalled" if (strategy, limit) == ("paper", 1) else "node_limit")
 
 
+@pytest.mark.parametrize("name", ["gripenberg96", "mejstrik_C30", "long_smp_41"])
+def test_a_run_that_cannot_grow_its_graph_still_finds_a_long_best_word(name, sound):
+    result = sound(jsr(BY_NAME[name].matrices, max_nodes=2))
+    assert result.lower == pytest.approx(BY_NAME[name].jsr, rel=1e-13)
+
+
 @pytest.mark.parametrize("tol", [1e-2, 1e-10])
 def test_the_tolerance_is_met(tol, sound):
     result = sound(jsr(BY_NAME["gripenberg96"].matrices, tol=tol))

@@ -12,7 +12,7 @@ def test_the_papers_experiments_run_at_a_small_size(tmp_path, capsys, monkeypatc
     assert (tmp_path / "paper.png").read_bytes().startswith(b"\x89PNG")
     with (tmp_path / "paper.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["strategy"] == "paper"]
-    alone = [pclift.jsr(paper.gaussian(seed, 6), strategy="paper") for seed in range(5)]
+    alone = [pclift.jsr(paper.gaussian(2, 6, seed), strategy="paper") for seed in range(5)]
     assert [int(row["nodes"]) for row in rows] == [len(result.graph.nodes) for result in alone]
     smaller = sum(int(row["nodes"]) < int(row["de_bruijn_nodes"]) for row in rows)
     assert smaller and f"| Fewer nodes than the match | {smaller} |" in printed

@@ -3,7 +3,7 @@ from itertools import combinations
 import pytest
 
 import pclift
-from pclift import PcliftError, Refinement, de_bruijn, gallery
+from pclift import Certificate, PcliftError, Refinement, de_bruijn, gallery
 from pclift.widgets import GraphView
 from pclift.widgets._inspector import edge_card, node_card
 from pclift.widgets._placement import FRAME
@@ -72,9 +72,15 @@ def test_the_cards_give_origin_form_and_slack():
 
 
 def test_a_card_shows_the_noise_in_a_form_as_zero():
-    result = Refinement(six_modes()[:2] + 1j * six_modes()[2:4]).start()
-    assert abs(result.P["1"][0, 2]) < 1e-7
-    assert node_card(result, "1", "forward").count("<span>0</span>") == 4
+    def zeros_shown(entry):
+        given = Certificate(
+            [[[0.5, 1], [-0.25, 0.5]]], [("a", "a", 1)], {"a": [[1, entry], [entry, 4]]}, 1, (), 0
+        )
+        result = Refinement(given).start(time_limit=0)
+        assert result.P["a"][0, 1] == entry
+        return node_card(result, "a", "forward").count("<span>0</span>")
+
+    assert (zeros_shown(1e-9), zeros_shown(1e-3)) == (2, 0)
 
 
 def test_an_edge_bends_round_a_node_in_its_way_and_opposite_edges_part():

@@ -60,9 +60,10 @@ def test_sliding_over_ones_own_lifts_moves_no_node(opened):
 
 def test_a_wholly_new_graph_is_laid_out_described_and_replayed(opened, closing):
     explorer = opened(FINITELY_MANY_PRODUCTS)
-    for _ in range(7):
+    while explorer.result.history[-1].action != "new graph":
+        assert len(explorer.result.history) < 25
+        assert explorer.result.status == "interrupted"
         explorer.step()
-        explorer.wait()
     assert "q1" in explorer.result.graph.nodes
     assert is_laid_out_afresh(explorer, closing)
     explorer.redo()
