@@ -6,13 +6,16 @@ import pytest
 
 PAINTED = """[...root.querySelectorAll('.custom-widget canvas')].some((canvas) => canvas.width &&
     canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some((value) => value))"""
+# Cytoscape builds no layer for a moment after a change, so the panning goes on for a while.
 LAYERS_AFTER_PANNING = """(async () => {
-    for (let turn = 0; turn < 4; turn++) {
+    const layers = () => Object.values(cy.renderer().data.lyrTxrCache.layersByLevel).flat().length;
+    for (let turn = 0; turn < 15 && !layers(); turn++) {
+        await new Promise((resume) => setTimeout(resume, 100));
         const drawn = cy.promiseOn('render');
         cy.panBy({x: 1, y: 0});
         await drawn;
     }
-    return Object.values(cy.renderer().data.lyrTxrCache.layersByLevel).flat().length;
+    return layers();
 })()"""
 
 
