@@ -19,6 +19,7 @@ from flint import arb, arb_mat, ctx, fmpz, fmpz_mat
 from pclift._arrays import Floats
 from pclift._certificate.dyadic import Dyadic, exact_matrices, exact_number, shifted
 from pclift._certificate.roots import has_mirrored_roots, has_root_outside, has_root_outside_balls
+from pclift._graphs.walks import primitive
 
 # Word operations allowed for any one stage of the test: about two minutes.
 MAX_WORK = 2 * 10**11
@@ -55,7 +56,7 @@ class Rate:
     """The growth rate ρ(A_{w_k} ⋯ A_{w_1})^(1/k) of a non-empty `word` w, with modes counted from 1."""
 
     def __init__(self, A: Floats, word: Sequence[int], max_work: int = MAX_WORK) -> None:
-        word = _primitive(tuple(word))
+        word = primitive(tuple(word))  # It has the same rate.
         used = sorted(set(word))
         self._blocks = [
             _BlockRate(
@@ -175,12 +176,6 @@ def _product(word: tuple[int, ...], factors: dict[int, Any], known: dict[tuple[i
     if len(word) <= _PIECE_LETTERS and len(known) < _PIECES:
         known[word] = product
     return product
-
-
-def _primitive(word: tuple[int, ...]) -> tuple[int, ...]:
-    """The shortest word of which `word` is a power; it has the same rate."""
-    k = len(word)
-    return next(word[:d] for d in range(1, k + 1) if k % d == 0 and word[d:] == word[: k - d])
 
 
 def _multiplication(bits: int) -> int:

@@ -40,3 +40,9 @@ def labels_closed_walk(graph: Graph, word: Sequence[int]) -> bool:
         if any(walks.get(a, 0) & bit for a, bit in batch.items()):
             return True
     return False
+
+
+def primitive(word: tuple[int, ...]) -> tuple[int, ...]:
+    """The shortest word of which the non-empty `word` is a power."""
+    k = len(word)
+    return next(word[:d] for d in range(1, k + 1) if k % d == 0 and word[d:] == word[: k - d])

@@ -7,7 +7,7 @@ import numpy as np
 from pclift._arrays import Floats
 from pclift._batched import spectral_radii
 from pclift._graphs.graph import Graph, Word
-from pclift._graphs.walks import labels_closed_walk
+from pclift._graphs.walks import labels_closed_walk, primitive
 
 
 def estimate_rate(factors: Floats) -> float:
@@ -28,8 +28,8 @@ def simplest(word: Word, automaton: Graph | None) -> Word | None:
     >>> simplest((2, 1, 2, 1), None)
     (1, 2)
     """
-    period = next(k for k in range(1, len(word) + 1) if word == word[:k] * (len(word) // k))
-    root = min(word[k:period] + word[:k] for k in range(period))
+    period = primitive(word)
+    root = min(period[k:] + period[:k] for k in range(len(period)))
     if automaton is None:
         return root
     # An allowed sequence may need several periods to come back to a state.

@@ -13,13 +13,14 @@ import numpy as np
 
 from pclift._arrays import Floats
 from pclift._budget import Budget
+from pclift._graphs.families import de_bruijn
 from pclift._graphs.graph import Graph
 from pclift._refinement.admissible import transitions
 from pclift._refinement.state import State
 from pclift._solution import problem_of
 from pclift._solvers.dispatch import solve_problem
 from pclift._solvers.memory import TooLarge
-from pclift._solvers.problem import Goal, Problem
+from pclift._solvers.problem import Goal
 from pclift._system import SwitchedSystem
 
 # An image counts as covered if it sticks out by this share of its trace; solving the graph makes up for it.
@@ -65,9 +66,8 @@ def _orbit(
     if states > max_nodes:
         return []
     # Forms are compared in the basis where the first is the identity.
-    loops = np.array([(0, 0, i) for i in range(system.modes)])
     with np.errstate(all="ignore"):
-        A = Problem(system.real_matrices, loops, 1).edge_maps(start[None])[1] / rate
+        A = problem_of(system, de_bruijn(system.modes, 0)).edge_maps(start[None])[1] / rate
     entering = [rules[rules[:, 1] == q].tolist() for q in range(states)]
     forms, state = np.zeros((max_nodes, n, n)), np.full(max_nodes, -1)
     forms[:states], state[:states] = np.eye(n), range(states)
