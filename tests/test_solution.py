@@ -1,6 +1,7 @@
 """The results of the paper's Sections III and IV, on random graphs and matrices."""
 
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 import pclift
 from pclift import Graph, PcliftError, de_bruijn, solve
+from pclift._solution.solution import Solution, details
 from tests.published import BY_NAME
 
 AJPR = BY_NAME["ajpr14_ex5_4"].matrices
@@ -160,3 +162,10 @@ def test_the_repr_says_when_gamma_bounds_nothing():
     A = [[[0.5]], [[3.0]]]
     assert "not path-complete" in repr(pclift.solve(A, [("a", "a", 1)]))
     assert "path-complete" not in repr(pclift.solve(A, [("a", "a", 1), ("a", "a", 2)]))
+
+
+def test_the_critical_cycle_does_not_depend_on_the_last_digits_of_the_weights():
+    solved = details(solve(BY_NAME["gripenberg96"].matrices, Graph([(k, (k + 1) % 5, 1) for k in range(5)])))
+    noises = 1e-10 * np.random.default_rng(0).standard_normal((8, 5))
+    answers = (replace(solved.answer, weights=0.2 + noise) for noise in noises)
+    assert len({Solution(solved.template, answer).critical_cycle for answer in answers}) == 1

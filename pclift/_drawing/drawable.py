@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
+from pclift._support.ranking import heaviest_first
+
 Node = Hashable
 Edge = tuple[Node, Node, int]
 
@@ -83,7 +85,8 @@ class MarkedGraph:
         """
         if max(len(self.tight), len(self.tight_nodes)) <= limit:
             return self.tight
-        ranked = sorted((e for e in self.edges if e in self.tight), key=lambda e: -self.weights.get(e, 0.0))
+        tight = [edge for edge in self.edges if edge in self.tight]
+        ranked = [tight[k] for k in heaviest_first([self.weights.get(edge, 0.0) for edge in tight])]
         touching = defaultdict(list)
         for rank, (a, b, _) in enumerate(ranked):
             touching[a].append(rank)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pclift._graphs.components import component_labels
 from pclift._support.arrays import Floats, Integers
+from pclift._support.ranking import heaviest_first
 
 # Shortest cycles are sought through this many of the heaviest edges.
 HEAVY_EDGES = 6
@@ -20,7 +21,7 @@ def heavy_cycles(nodes: int, arcs: Integers, weights: Floats) -> Iterator[list[i
     """
     labels = component_labels(nodes, arcs)
     inner = np.flatnonzero(labels[arcs[:, 0]] == labels[arcs[:, 1]])
-    inner = inner[np.argsort(-weights[inner], kind="stable")].tolist()
+    inner = inner[heaviest_first(weights[inner])].tolist()
     source, target = arcs[:, 0].tolist(), arcs[:, 1].tolist()
     leaving: dict[int, list[int]] = {}
     for edge in inner:

@@ -1,6 +1,6 @@
 """The three lifts as a refinement applies them, and the functions that a new graph inherits."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from pclift._errors import PcliftError
@@ -8,6 +8,7 @@ from pclift._graphs.graph import Edge, Graph, Node, node_positions
 from pclift._graphs.lifts import backward_lift, forward_lift, split_nodes
 from pclift._solution.solution import Solution, details
 from pclift._support.arrays import Floats
+from pclift._support.ranking import heaviest_first
 
 KINDS = ("forward", "backward", "tight")
 Lift = str | Callable[[Graph, Node], Graph]
@@ -37,9 +38,9 @@ def lift_nodes(solution: Solution, nodes: Iterable[Node], lift: Lift) -> Graph:
     return graph
 
 
-def tight_parts(solution: Solution, edges: Iterable[Edge], tight: set[Edge]) -> list[list[Edge]]:
+def tight_parts(solution: Solution, edges: Sequence[Edge], tight: set[Edge]) -> list[list[Edge]]:
     """One group per tight edge, heaviest first; the slack edges join the lightest."""
-    edges = sorted(edges, key=lambda edge: -solution.weights.get(edge, 0.0))
+    edges = [edges[k] for k in heaviest_first([solution.weights.get(edge, 0.0) for edge in edges])]
     parts = [[edge] for edge in edges if edge in tight] or [[]]
     parts[-1] += [edge for edge in edges if edge not in tight]
     return parts

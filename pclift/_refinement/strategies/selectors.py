@@ -10,6 +10,7 @@ from pclift._refinement.lifting import Lift, checked_lift, lift_nodes
 from pclift._refinement.state import State, Strategy
 from pclift._solution.solution import Solution
 from pclift._solution.tight_subgraph import candidate_edges
+from pclift._support.ranking import heaviest_first
 
 SELECTORS = ("most_tight", "heaviest", "all")
 
@@ -65,4 +66,5 @@ def select_nodes(selector: str, solution: Solution, lift: Lift) -> list[Node]:
         return list(tight)
     if selector == "most_tight":
         return [max(tight, key=lambda node: len(tight[node]))]
-    return [max(tight, key=lambda node: sum(sorted(solution.weights[edge] for edge in tight[node])[:-1]))]
+    freed = [sum(sorted(solution.weights[edge] for edge in edges)[:-1]) for edges in tight.values()]
+    return [list(tight)[heaviest_first(freed)[0]]]

@@ -21,6 +21,7 @@ from pclift._solution.solution import Solution, details
 from pclift._solvers.base import Answer
 from pclift._solvers.problem import factor
 from pclift._support.deadline import Deadline
+from pclift._support.ranking import heaviest_first
 
 # The aligned forms get this factor over the least c that is known to do. Each restart doubles the factor.
 SCALE_SAFETY, MAX_RESTARTS = 1.2, 8
@@ -40,7 +41,7 @@ class Unfolding:
         self.solution, self.aim, self.deadline = solution, aim, deadline
         solved = details(solution)
         table, nodes = solved.template.table, len(solved.functions)
-        self.order = np.argsort(-np.bincount(table[:, 1], solved.answer.weights, nodes), kind="stable")
+        self.order = heaviest_first(np.bincount(table[:, 1], solved.answer.weights, nodes))
         R, inverse, exponent = factor(solved.functions)
         k = self.order[0]
         A = R[k] @ np.ldexp(solution.system.real_matrices, exponent[k, :, None] - exponent[k]) @ inverse[k]
