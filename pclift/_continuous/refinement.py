@@ -5,7 +5,6 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 from pclift._continuous.goal import Goal, scale_of
 from pclift._continuous.moves import Moves
@@ -14,7 +13,7 @@ from pclift._continuous.result import ContinuousResult, stages_of, verdict_of
 from pclift._continuous.stage import Stage
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Node
-from pclift._refinement.moves import checked_strategy
+from pclift._refinement.driver import Driver
 from pclift._refinement.record import OPEN, STOPPED, TIMED_OUT, Ending, NoMove, Record
 from pclift._refinement.refinement import Refinement
 from pclift._refinement.results.result import Result
@@ -25,22 +24,19 @@ from pclift._support.blas import single_threaded
 from pclift._support.deadline import Deadline
 from pclift._support.memory import TooLarge
 from pclift._support.validation import (
-    checked_max_nodes,
     checked_seconds,
-    checked_tol,
-    checked_until,
-    whole_number,
 )
 from pclift._system.continuous import ContinuousSystem
 
 DECIDED = Ending("decided", "The bracket leaves out 0, which is all that was asked for.")
 
 
-class ContinuousRefinement:
+class ContinuousRefinement(Driver[Stage, ContinuousResult]):
     """The moves of `Refinement` for a `ContinuousSystem`, or for a result to go on from.
 
     The graph is that of a discrete system with some step. `lift` and `compress` keep the step; `step` and
-    `run` shorten it when it has become the limit, and then begin again from a small graph.
+    `run` shorten it when it has become the limit, and then begin again from a small graph. `tol` is a
+    share of the largest eigenvalue modulus, and a `strategy` sees the discrete system.
 
     Examples
     --------
@@ -63,64 +59,16 @@ class ContinuousRefinement:
         solver: str = "auto",
         until: str = "closed",
     ) -> None:
+        super().__init__(tol, max_nodes, strategy, until)
         self._system = system if isinstance(system, ContinuousSystem) else system.system
-        self._stages = [] if isinstance(system, ContinuousSystem) else list(stages_of(system))
-        self._position, self._ending = max(len(self._stages) - 1, 0), OPEN
-        self._goal = Goal(scale_of(self._system.real_matrices), checked_tol(tol), checked_until(until))
-        self.max_nodes, self.strategy = max_nodes, strategy
+        self._resume(() if isinstance(system, ContinuousSystem) else stages_of(system))
+        self._scale = scale_of(self._system.real_matrices)
         self._solver = solver_for(self._system.real_matrices.shape[1], checked_solver(solver))
 
     @property
     def system(self) -> ContinuousSystem:
         """The system under study."""
         return self._system
-
-    @property
-    def tol(self) -> float:
-        """The width of a closed bracket, as a share of the largest eigenvalue modulus. It can be set."""
-        return self._goal.tol
-
-    @tol.setter
-    def tol(self, tol: float) -> None:
-        self._goal = replace(self._goal, tol=checked_tol(tol))
-
-    @property
-    def until(self) -> str:
-        """Where `run` ends: "closed" or "verdict". It can be set."""
-        return self._goal.until
-
-    @until.setter
-    def until(self, until: str) -> None:
-        self._goal = replace(self._goal, until=checked_until(until))
-
-    @property
-    def max_nodes(self) -> int | None:
-        """The most nodes that `step` and `run` may give the graph. It can be set."""
-        return self._max_nodes
-
-    @max_nodes.setter
-    def max_nodes(self, max_nodes: int | None) -> None:
-        self._max_nodes = checked_max_nodes(max_nodes)
-
-    @property
-    def strategy(self) -> str | Strategy:
-        """What chooses the moves of `step` and `run`; it sees the discrete system. It can be set."""
-        return self._strategy
-
-    @strategy.setter
-    def strategy(self, strategy: str | Strategy) -> None:
-        checked_strategy(strategy)
-        self._strategy = strategy
-
-    @property
-    def position(self) -> int:
-        """The index of the present record in the history."""
-        return self._position
-
-    @property
-    def length(self) -> int:
-        """The number of records, those that `redo` can bring back included."""
-        return len(self._stages)
 
     @property
     def result(self) -> ContinuousResult:
@@ -215,26 +163,9 @@ class ContinuousRefinement:
             return ()
         return moves.engine(self._stage).next_nodes(stop=stop)
 
-    def goto(self, index: int) -> ContinuousResult:
-        """Go to a record of the history. The later ones are kept until a new move is made."""
-        if not self._stages:
-            self.start()
-        if whole_number("index", index, 0) >= self.length:
-            raise PcliftError(f"the history has no record {index}: the last is {self.length - 1}")
-        self._position, self._ending = int(index), OPEN
-        return self.result
-
-    def undo(self) -> ContinuousResult:
-        """Go one record back, if there is one."""
-        return self.goto(max(self._position - 1, 0))
-
-    def redo(self) -> ContinuousResult:
-        """Go one record forward, if there is one."""
-        return self.goto(max(min(self._position + 1, self.length - 1), 0))
-
     @property
-    def _stage(self) -> Stage:
-        return self._stages[self._position]
+    def _goal(self) -> Goal:
+        return Goal(self._scale, self.tol, self.until)
 
     def _moves(self, deadline: Deadline, eager: bool = False) -> Moves:
         return Moves(self._system, self._goal, self.max_nodes, self.strategy, self._solver, deadline, eager)
@@ -304,10 +235,9 @@ class ContinuousRefinement:
     def _take(self, stage: Stage) -> bool:
         """Put `stage` at the place that its record has, and say whether that is a new one."""
         if is_new := stage.record.step > self._position:
-            self._stages[self._position + 1 :], self._position = [stage], self._position + 1
+            self._push(stage)
         self._stages[self._position] = stage
         return is_new
 
     def __repr__(self) -> str:
-        where = f"record {self._position} of {self.length}" if self._stages else "new"
-        return f"<Refinement in continuous time: {where}>"
+        return f"<Refinement in continuous time: {self._place}>"

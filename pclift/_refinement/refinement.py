@@ -8,11 +8,13 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Node
-from pclift._refinement import moves
+from pclift._refinement import default_moves, moves
+from pclift._refinement.driver import Driver
 from pclift._refinement.lifting import checked_lift, split_between
 from pclift._refinement.pacing import MIN_GROWTH, RESERVE, affordable_growth
 from pclift._refinement.record import DECIDED, OPEN, STOPPED, TIMED_OUT, Ending, NoMove, Record
@@ -21,21 +23,18 @@ from pclift._refinement.stage import Stage
 from pclift._refinement.stage_solver import StageSolver
 from pclift._refinement.start import Start
 from pclift._refinement.state import State, Strategy
+from pclift._refinement.strategies.default import propose_default
 from pclift._solution.solution import Solution
 from pclift._solvers.table import checked_solver
 from pclift._support.blas import single_threaded
 from pclift._support.deadline import Deadline, OutOfTime
 from pclift._support.validation import (
-    checked_max_nodes,
     checked_seconds,
-    checked_tol,
-    checked_until,
-    whole_number,
 )
 from pclift._system import SwitchedSystem
 
 
-class Refinement:
+class Refinement(Driver[Stage, Result]):
     """A refinement that is driven one move at a time, with undo and redo.
 
     The arguments are those of `pclift.jsr`. They are checked at once; nothing is solved before the first
@@ -70,12 +69,11 @@ class Refinement:
         template: str = "auto",
         until: str = "closed",
     ) -> None:
-        self._result: Result | None = None
-        self.tol, self.max_nodes, self.strategy, self.until = tol, max_nodes, strategy, until
+        super().__init__(tol, max_nodes, strategy, until)
         self._solver = checked_solver(solver)
         self._start = Start.of(matrices, graph, automaton, self.max_nodes, template)
-        self._stages: list[Stage] = list(self._start.stages)
-        self._position = max(len(self._stages) - 1, 0)
+        self._resume(self._start.stages)
+        self._kept: tuple[tuple[Stage, float, Ending], Result] | None = None
         cut_short = self._stages and matrices.status not in ("converged", DECIDED.status)
         self._ending = Ending(matrices.status, matrices.reason) if cut_short else OPEN
 
@@ -85,60 +83,14 @@ class Refinement:
         return self._start.system
 
     @property
-    def tol(self) -> float:
-        """The relative width at which the bracket counts as closed. It can be set."""
-        return self._tol
-
-    @tol.setter
-    def tol(self, tol: float) -> None:
-        self._tol, self._result = checked_tol(tol), None
-
-    @property
-    def until(self) -> str:
-        """When `step` and `run` are done: at a "closed" bracket, or at the "verdict". It can be set."""
-        return self._until
-
-    @until.setter
-    def until(self, until: str) -> None:
-        self._until, self._result = checked_until(until), None
-
-    @property
-    def max_nodes(self) -> int | None:
-        """The most nodes that `step` and `run` may give the graph. It can be set."""
-        return self._max_nodes
-
-    @max_nodes.setter
-    def max_nodes(self, max_nodes: int | None) -> None:
-        self._max_nodes = checked_max_nodes(max_nodes)
-
-    @property
-    def strategy(self) -> str | Strategy:
-        """What chooses the moves of `step` and `run`. It can be set."""
-        return self._strategy
-
-    @strategy.setter
-    def strategy(self, strategy: str | Strategy) -> None:
-        self._choose, self._strategy = moves.checked_strategy(strategy), strategy
-
-    @property
-    def position(self) -> int:
-        """The index of the present record in the history."""
-        return self._position
-
-    @property
-    def length(self) -> int:
-        """The number of records, those that `redo` can bring back included."""
-        return len(self._stages)
-
-    @property
     def result(self) -> Result:
         """The present result."""
         if not self._stages:
             return self.start()
-        if self._result is None:
-            ending = DECIDED if self._has_verdict else self._ending
-            self._result = result_at(self._stages[: self._position + 1], self.tol, ending)
-        return self._result
+        basis = self._stage, self.tol, DECIDED if self._has_verdict else self._ending
+        if self._kept is None or self._kept[0] != basis:
+            self._kept = basis, result_at(self._stages[: self._position + 1], *basis[1:])
+        return self._kept[1]
 
     @property
     def solution(self) -> Solution:
@@ -200,30 +152,9 @@ class Refinement:
         with suppress(NoMove, OutOfTime), single_threaded():
             solver = self._stage_solver(Deadline(stop=stop))
             if not solver.is_done(self._stage):
-                graph = moves.propose(self._state(), self._choose, solver)
+                graph = moves.propose(self._state(), self._choose or partial(propose_default, solver=solver))
                 return split_between(self._stage.solution.graph, graph)
         return ()
-
-    def goto(self, index: int) -> Result:
-        """Go to a record of the history. The later ones are kept until a new move is made."""
-        if not self._stages:
-            self.start()
-        if whole_number("index", index, 0) >= self.length:
-            raise PcliftError(f"the history has no record {index}: the last is {self.length - 1}")
-        self._position, self._ending, self._result = int(index), OPEN, None
-        return self.result
-
-    def undo(self) -> Result:
-        """Go one record back, if there is one."""
-        return self.goto(max(self._position - 1, 0))
-
-    def redo(self) -> Result:
-        """Go one record forward, if there is one."""
-        return self.goto(max(min(self._position + 1, self.length - 1), 0))
-
-    @property
-    def _stage(self) -> Stage:
-        return self._stages[self._position]
 
     @property
     def _has_verdict(self) -> bool:
@@ -251,7 +182,6 @@ class Refinement:
             if not self._stages:
                 self._stages.append(self._start.first_stage())
             self._ending = ending if completed else STOPPED if deadline.stopped else TIMED_OUT
-            self._result = None
             try:
                 return self.result
             except KeyboardInterrupt:
@@ -266,7 +196,7 @@ class Refinement:
             self._stages[0] = solver.first_search(self._stages[0])
         if not (self._stage.finished or self._has_verdict):
             try:
-                self._stages[self._position], self._result = solver.finish(self._stage), None
+                self._stages[self._position] = solver.finish(self._stage)
             except PcliftError:
                 if fresh:
                     self._stages.clear()
@@ -286,7 +216,7 @@ class Refinement:
                 solver.growth = affordable_growth(rounds, solver.deadline.remaining)
         solver.deadline, solver.growth = whole, MIN_GROWTH
         whole.check()
-        if (stage := moves.narrow(self._stage, solver, self.max_nodes)) is None:
+        if (stage := default_moves.narrow(self._stage, solver, self.max_nodes)) is None:
             self._finish_solve(solver, None)
             return
         self._push(stage)
@@ -296,7 +226,10 @@ class Refinement:
 
     def _step(self, solver: StageSolver) -> None:
         try:
-            self._push(moves.step(self._stage, self._state(), self._choose, solver))
+            if self._choose is None:
+                self._push(default_moves.step(self._stage, self._state(), solver))
+            else:
+                self._push(moves.step(self._stage, self._state(), self._choose, solver))
         except NoMove:
             if not solver.is_done(self._stage):
                 self._stages[self._position] = solver.last_search(self._stage)
@@ -309,12 +242,5 @@ class Refinement:
         history = tuple(stage.record for stage in self._stages[: self._position + 1])
         return State(self._stage.solution, history, self.tol, self.max_nodes)
 
-    def _push(self, stage: Stage | None) -> None:
-        if stage is not None:
-            self._stages[self._position + 1 :] = [stage]
-            self._position, self._ending, self._result = self._position + 1, OPEN, None
-
     def __repr__(self) -> str:
-        return (
-            f"<Refinement: record {self._position} of {self.length}>" if self._stages else "<Refinement: new>"
-        )
+        return f"<Refinement: {self._place}>"

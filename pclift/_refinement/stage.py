@@ -14,7 +14,7 @@ from pclift._templates.base import Template
 ROUNDING = 1e-12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stage:
     solution: Solution
     leaders: tuple[Solution, ...]  # each solution that was the best in its turn

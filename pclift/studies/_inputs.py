@@ -9,10 +9,10 @@ import numpy as np
 from pclift._certificate.certificate import Certificate
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph
-from pclift._refinement.moves import checked_strategy
 from pclift._refinement.results.result import Result
 from pclift._refinement.start import Start
 from pclift._refinement.state import Strategy
+from pclift._refinement.strategies.table import checked_strategy
 from pclift._solvers.table import checked_solver
 from pclift._support.validation import checked_max_nodes, checked_seconds, checked_tol, checked_until
 from pclift._system import SwitchedSystem, as_system

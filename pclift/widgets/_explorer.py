@@ -14,7 +14,7 @@ from pclift._encoding import fits_output
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph, Node
 from pclift._refinement.lifting import KINDS
-from pclift._refinement.moves import checked_strategy
+from pclift._refinement.strategies.table import checked_strategy
 from pclift._support.validation import checked_seconds, checked_tol
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import ContinuousSystem

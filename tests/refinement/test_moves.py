@@ -7,7 +7,7 @@ import pytest
 
 import pclift
 from pclift import Graph, Refinement, de_bruijn, jsr, solve
-from pclift._refinement import moves
+from pclift._refinement import default_moves
 from pclift._refinement.compression.compressor import Compressor
 from pclift._refinement.compression.cover import Cover
 from pclift._refinement.lifting import inherited_functions, tight_parts
@@ -85,7 +85,7 @@ def test_the_graph_grows_larger_without_compression_on_the_way(monkeypatch):
 @pytest.mark.parametrize("seed", [4, 36])
 def test_the_certificate_is_larger_without_final_compression(seed, monkeypatch):
     nodes = len(jsr(gaussian(seed)).graph.nodes)
-    monkeypatch.setattr(moves, "compress_closed", lambda stage, solver: None)
+    monkeypatch.setattr(default_moves, "compress_closed", lambda stage, solver: None)
     assert len(jsr(gaussian(seed)).graph.nodes) > nodes
 
 

@@ -11,7 +11,7 @@ from pclift import de_bruijn, growth_rate, jsr
 from pclift._graphs.graph import edge_table
 from pclift._support.batched import may_exceed
 from pclift._support.deadline import UNLIMITED
-from pclift._templates.quadratic import word_search
+from pclift._words import long_words
 from pclift._words.ascent import ascend
 from pclift._words.beam_search import search_walks
 from pclift._words.runs import RunSearch
@@ -67,7 +67,7 @@ def test_a_run_that_cannot_grow_misses_the_word_without_each_search(A, search, m
         return jsr(A, max_nodes=1, solver="gradient", time_limit=None).lower
 
     found = lower()
-    monkeypatch.setattr(word_search, search, (lambda *arguments: []) if search == "ascend" else 0)
+    monkeypatch.setattr(long_words, search, (lambda *arguments: []) if search == "ascend" else 0)
     assert lower() < found
 
 

@@ -27,7 +27,7 @@ from pclift._templates.copositive.growth import Growth, Witness
 from pclift._templates.copositive.problem import Operators, Problem, exponent_range
 from pclift._templates.copositive.solver import Iteration
 from pclift._templates.copositive.word_search import SMALL_DIMENSION, scaled_maps, search_words
-from pclift._templates.quadratic.word_search import search_long_words
+from pclift._words.long_words import search_long_words
 from pclift._words.words import canonical_word, estimate_rate
 
 # A million entries this large still have a finite sum.

@@ -21,7 +21,8 @@ from pclift._support.memory import TooLarge
 from pclift._system import SwitchedSystem
 from pclift._templates.base import Template
 from pclift._templates.quadratic.gains import all_gains
-from pclift._templates.quadratic.word_search import search_long_words, search_words
+from pclift._templates.quadratic.word_search import search_words
+from pclift._words.long_words import search_long_words
 from pclift._words.words import estimate_rate
 
 # Sums of larger entries could exceed the largest double.
