@@ -13,13 +13,15 @@ from pclift._graphs.graph import Graph, Node, derived_graph, edge_table
 from pclift._refinement.compression.cover import Cover
 from pclift._solution.graph_checks import reads_only_allowed, transitions
 from pclift._solution.solution import Solution, details
-from pclift._support.arrays import Booleans, Floats
+from pclift._support.arrays import Booleans, Floats, Integers
 from pclift._support.deadline import Deadline
 
 # Every triple (from, to, transition) is looked at; past this many, the graph is left as it is.
 MAX_TRIPLES = 10_000_000
 # An edge that is there already is kept unless another has a gain lower by this share.
 REWIRING_MARGIN = 1e-7
+# A solve that ends at the tolerance leaves dual weights of about this size where they should be 0.
+LEAST_LOAD = 1e-5
 
 
 def gains_seconds(solution: Solution) -> float:
@@ -70,36 +72,45 @@ class Compressor:
         stands = cover.stands
         return None if stands.any(axis=0).all() else self._rewire(stands, bound)
 
-    def without_some(self, count: int, kept: Container[Node]) -> tuple[list[Node], Graph, float] | None:
-        """Up to `count` nodes, none among `kept`, whose loss raises γ least; the graph left; that γ."""
+    def without_some(
+        self, count: int, kept: Container[Node], load: Floats
+    ) -> tuple[list[Node], Graph, float] | None:
+        """Up to `count` nodes, none among `kept`, that would be missed least; the graph left; its γ.
+
+        `load` is the dual weight at each node. Another node can take over the edges of one that is dropped
+        if their functions are alike, or if either has little load and so is free to change.
+        """
         if not (self.possible and self.stands.any(axis=1).all()):
             return None
-        nodes, stands = self.solution.graph.nodes, self.stands.copy()
+        nodes, stands, load = self.solution.graph.nodes, self.stands.copy(), load.copy()
         dropped, graph, gamma = list[Node](), None, 0.0
         while len(dropped) < count:
-            cost = self._costs(stands)
-            for k in np.argsort(cost, kind="stable"):
+            old, new, entered, gain = self._stand_ins(stands)
+            clash = np.minimum.reduce(load[np.array([old, new, entered])]) + LEAST_LOAD
+            cost, risk = np.zeros((2, len(nodes)))
+            np.maximum.at(cost, old, gain)
+            np.maximum.at(risk, old, clash * (gain - self.solution.gamma))
+            cost[stands[stands.sum(axis=1) == 1].any(axis=0) | (self.stands & ~stands).any(axis=0)] = np.inf
+            for k in np.argsort(risk, kind="stable"):
                 if cost[k] <= self.ceiling and nodes[k] not in kept:
                     smaller = self._rewire(stands & (np.arange(len(nodes)) != k), self.ceiling)
                     if smaller is not None:
                         dropped.append(nodes[k])
                         stands[:, k], graph, gamma = False, smaller, max(gamma, float(cost[k]))
+                        np.maximum.at(load, new[old == k], np.minimum(load[k], load[entered[old == k]]))
                         break
             else:
                 break
         return None if graph is None else (dropped, graph, gamma)
 
-    def _costs(self, stands: Booleans) -> Floats:
-        """For each node, the largest gain among the edges that would replace those that leave it."""
+    def _stand_ins(self, stands: Booleans) -> tuple[Integers, Integers, Integers, Floats]:
+        """For each needed edge but loops: its best source, the next best, its target, and the second gain."""
         source, target, mode = self.rules.T
-        # For each transition and node that it enters: the best source, and the gain from the next best.
         gains = np.where(stands[source, :, None], self.gains[mode], np.inf)
-        first, second = gains.argmin(axis=1), np.partition(gains, 1, axis=1)[:, 1]
-        entered = stands[target] & (first != np.arange(stands.shape[1]))
-        cost = np.zeros(stands.shape[1])
-        np.maximum.at(cost, first[entered], second[entered])
-        cost[stands[stands.sum(axis=1) == 1].any(axis=0) | (self.stands & ~stands).any(axis=0)] = np.inf
-        return cost
+        best = np.argpartition(gains, 1, axis=1)
+        rule, entered = np.nonzero(stands[target] & (best[:, 0] != np.arange(stands.shape[1])))
+        old, new = best[rule, 0, entered], best[rule, 1, entered]
+        return old, new, entered, gains[rule, new, entered]
 
     def _rewire(self, stands: Booleans, bound: float) -> Graph | None:
         """Enter each kept node along the edges of least gain; None if that lets in a forbidden word."""

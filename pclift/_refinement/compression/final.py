@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
-from pclift._graphs.graph import Graph, Node, derived_graph, edge_table
+import numpy as np
+
+from pclift._graphs.graph import Graph, Node, derived_graph, edge_table, node_positions
 from pclift._refinement.compression.compressor import Compressor
 from pclift._refinement.lifting import inherited_functions
 from pclift._refinement.stage import Stage
 from pclift._refinement.stage_solver import EARLY_STOP, StageSolver, warm_headroom
 from pclift._solution.solution import Solution, details
 from pclift._solvers.base import Goal
+from pclift._support.arrays import Floats
 
 # A node is worth a try if doing without it raises γ by less than this factor before solver again.
 MAX_TRIAL_RISE = 2.0
@@ -66,6 +69,14 @@ class _Search:
     def _largest_batch(self, wanted: int) -> int:
         return max(1, min(wanted, self.nodes // NODES_PER_DROP))
 
+    def _loads(self) -> Floats:
+        """The dual weight at each node, from the last graph that needed a solve."""
+        solved = next((s for s in self.found[:0:-1] if details(s).answer.cost), self.found[0])
+        loads = np.bincount(
+            edge_table(solved.graph)[:, 0], details(solved).answer.weights, len(solved.graph.nodes)
+        )
+        return loads[[node_positions(solved.graph)[node] for node in self.found[-1].graph.nodes]]
+
     def _single_node(self) -> Graph:
         solution = self.found[-1]
         node = solution.graph.nodes[edge_table(solution.graph)[details(solution).answer.weights.argmax(), 0]]
@@ -85,10 +96,10 @@ class _Search:
             and len(self.needed) < FAILURE_SHARE * self.nodes * max(1, self.nodes / SMALL_GRAPH)
             and not self.solver.deadline.spent
         ):
-            if (trial := compressor.without_some(self.batch, self.needed)) is None:
+            if (trial := compressor.without_some(self.batch, self.needed, self._loads())) is None:
                 break
             dropped, graph, gamma = trial
-            if self._closes(graph, self.target, gamma / (self.bound or 1) - 1):
+            if self._closes(graph, self.bound, gamma / (self.bound or 1) - 1):
                 self.batch = self._largest_batch(2 * self.batch)
                 return True
             self.needed.update(dropped if len(dropped) == 1 else ())
