@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pclift._refinement.record import Record
 
 # This share of the time is kept back for a last unfolding.
-RESERVE = 0.1
+RESERVE = 0.2
 # A round takes up to this factor longer than its number of edges alone would say.
 SLOWDOWN = 1.1
 # A round that grows the graph by less than this factor is not worth its time.

@@ -21,7 +21,7 @@ COLD_HEADROOM = 0.5
 TIGHT = 1e-6
 # A rough solve may lose these shares of the gap to the lower bound and of its square root, whichever is less:
 # at a wide gap, accuracy is cheaper than more nodes. Any other solve may lose the last share of that.
-GAP_SHARE, ROOT_SHARE, FINE_SHARE = 0.4, 0.025, 0.3
+GAP_SHARE, ROOT_SHARE, FINE_SHARE = 0.8, 0.04, 0.2
 
 
 @dataclass(frozen=True)

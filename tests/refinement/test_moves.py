@@ -1,6 +1,7 @@
 """Each move of the default strategy by itself, and a case that needs it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,10 +12,13 @@ from pclift._refinement import default_moves
 from pclift._refinement.compression.compressor import Compressor
 from pclift._refinement.compression.cover import Cover
 from pclift._refinement.lifting import inherited_functions, tight_parts
+from pclift._refinement.stage_solver import StageSolver
+from pclift._refinement.state import State
 from pclift._refinement.strategies import default
 from pclift._refinement.strategies.unrolling import split_and_unroll
-from pclift._solution.solution import details
+from pclift._solution.solution import Solution, details
 from pclift._solution.tight_subgraph import candidate_edges
+from pclift._solvers.base import Answer
 from pclift._support.deadline import UNLIMITED
 from tests.published import BY_NAME
 
@@ -87,6 +91,26 @@ def test_the_certificate_is_larger_without_final_compression(seed, monkeypatch):
     nodes = len(jsr(gaussian(seed)).graph.nodes)
     monkeypatch.setattr(default_moves, "compress_closed", lambda stage, solver: None)
     assert len(jsr(gaussian(seed)).graph.nodes) > nodes
+
+
+def test_a_node_with_no_dual_weight_is_tried_before_one_with_a_nearer_stand_in():
+    solution = jsr(CHAIN).solution
+    compressor, count = Compressor(solution, math.inf, UNLIMITED), len(solution.graph.nodes)
+    least = compressor.without_some(1, (), np.ones(count))[2]
+    assert any(compressor.without_some(1, (), load)[2] > least for load in 1 - np.eye(count))
+
+
+def test_a_rough_solve_with_no_candidate_does_not_end_the_run():
+    result = Refinement(gaussian(4)).start()
+    solved = details(result.solution)
+    rough = replace(
+        Answer.unsolved(solved.template, solved.functions * np.arange(1, 7)[:, None, None]), tight_slack=1e-4
+    )
+    history = (replace(result.history[0], lower=rough.gamma * (1 - 1e-5), upper=rough.gamma),)
+    state = State(Solution(solved.template, rough), history, 1e-6, None)
+    assert not state.solution.candidates
+    graph = default.propose_default(state, StageSolver(solved.template, "auto", 1e-6, False, UNLIMITED))
+    assert len(graph.nodes) > len(state.graph.nodes)
 
 
 def test_a_tied_set_stays_open_without_its_orbit(monkeypatch):

@@ -89,16 +89,16 @@ def test_awkward_systems_stay_sound_when_unfolding_is_tried_at_once(kind, monkey
 
 
 def test_the_default_strategy_closes_by_unfolding_what_the_gradient_solver_cannot(monkeypatch, sound):
-    def after_four_steps():
-        refinement = Refinement(pair(20, 3), solver="gradient")
-        return [refinement.step() for _ in range(4)][-1]
+    def after_six_steps():
+        refinement = Refinement(np.random.default_rng(3006).standard_normal((2, 20, 20)), solver="gradient")
+        return [refinement.step() for _ in range(6)][-1]
 
-    result = sound(after_four_steps())
+    result = sound(after_six_steps())
     assert result.status == "converged"
     assert "unfolding" in [record.action for record in result.history]
     assert set(result.P) == set(result.graph.nodes)
     monkeypatch.setattr(policy, "MIN_COST", math.inf)
-    assert after_four_steps().status != "converged"
+    assert after_six_steps().status != "converged"
 
 
 def test_a_run_out_of_time_ends_by_unfolding_and_goes_on_from_the_graph_before(monkeypatch, sound):

@@ -99,3 +99,13 @@ def test_a_stop_inside_a_solve_keeps_what_was_gained(monkeypatch):
 def test_lifts_lower_the_bound_after_an_inexact_solve(strategy):
     result = pclift.jsr(pair(10), solver="gradient", strategy=strategy, max_nodes=5, time_limit=None)
     assert result.upper - result.lower < 0.8 * (result.history[0].upper - result.lower)
+
+
+def test_a_run_stays_far_from_the_optimum_without_low_restarts(monkeypatch):
+    def gap():
+        return pclift.jsr(pair(8, 9), solver="gradient", max_nodes=20, tol=1e-5, time_limit=None).gap
+
+    assert gap() <= 1e-5
+    monkeypatch.setattr(descent, "RESTART_LEVEL", descent.LAST_LEVEL)
+    monkeypatch.setattr(descent, "VALLEY_LEVEL", descent.LAST_LEVEL)
+    assert gap() > 1e-5

@@ -15,6 +15,7 @@ from pclift._refinement.strategies.orbit import promising_orbit
 from pclift._refinement.strategies.unrolling import split_and_unroll
 from pclift._solution.solution import Solution, details
 from pclift._solution.tight_subgraph import candidates_among, tight_rows
+from pclift._solvers.base import TIGHT
 
 # A round splits the heaviest candidates until they carry this share of the candidates' dual weight.
 WEIGHT_SHARE = 0.97
@@ -90,14 +91,16 @@ def _is_time_to_compress(state: State, full: bool) -> bool:
 def _tight_splits(state: State) -> Parts:
     """The split by tight edges of each node that has two. After an inexact solve, nearly tight will do."""
     solution, graph = state.solution, state.graph
-    gap, slack = 1 - state.lower / solution.gamma, details(solution).answer.tight_slack
+    slack = details(solution).answer.tight_slack
+    # A rough solve can be far from the optimum, so that its lack of candidates says nothing.
+    widest = 1 - state.lower / solution.gamma if slack <= TIGHT else 1
     while True:
         tight = [graph.edges[k] for k in tight_rows(details(solution).gains, solution.gamma, slack)]
         if candidates := candidates_among(graph, tight):
             return {
                 v: tight_parts(solution, graph.out_edges(v), set(edges)) for v, edges in candidates.items()
             }
-        if slack > gap:
+        if slack > widest:
             raise NoMove("stalled", f"No node has two tight edges, so no lift can help. {_PRECISION}")
         slack *= 10
 

@@ -1,4 +1,4 @@
-"""When the default strategy unfolds, and how far. The limit is always the time that the proof will take."""
+"""When the default strategy unfolds, and how far. The limit is always the estimate for the proof."""
 
 import math
 
@@ -16,16 +16,17 @@ MIN_COST = 0.15
 LOW_DIMENSION, LOW_DIMENSION_FACTOR = 10, 15
 # After that, an unfolding is tried whenever the cost has grown by this factor.
 TRY_SPACING = 1.4
-# The estimate for an unfolded graph's proof may be this share of the run so far. The proof itself takes less.
-PROOF_SHARE = 0.35
+# The estimate for an unfolded graph's proof may be this share of the run so far. It takes a fifth of
+# that estimate, since few of its edges are tight, and the tree takes about the rest.
+PROOF_SHARE = 0.5
 # Seconds that a node costs as a Python object, and the most nodes that this allows.
 NODE_SECONDS, MAX_NODES = 5e-5, 30_000
 # An unfolding may use this share of the tolerance. Half of that, or this much if it is less, goes to margins.
 TOLERANCE_SHARE, MARGIN = 0.8, 1e-5
 # The best word gets aligned forms if the aim is nearer to its rate than this share of the way to γ.
 NEAR = 0.25
-# A last unfolding spends these shares of the time left on its tree, and on its proof.
-TREE_TIME, PROOF_TIME = 0.45, 0.4
+# A last unfolding may spend this share of the time left on its tree, and the estimate may be this share.
+TREE_TIME, PROOF_TIME = 0.45, 0.8
 # It is kept if it leaves no more than this share of the gap.
 MAX_GAP_LEFT = 0.95
 

@@ -32,7 +32,12 @@ ARMIJO, MAX_TRIES = 1e-4, 6
 # The edge maps are worked out afresh in double precision, and the curvature estimated, after this many steps.
 REFRESH_STEPS = 10
 # A level ends after the most steps, or when the last few together lowered f by less than this over p.
-MAX_STEPS, RECENT_STEPS, LEAST_FALL = 60, 4, 0.04
+MAX_STEPS, RECENT_STEPS, LEAST_FALL = 120, 4, 0.04
+# Along a valley the descent slows down like 1/√p. So no solve starts above the first of these levels, and
+# above the second the least fall shrinks at that rate.
+RESTART_LEVEL, VALLEY_LEVEL = 6, 7
+# The minimum moves like 1/p, so a level first tries this share of the way that the one before it went.
+EXTRAPOLATION = 0.5
 # A solve outside a refinement has no later round to make up for its error, and goes on to this smaller fall.
 FINE_FALL = 0.015
 # After a level, γ is estimated from this many of the heaviest edges.
@@ -47,13 +52,17 @@ def solve_gradient(problem: Problem, start: Floats, goal: Goal, deadline: Deadli
     """Improve on the forms `start` (V, n, n)."""
     descent, converged, before = _Descent(problem, start), False, math.inf
     reached = _level(goal.start_slack * ERROR_PER_POWER / TIGHT_PER_POWER)
-    level = max(FIRST_LEVEL, min(reached, _level(goal.allowed_error(descent.gamma))) - 1)
+    wanted = _level(goal.allowed_error(descent.gamma))
+    level = min(RESTART_LEVEL, reached - 1, wanted - 1)
+    # If the gap shrinks a lot within a rough solve, an unfolding is quicker than levels in double precision.
+    ceiling = max(SINGLE_PRECISION_LEVEL, wanted) if goal.rough else LAST_LEVEL
+    level, least_fall = max(FIRST_LEVEL, level), LEAST_FALL if goal.lower else FINE_FALL
     with deadline.winding_down(), suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         while not converged:
-            descent.minimise(level, LEAST_FALL if goal.lower else FINE_FALL, deadline)
+            descent.minimise(level, least_fall / 2 ** (max(0, level - VALLEY_LEVEL) / 2), deadline)
             gamma, error = descent.gamma, goal.allowed_error(descent.gamma)
             settled = not error or (before / gamma - 1 <= error and gamma <= descent.scale)
-            last = min(_level(error) + EXTRA_LEVELS * (not settled), LAST_LEVEL)
+            last = min(_level(error) + EXTRA_LEVELS * (not settled), ceiling)
             futile = gamma * (1 - 4 * ERROR_PER_POWER / 2**level) > goal.cutoff
             converged = level >= last or futile or (gamma <= goal.target and descent.meets(goal.target))
             before, level = gamma, level + (not converged)
@@ -67,13 +76,13 @@ def useful_threads(problem: Problem) -> int:
 
 def least_bytes(problem: Problem) -> int:
     """Counted in arrays of single precision."""
-    return 4 * (14 * len(problem.table) + (2 * PAIRS + 24) * problem.nodes) * problem.dimension**2
+    return 4 * (14 * len(problem.table) + (2 * PAIRS + 27) * problem.nodes) * problem.dimension**2
 
 
 def estimate_seconds(problem: Problem, error: float) -> float:
-    """Roughly how long a solve to a relative `error` takes. Fitted to benchmarks/growth.py."""
+    """Roughly how long a solve to a relative `error` takes; benchmarks/growth.py shows how near."""
     n, level = problem.dimension, _level(error)
-    product = 2e-7 + 1e-9 * n**2 + 5e-11 * n**3
+    product = 4e-8 + 1.4e-9 * n**2 + 5e-11 * n**3
     return 25 * (level - 1) * (4e-4 + product * (len(problem.table) * (level + 8) + 20 * problem.nodes))
 
 
@@ -93,6 +102,7 @@ class _Descent:
         self.gamma = self.scale = problem.gamma(start)
         self.exact, self.weights = G / self.scale, np.full(len(G), 1 / len(G))
         self.T: Floats | None = None
+        self.ways: list[Floats] = []  # the sum of the steps at each of the last two levels
 
     def frames(self) -> Floats:
         return self.R if self.T is None else self.T @ self.R
@@ -104,6 +114,9 @@ class _Descent:
 
     def minimise(self, level: int, least_fall: float, deadline: Deadline) -> None:
         power, model, falls = 2**level + 1, QuasiNewton(), list[float]()
+        # The first level began at the start and not at a minimum, so its way says nothing of the next.
+        guess = EXTRAPOLATION * self.ways[-1] if len(self.ways) > 1 else None
+        self.ways = [*self.ways[-1:], np.zeros(self.R.shape, np.float32)]
         for step in range(MAX_STEPS):
             deadline.check()
             if step % REFRESH_STEPS == 0:
@@ -112,10 +125,14 @@ class _Descent:
             self.weights = value.weights
             if len(falls) >= RECENT_STEPS and sum(falls[-RECENT_STEPS:]) * power < least_fall:
                 break
-            found = self._line_search(G, value, model.direction(value.gradient), level)
+            found = (
+                None if step or guess is None else self._line_search(G, value, guess.astype(G.dtype), level)
+            )
+            found = found or self._line_search(G, value, model.direction(value.gradient), level)
             if found is None:
                 break
             X, G, following = found
+            self.ways[-1] += X
             model.remember(X, following.gradient - value.gradient)
             falls.append(value.f - following.f)
             value = following

@@ -7,12 +7,13 @@ Mathematical Programming 45, 1989.
 from collections import deque
 
 import numpy as np
+from scipy.linalg import get_blas_funcs
 
 from pclift._support.arrays import Floats
 from pclift._support.parallel import in_chunks
 
 # The steps that are remembered. They are kept as they are while the frames move.
-PAIRS = 8
+PAIRS = 12
 # A node's load is raised by these shares of its own mean eigenvalue and of the mean over all nodes, so that
 # directions which bear no load take no wild steps.
 OWN_DAMPING, COMMON_DAMPING = 0.05, 0.015
@@ -47,10 +48,10 @@ class QuasiNewton:
         q, alphas = -gradient, []
         for s, y, curvature in reversed(self._pairs):
             alphas.append(float(np.vdot(s, q)) / curvature)
-            q -= alphas[-1] * y
+            q = _plus(q, -alphas[-1], y)
         r = self._start_direction(q)
         for (s, y, curvature), alpha in zip(self._pairs, reversed(alphas), strict=True):
-            r += (alpha - float(np.vdot(y, r)) / curvature) * s
+            r = _plus(r, alpha - float(np.vdot(y, r)) / curvature, s)
         return (r + r.mT) / 2
 
     def _start_direction(self, q: Floats) -> Floats:
@@ -66,3 +67,8 @@ class QuasiNewton:
 
         in_chunks(work, *q.shape[:2])
         return r * (self._pairs[-1][2] / float(energies.sum())) if self._pairs else r
+
+
+def _plus(total: Floats, factor: float, term: Floats) -> Floats:
+    """total + factor × term, in one pass over the memory. It may overwrite `total`."""
+    return get_blas_funcs("axpy", [total])(term.ravel(), total.ravel(), a=factor).reshape(total.shape)
