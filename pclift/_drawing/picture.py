@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pclift._drawing.drawable import Edge, MarkedGraph, Node
+from pclift._drawing.drawable import LEAST_WEIGHT, Edge, MarkedGraph, Node
 from pclift._drawing.labels import NODE_SIZE, Label, node_label, node_width, shortened
 from pclift._drawing.routing import route
 
@@ -23,6 +23,8 @@ HAZY_EDGES = 150
 CROWDED_NODES = 80
 # More tight edges than this cannot be read one by one.
 READABLE_EDGES = 100
+# Where the critical cycle carries the whole bound, other tight edges are added only up to this number.
+RING_EDGES = 25
 # Up to this many edges the slack ones are labelled too.
 LABELLED_EDGES = 24
 # Past this many edges, curves, arrowheads and labels are too slow to draw and too small to see.
@@ -108,7 +110,8 @@ class Picture:
 
 def tight_part(graph: MarkedGraph) -> MarkedGraph:
     """The tight edges that can be read; of many nodes, only their ends."""
-    edges = graph.main_tight_edges(READABLE_EDGES)
+    rest = 1 - sum(graph.weights.get(edge, 0.0) for edge in graph.cycle)
+    edges = graph.main_tight_edges(RING_EDGES if rest < LEAST_WEIGHT else READABLE_EDGES)
     return graph.part(edges, graph.nodes if len(graph.nodes) <= CROWDED_NODES else ())
 
 

@@ -11,6 +11,7 @@ from pclift._refinement.stage_solver import StageSolver
 from pclift._refinement.state import State
 from pclift._refinement.strategies.default import propose_default
 from pclift._refinement.unfolding.policy import is_unfolding_due, unfold_to_narrow, unfold_to_target
+from pclift._refinement.unfolding.unfold import with_tight_cycle
 from pclift._solution.graph_checks import checked_path_complete
 from pclift._solution.solution import Solution
 
@@ -19,6 +20,8 @@ def step(stage: Stage, state: State, solver: StageSolver) -> Stage:
     """One move; raises `NoMove` when there is none."""
     if _is_compression_due(stage, solver) and (solution := compress_closed(stage, solver)) is not None:
         checked_path_complete(solution.graph, solution.system, "the compressed graph")
+        if stage.folded is not None:
+            solution = with_tight_cycle(solution, stage.lower.word)
         return solver.adopt(stage, solution, Action.FINAL_COMPRESSION)
     moves.check_can_step(stage, solver)
     if (folded := stage.folded) is not None:
@@ -41,6 +44,8 @@ def narrow(stage: Stage, solver: StageSolver, max_nodes: int | None) -> Stage | 
 
 def _adopt_unfolding(stage: Stage, solution: Solution, solver: StageSolver) -> Stage:
     checked_path_complete(solution.graph, solution.system, "the unfolded graph")
+    if solution.gamma <= stage.closing_bound(solver.tol):
+        solution = with_tight_cycle(solution, stage.lower.word)
     return solver.adopt_unfolding(stage, solution)
 
 

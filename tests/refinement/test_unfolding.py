@@ -97,6 +97,7 @@ def test_the_default_strategy_closes_by_unfolding_what_the_gradient_solver_canno
     assert result.status == "converged"
     assert "unfolding" in [record.action for record in result.history]
     assert set(result.P) == set(result.graph.nodes)
+    assert result.solution.cycle_bound == pytest.approx(result.lower, rel=1e-12)
     monkeypatch.setattr(policy, "MIN_COST", math.inf)
     assert after_six_steps().status != "converged"
 

@@ -67,10 +67,10 @@ class AlignedCycle:
         return self._needed <= self.scale
 
 
-def closed_walk(base: Base, word: Word, order: Integers) -> Integers | None:
+def closed_walk(table: Integers, gains: Floats, word: Word, order: Integers) -> Integers | None:
     """The edges of a closed walk that reads a power of `word`, found backwards from early in `order`."""
-    source, target, mode = base.table.T
-    by_gain = np.argsort(base.gains, kind="stable")
+    source, target, mode = table.T
+    by_gain = np.argsort(gains, kind="stable")
     labelled = {i: by_gain[mode[by_gain] == i - 1] for i in set(word)}
     # The nodes at which the word can end after any number of periods, and for each letter the ways in.
     reached, before = np.ones(len(order), dtype=bool), -1

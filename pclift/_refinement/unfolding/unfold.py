@@ -9,6 +9,7 @@ Reference: G. Gripenberg, Computing the joint spectral radius, Linear Algebra Ap
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from pclift._graphs.graph import Node, Word
 from pclift._refinement.unfolding.alignment import AlignedCycle, closed_walk
 from pclift._refinement.unfolding.tree import Base, Tree
 from pclift._solution.solution import Solution, details
-from pclift._solvers.base import Answer
+from pclift._solvers.base import TIGHT, Answer
 from pclift._solvers.problem import factor
 from pclift._support.deadline import Deadline
 from pclift._support.ranking import heaviest_first
@@ -56,7 +57,7 @@ class Unfolding:
         """
         if len(self.order) + NODES_PER_EDGE * (self.base.gains > 1).sum() > max_nodes:
             return None
-        rows = closed_walk(self.base, word, self.order) if word else None
+        rows = closed_walk(self.base.table, self.base.gains, word, self.order) if word else None
         if rows is not None and len(self.order) + len(rows) > max_nodes:
             return None
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
@@ -113,3 +114,18 @@ class Unfolding:
         edges = dict.fromkeys((nodes[a], nodes[b], i + 1) for a, b, i in table)
         template = details(self.solution).template.on(copier.graph(nodes, edges))
         return Solution(template, Answer.unsolved(template, P / 2 + P.mT / 2))
+
+
+def with_tight_cycle(solution: Solution, word: Word) -> Solution:
+    """The same functions, with the weight on a cycle that reads `word`, whose edges all count as tight.
+
+    No solve has evened out the gains of an unfolded graph, so one edge may have all the slack of its cycle.
+    """
+    solved = details(solution)
+    table, gains = solved.template.table, solved.gains
+    rows = closed_walk(table, gains, word, np.arange(len(solved.functions))) if word else None
+    if rows is None:
+        return solution
+    weights = np.bincount(rows, minlength=len(table)) / len(rows)
+    slack = 1 - gains[rows].min() / solution.gamma + TIGHT
+    return Solution(solved.template, replace(solved.answer, weights=weights, tight_slack=float(slack)))
