@@ -1,4 +1,4 @@
-"""Make images/explorer.gif and images/explorer.png by clicking on the real explorer in JupyterLab.
+"""Make the pictures of the explorer in images/, by clicking on the real one in JupyterLab.
 
 Run it from the repository's root. It needs Chromium, as the browser tests do:
 
@@ -16,6 +16,16 @@ from tests.browser.panel import Panel
 IMAGES = Path(__file__).parent / "images"
 # Gripenberg's pair, scaled so that the first bracket contains 1.
 CELL = "import pclift\npclift.explore(1.51 * pclift.gallery.gripenberg96.matrices)"
+# The loop of tutorial 4.
+FAMILY = """
+import pclift
+from scipy.signal import lti
+plant = lti([[0, 1], [9.81, 0]], [[0], [1]], [1, 0], 0).to_discrete(0.05)
+misses = pclift.max_consecutive_misses(2)
+def loop(angle=30.0, speed=8.0):
+    return pclift.models.deadline_misses(plant, (angle, speed), actuator="hold", misses=misses)
+pclift.explore(loop, parameters={"angle": (6.0, 46.0), "speed": (1.0, 11.0)})
+"""
 # The still picture is taken after this many clicks.
 STILL_AFTER = 7
 MAX_BYTES = 600_000
@@ -87,8 +97,11 @@ def save_gif(frames: list[tuple[Image.Image, int]], path: Path) -> None:
 
 
 def main() -> None:
-    """Write both files."""
+    """Write the three files."""
     with running_lab() as lab:
+        family = Panel(lab.open([FAMILY]).run_all()).settled().says("Click to open", "aside")
+        family.chart("data[0].z.length > 20 && data[0].z.flat().every((kind) => kind !== null)")
+        screenshot(family).save(IMAGES / "map.png", optimize=True)
         frames = record(Panel(lab.open([CELL]).run_all()))
     path = IMAGES / "explorer.gif"
     save_gif(frames, path)

@@ -26,7 +26,4 @@ def why_lift_cannot_help(result: Result, node: Node, kind: str) -> str | None:
         return f"it has no tight {side} edge, so it does not hold the bound up"
     if len(edges) == 1:
         return f"it has only one tight {side} edge, and a lift helps only by separating two"
-    return (
-        f"its tight {side} edges all join it to the same node, so one copy keeps them all"
-        "; the lift by tight edges separates the outgoing ones"
-    )
+    return f"its tight {side} edges all join it to the same node. Try Step, or another lift in Options"

@@ -54,6 +54,39 @@ def test_a_node_can_be_lifted_from_the_keyboard(show):
     assert panel.settled(3).labels() == ["1.1", "1.2", "2"]
 
 
+def test_after_a_click_the_notebook_still_has_the_keyboard(show):
+    panel = show("e = explore()\ne").settled(2).click("2").settled(3)
+    assert panel.cy("root.contains(document.activeElement)")
+    assert not panel.root.locator(".pclift-keys").is_visible()
+    panel.page.keyboard.press("b")
+    panel.page.wait_for_function("jupyterapp.shell.currentWidget.model.cells.length === 2")
+
+
+def test_a_lift_into_one_copy_adds_no_step_to_the_history(show):
+    panel = show("e = explore(graph=pclift.de_bruijn(2, 0))\ne").settled(1)
+    panel.click("*").says("would have one copy").settled(1)
+    assert panel.root.locator("button").filter(has_text="Undo").is_disabled()
+
+
+def test_a_decided_result_opens_and_run_closes_its_bracket(show):
+    panel = show(
+        "e = explore(pclift.jsr(gallery.ajpr14_ex5_4, until='verdict', progress=False))\ne"
+    ).settled()
+    panel.says("Unstable", "verdict").says("gap", "gap").press("Run").says("closed", "gap")
+
+
+def test_a_large_sparse_system_can_be_clicked(show):
+    cell = """
+        from scipy.sparse import random_array
+        modes = [random_array((10_000, 10_000), density=5e-4, rng=seed) for seed in (0, 1)]
+        e = explore(modes, template="copositive")
+        e"""
+    panel = show(cell).settled(2)
+    upper = panel.bracket[1]
+    assert panel.click("1").settled(3).bracket[1] < upper
+    panel.chart("data[0].x.length === 2")
+
+
 def test_the_result_follows_entries_pastes_and_uploads_and_mistakes_lose_nothing(show):
     panel = show("e = explore()\ne").settled(2).tab("System")
     before, entry = panel.bracket, panel.root.get_by_label("A1, row 1, column 1")

@@ -117,7 +117,7 @@ def test_a_lift_into_one_copy_adds_no_step_and_says_why(opened):
     explorer = opened(graph=de_bruijn(2, 0))
     click(explorer, "*")
     assert (explorer.result.graph.nodes, len(explorer.result.history)) == (("*",), 1)
-    assert "one copy keeps them all" in explorer.message
+    assert "would have one copy: its tight outgoing edges all join it to the same node" in explorer.message
 
 
 def test_a_click_where_the_lift_is_undefined_is_explained(opened):

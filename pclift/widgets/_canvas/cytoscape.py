@@ -12,8 +12,8 @@ are not used, because:
 
 Instead the whole picture is one JSON value, `scene`, and the script brings the Cytoscape instance into
 line with it in one batch. The script also deals with clicks that miss once the canvas has moved on the
-page, with cropping when its width changes, with the wheel, which would trap the page's scrolling, and
-with caches that slow the redrawing of small graphs.
+page, with cropping when its width changes, with the wheel, which would trap the page's scrolling, with
+the focus, and with caches that slow the redrawing of small graphs.
 """
 
 from collections.abc import Callable

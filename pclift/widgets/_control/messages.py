@@ -66,7 +66,7 @@ def describe_missing_node(result: AnyResult, node: Node) -> str:
 def describe_single_copy(result: AnyResult, drawn: Result, node: Node, kind: str) -> str:
     """For a lift that would give the same graph."""
     reason = _why_not(result, drawn, node, kind)
-    done = f"Nothing was lifted, since node {_name(result, node)} would have only one copy"
+    done = f"Node {_name(result, node)} would have one copy"
     return f"{done}: {reason}." if reason else f"{done}."
 
 

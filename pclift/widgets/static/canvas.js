@@ -196,8 +196,12 @@ function attach(model, el, host, cy, signal) {
       });
       overdue = false;
     }
+    awaitRest();
+  }
+
+  function awaitRest() {
     clearTimeout(rest);
-    if (worked) rest = setTimeout(() => model.send({ event: "idle" }), REST);
+    if (worked) rest = setTimeout(() => ((rest = 0), model.send({ event: "idle" })), REST);
   }
 
   function zoomBy(factor) {
@@ -223,7 +227,7 @@ function attach(model, el, host, cy, signal) {
       model.send({ event: "pick", id: chosen.id() });
       point((chosen = null));
     } else if (event.key === "Escape") {
-      host.blur();
+      HTMLElement.prototype.blur.call(host);
     } else {
       return;
     }
@@ -243,7 +247,9 @@ function attach(model, el, host, cy, signal) {
   host.tabIndex = 0;
   host.setAttribute("role", "application");
   host.setAttribute("aria-label", "Graph. Arrow keys choose a node, and Enter lifts it.");
-  host.dataset.lmSuppressShortcuts = "true";
+  // Cytoscape drops the focus at every press. The notebook would lose its keys, and restyle itself to get them back.
+  host.blur = () => {};
+  host.addEventListener("pointerdown", () => host.focus({ preventScroll: true, focusVisible: false }), { signal });
   host.addEventListener("keydown", press, { signal });
   host.addEventListener("blur", () => chosen && point((chosen = null)), { signal });
   host.addEventListener("mouseleave", () => point(null), { signal });
@@ -251,7 +257,7 @@ function attach(model, el, host, cy, signal) {
   for (const type of ["pointermove", "pointerdown"]) host.parentNode.addEventListener(type, locate, early);
   // A notebook that is only run keeps its first picture, and so saves the same outputs every time.
   for (const type of ["pointerdown", "keydown"]) {
-    el.closest(".pclift-explorer")?.addEventListener(type, () => (worked = true), early);
+    el.closest(".pclift-explorer")?.addEventListener(type, () => ((worked = true), rest && awaitRest()), early);
   }
   host.parentNode.addEventListener("wheel", (e) => e.ctrlKey || e.metaKey || e.stopPropagation(), early);
 
