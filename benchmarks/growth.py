@@ -26,11 +26,12 @@ def peak_gigabytes() -> float:
     )
 
 
-def measure(solver: str, n: int, modes: int, order: int) -> tuple[float, float, bool]:
+def measure(solver: str, n: int, modes: int, order: int) -> tuple[float, float, float, str]:
     A, graph = gaussian(n, modes, 0), pclift.de_bruijn(modes, order, dual=True)
     before = peak_gigabytes()
     solution, seconds = timed(pclift.solve, A, graph, solver=solver)
-    return seconds, peak_gigabytes() - before, details(solution).answer.converged
+    answer = details(solution).answer
+    return seconds, answer.cost, peak_gigabytes() - before, "yes" if answer.converged else "NO"
 
 
 def main() -> None:
@@ -39,11 +40,11 @@ def main() -> None:
     shapes = [
         (solver, n, 3, order) for solver in ORDERS for n, orders in ORDERS[solver].items() for order in orders
     ]
-    header("solver", "n", "nodes", "edges", "time (s)", "memory (GB)", "solved")
+    header("solver", "n", "nodes", "edges", "time (s)", "estimate (s)", "memory (GB)", "solved")
     for solver, n, modes, order in [("newton", 2, 6, 5)] if parser.parse_args().extreme else shapes:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            seconds, memory, solved = pool.submit(measure, solver, n, modes, order).result()
-        row(solver, n, modes**order, modes ** (order + 1), seconds, memory, "yes" if solved else "NO")
+            figures = pool.submit(measure, solver, n, modes, order).result()
+        row(solver, n, modes**order, modes ** (order + 1), *figures)
 
 
 if __name__ == "__main__":

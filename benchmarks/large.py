@@ -11,8 +11,8 @@ from benchmarks import hard_cases
 from benchmarks.report import gaussian, header, row, timed
 from pclift._solution.solution import details
 
-# The dimension, the number of Gaussian pairs, and the seconds for each.
-FAMILIES = [(20, 20, 10), (30, 6, 30), (50, 3, 30), (100, 2, 30), (200, 2, 30)]
+# The dimension, the number of Gaussian pairs for "auto" and for any other solver, and the seconds for each.
+FAMILIES = [(20, 20, 20, 10), (30, 6, 6, 30), (50, 5, 2, 30), (100, 4, 1, 30), (200, 4, 1, 30)]
 # No constant of the solvers or the strategy was chosen on these seeds.
 FIRST_SEED = 2000
 HARD_SECONDS = 30
@@ -31,11 +31,11 @@ def proving_seconds(result: pclift.Result) -> float:
     return timed(solved.template.prove_upper, solved.answer)[1]
 
 
-def gaussian_pairs(solvers: Iterable[str], dimensions: list[int], most: int) -> None:
+def gaussian_pairs(solvers: Iterable[str], dimensions: list[int]) -> None:
     header("n", "limit (s)", "solver", "closed", "widest gap", "median time (s)", "most nodes", "proof")
-    for n, count, seconds in (family for family in FAMILIES if family[0] in dimensions):
+    for n, count, fewer, seconds in (family for family in FAMILIES if family[0] in dimensions):
         for solver in solvers:
-            seeds = range(FIRST_SEED, FIRST_SEED + (count if solver == "auto" else min(count, most)))
+            seeds = range(FIRST_SEED, FIRST_SEED + (count if solver == "auto" else fewer))
             runs = [
                 each for seed in seeds if (each := run(gaussian(n, 2, seed) / np.sqrt(n), solver, seconds))
             ]
@@ -81,11 +81,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=["gaussian", "hard", "solve"])
     parser.add_argument("--solvers", nargs="+", default=["auto", "newton"])
-    parser.add_argument("--dimensions", nargs="+", type=int, default=[n for n, _, _ in FAMILIES])
-    parser.add_argument("--most", type=int, default=20, help="the most pairs for each solver but auto")
+    parser.add_argument("--dimensions", nargs="+", type=int, default=[family[0] for family in FAMILIES])
     options = parser.parse_args()
     if options.table == "gaussian":
-        gaussian_pairs(options.solvers, options.dimensions, options.most)
+        gaussian_pairs(options.solvers, options.dimensions)
     else:
         (hard if options.table == "hard" else one_solve)(options.solvers)
 
