@@ -173,3 +173,10 @@ def test_options_settle_variables_decimal_commas_and_axis_order():
 def test_a_script_may_define_an_automaton():
     system = parse("M = {0.5, 2}; automaton = [1 1 1; 1 2 2; 2 1 1];")
     assert system.automaton.edges == ((1, 1, 1), (1, 2, 2), (2, 1, 1))
+
+
+@pytest.mark.parametrize(
+    "text", ["Let A <- [√√16 0; 0 1] and B <- [0 1; 1 0]", "A <- [2 0; 0 1] B <- [0 1; 1 0]"]
+)
+def test_arrows_in_prose_and_nested_roots(text):
+    assert parse(text).matrices.tolist() == [[[2, 0], [0, 1]], [[0, 1], [1, 0]]]

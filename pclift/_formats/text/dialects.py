@@ -6,7 +6,8 @@ from typing import Any
 _COMMENT = re.compile(r"(?:#|%(?!\*%)(?<!%\*%)).*")
 SUFFIXES = {".m": "matlab", ".jl": "julia", ".py": "python", ".r": "r"}
 _MARKS = {
-    "r": r"^ *[\w.]+ *<-|%\*%|\b(?:matrix|array|[rc]bind|diag|structure)\(\s*(?:data *= *)?c\(|^library\(",
+    "r": r"^ *[\w.]+ *<-(?! *\[)|%\*%|^library\("
+    r"|\b(?:matrix|array|[rc]bind|diag|structure)\(\s*(?:data *= *)?c\(",
     "python": r"\b(?:j?np|numpy|scipy|torch|plt)\.|\b(?:array|tensor)\((?!c\()|\.(?:reshape|append)\("
     r"|^ *(?:import (?:[a-z]|.* as )|from \S+ import |def \w+\(|(?:for .* in|while|if) .*: *$)",
     "julia": r"^ *(?:using [A-Z]|const \S+ =|@\w)|\w!\(|\b(?:println|include|\w*switchedsystem)\(|Float64",
@@ -29,6 +30,7 @@ _RESPELLINGS: dict[str, dict[str, Any]] = {
         r"\b(Sqrt|Exp|Log|Sin|Cos|Tan)\[([^][]*+)\]": lambda match: f"{match[1].lower()}({match[2]})",
         r"(?<=[0-9.])\*\^(?=-?[0-9])": "e",
     },
+    "": {r"<-(?= *\[)": "="},
     "julia": {rf"{_START}push!\((\w+), *": r"\1\2[end+1] = ("},
     "r": {r"(?<=[A-Za-z])\.(?=[0-9])": "_", r"\.Dim =": "dim =", r"""["'`](\w+)["'`] *<-""": r"\1 <-"},
     "python": {

@@ -42,6 +42,8 @@ _REBINDS = re.compile(
     r"\+ \+|^- -|- -$|^(?:import|from|with|except) .* as |^from (?!numpy|scipy|sympy|c?math|fractions|copy)"
 )
 _DECLARES = re.compile(r"del|rm|clear(?:vars)?|syms|variables?|catch")
+# In MATLAB these words assign nothing.
+_ALSO_DECLARES = {("r", "fix"), ("r", "data"), ("python", "case")}
 _IN_PLACE = re.compile(
     r".*(?:!|fill_diagonal|copyto|shuffle)|n(?:um)?py?\.(?:put\w*|place|\w+\.at)"
     r"|(?!np\.).*\.(?:fill|sort|partition|resize|put|append|extend|insert|update|pop|remove|reverse|\w+_)"
@@ -82,7 +84,7 @@ def changes(tokens: Tokens, language: str, known: Container[str]) -> Iterator[tu
                 for name, is_part in _targets(level, k, language):
                     yield name, is_part or token.kind == "update" or text[0] == "@"
                     everything |= "->" in words and (is_part or token.kind == "update")
-            elif word == "do" or (_DECLARES.fullmatch(word) and word not in known and not k):
+            elif word == "do" or (not k and word not in known and _declares(word, language)):
                 yield from ((name, False) for name in names_in(level[k + 1 :]) if name != "all")
             elif token.kind == "name":
                 everything |= bool(_IN_PLACE.fullmatch(word)) and not REPORT.fullmatch(word)
@@ -103,6 +105,10 @@ def exposed(tokens: Tokens, functions: Container[str]) -> Iterator[str]:
             # NumPy writes its result into the argument that follows the inputs.
             outputs = split(inner, ",")[getattr(function, "nin", 2) - ("." in bare(name)) :]
             yield from (n for part in outputs if kind_at(part, 1) != "=" for n in shared(part))
+
+
+def _declares(word: str, language: str) -> bool:
+    return bool(_DECLARES.fullmatch(word)) or (language, word) in _ALSO_DECLARES
 
 
 def _is_analysis(name: str) -> bool:

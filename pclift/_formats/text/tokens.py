@@ -54,7 +54,7 @@ _SIGNS = str.maketrans("×·⋅∗⁄∕’′", "****//''")
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")
 # After a digit a fraction is half of a mixed number, which is left to be refused.
 _FRACTION = re.compile("(?<![0-9])(?<![0-9] )[¼-¾⅐-⅞]")
-_ROOT = re.compile(r"(?:(?<=([^\W\d]))|)√([0-9.]+|\w+|(?=\())")
+_ROOT = re.compile(r"(?:(?<=([^\W\d]))|)(√{1,9}(?=[\w.])|√)([0-9.]+|\w+|(?=\())")
 _STYLED = re.compile("[₀-₉\U0001d400-\U0001d7ff]")
 
 
@@ -141,6 +141,9 @@ def _plain(text: str) -> str:
     def normal(match: re.Match[str]) -> str:
         return unicodedata.normalize("NFKC", match[0]).replace("−", "-")
 
+    def root(match: re.Match[str]) -> str:
+        letter, signs, number = match.groups()
+        return "*" * bool(letter) + ("sqrt(" * len(signs) + number + ")" * len(signs) if number else "sqrt")
+
     text = _FRACTION.sub(lambda m: f"({normal(m)})", _SUPERSCRIPT.sub(lambda m: f"^({normal(m)})", text))
-    text = _ROOT.sub(lambda m: "*" * bool(m[1]) + (f"sqrt({m[2]})" if m[2] else "sqrt"), text)
-    return _STYLED.sub(normal, text).translate(_SIGNS).replace("∞", "Inf")
+    return _STYLED.sub(normal, _ROOT.sub(root, text)).translate(_SIGNS).replace("∞", "Inf")
