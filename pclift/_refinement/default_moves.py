@@ -26,10 +26,8 @@ def step(stage: Stage, state: State, solver: StageSolver) -> Stage:
     moves.check_can_step(stage, solver)
     if (folded := stage.folded) is not None:
         stage, state = replace(stage, solution=folded), replace(state, solution=folded)
-    elif (
-        is_unfolding_due(stage) and (solution := unfold_to_target(stage, solver, state.max_nodes)) is not None
-    ):
-        return _adopt_unfolding(stage, solution, solver)
+    elif is_unfolding_due(stage, solver) and (unfolded := unfold_to_target(stage, solver, state.max_nodes)):
+        return _adopt_unfolding(stage, unfolded, solver)
     return moves.step(stage, state, partial(propose_default, solver=solver), solver)
 
 

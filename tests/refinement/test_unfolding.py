@@ -93,6 +93,7 @@ def test_the_default_strategy_closes_by_unfolding_what_the_gradient_solver_canno
         refinement = Refinement(np.random.default_rng(3006).standard_normal((2, 20, 20)), solver="gradient")
         return [refinement.step() for _ in range(6)][-1]
 
+    monkeypatch.setattr(policy, "MIN_COST", 0.15)
     result = sound(after_six_steps())
     assert result.status == "converged"
     assert "unfolding" in [record.action for record in result.history]

@@ -11,9 +11,9 @@ from pclift._solution.solution import Solution, details
 from pclift._templates.quadratic.template import Quadratic
 
 # Until the solves have cost this many seconds, splits alone are tried: they end in the smaller graph.
-MIN_COST = 0.15
-# Up to this dimension they are cheap too, and get this many times as long.
-LOW_DIMENSION, LOW_DIMENSION_FACTOR = 10, 15
+MIN_COST = 2.25
+# Where only the verdict is wanted, speed comes first, and they get this share of that.
+VERDICT_SHARE = 1 / 15
 # After that, an unfolding is tried whenever the cost has grown by this factor.
 TRY_SPACING = 1.4
 # The estimate for an unfolded graph's proof may be this share of the run so far. It takes a fifth of
@@ -31,10 +31,10 @@ TREE_TIME, PROOF_TIME = 0.45, 0.8
 MAX_GAP_LEFT = 0.95
 
 
-def is_unfolding_due(stage: Stage) -> bool:
+def is_unfolding_due(stage: Stage, solver: StageSolver) -> bool:
     """Tries are spaced out, so that those that fail cost a small share of the run."""
     solved = details(stage.solution)
-    least = MIN_COST * (LOW_DIMENSION_FACTOR if solved.functions.shape[1] <= LOW_DIMENSION else 1)
+    least = MIN_COST * (VERDICT_SHARE if solver.until_verdict else 1)
     if stage.cost < least:
         return False
     last_due = least * TRY_SPACING ** math.floor(math.log(stage.cost / least, TRY_SPACING))
