@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from pclift import gallery
 from pclift._certificate.certificate import Certificate
 from pclift._certificate.verify import verify
-from pclift._continuous.exponent import lyapunov_exponent
 from pclift._errors import PcliftError
 from pclift._graphs.constraints.dwell_time import dwell_time
 from pclift._graphs.constraints.forbidden_words import forbid_words
@@ -32,6 +31,7 @@ from pclift._system import SwitchedSystem
 from pclift._system.continuous import ContinuousSystem
 
 if _TYPE_CHECKING:
+    from pclift._continuous.exponent import lyapunov_exponent
     from pclift._formats import load, parse
     from pclift.studies import jsr_many, stability_limit
     from pclift.widgets import explore
@@ -79,6 +79,7 @@ _HOMES = {
     "explore": "widgets",
     "jsr_many": "studies",
     "load": "_formats",
+    "lyapunov_exponent": "_continuous.exponent",
     "parse": "_formats",
     "stability_limit": "studies",
 }
