@@ -83,8 +83,9 @@ def clicks(notebook: Notebook, seed: int) -> list[float]:
 
 
 def stops(notebook: Notebook) -> list[float]:
-    """Press Stop while one graph of 243 nodes is being solved in dimension 10."""
-    panel = show(notebook, "random(0, 3, 10, 10), strategy=lambda state: pclift.de_bruijn(3, 5, dual=True)")
+    """Press Stop while one graph of 243 nodes is being solved in dimension 10, by Newton's method."""
+    strategy = "lambda state: pclift.de_bruijn(3, 5, dual=True)"
+    panel = show(notebook, f"random(0, 3, 10, 10), solver='newton', strategy={strategy}")
     times = []
     for delay in STOP_AFTER:
         panel.press("Step").until("root.classList.contains('pclift-busy')").page.wait_for_timeout(delay)

@@ -18,7 +18,14 @@ from pclift._support.deadline import Deadline, OutOfTime
 
 
 def de_bruijn_hierarchy(
-    result: Result, first: int, seconds: float, *, dual: bool, stop: Deadline, max_edges: float = math.inf
+    result: Result,
+    first: int,
+    seconds: float,
+    *,
+    dual: bool,
+    solver: str,
+    stop: Deadline,
+    max_edges: float = math.inf,
 ) -> Iterator[Record]:
     """Solve the result's problem on the orders from `first`, for `seconds` in all or until `stop`.
 
@@ -37,7 +44,7 @@ def de_bruijn_hierarchy(
             graph = graph if system.automaton is None else start_graph(system, graph, None)
             template = details(result.solution).template.on(graph)
             with single_threaded():
-                answer = template.solve(None, Goal(), "auto", deadline)
+                answer = template.solve(None, Goal(), solver, deadline)
             spent += time.perf_counter() - began
             deadline.check()
             sizes = len(graph.nodes), len(graph.edges)

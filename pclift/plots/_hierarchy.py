@@ -20,7 +20,7 @@ def hierarchy(result: AnyResult, stop: threading.Event | None = None) -> Iterato
     if not isinstance(result, Result):
         raise PcliftError("the De Bruijn hierarchy is drawn in discrete time only")
     for level in de_bruijn_hierarchy(
-        result, 0, SECONDS, dual=True, stop=Deadline(stop=stop), max_edges=MAX_EDGES
+        result, 0, SECONDS, dual=True, solver="auto", stop=Deadline(stop=stop), max_edges=MAX_EDGES
     ):
         yield level
         if level.upper <= closing_bound(result):

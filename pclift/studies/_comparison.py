@@ -135,7 +135,8 @@ def _compared(
 
 def _hierarchy(results: list[Result], limit: float, dual: bool) -> Iterator[Record]:
     best = max(results, key=lambda result: result.lower)
-    for level in de_bruijn_hierarchy(best, 1, limit, dual=dual, stop=UNLIMITED):
+    # The error of the gradient solver would hide a match.
+    for level in de_bruijn_hierarchy(best, 1, limit, dual=dual, solver="newton", stop=UNLIMITED):
         yield level
         if all(_matches(level, result) for result in results):
             return

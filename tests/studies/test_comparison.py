@@ -3,6 +3,7 @@ import pytest
 
 import pclift
 from pclift import PcliftError, gallery
+from pclift._solvers import table
 from pclift.studies import against_de_bruijn
 from tests.studies.examples import raising_on, scaled
 
@@ -19,6 +20,14 @@ def test_the_hierarchy_ends_at_the_first_order_that_matches_every_strategy(dual)
         assert (level.step, level.nodes, level.edges) == (order, 6**order, 6 ** (order + 1))
         assert level.upper == pytest.approx(pclift.solve(A, pclift.de_bruijn(6, order, dual)).gamma)
     assert comparison.lifting["Algorithm 1"].nodes == len(pclift.jsr(A, strategy="paper").graph.nodes)
+
+
+def test_the_hierarchy_is_solved_exactly_where_auto_would_take_the_gradient_solver(monkeypatch):
+    monkeypatch.setattr(table, "_prefers_newton", lambda *arguments: False)
+    A = gallery.gripenberg96
+    (comparison,) = against_de_bruijn([A], strategies={"idle": lambda state: None}, max_order=1, n_jobs=1)
+    exact = pclift.solve(A, pclift.de_bruijn(2, 1, dual=True), solver="newton")
+    assert comparison.hierarchy[0].upper == pytest.approx(exact.gamma, rel=1e-8)
 
 
 def test_an_order_cut_short_by_the_time_limit_is_left_out():
