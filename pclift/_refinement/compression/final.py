@@ -1,6 +1,7 @@
 """Once the bracket is closed, look for a smaller graph that closes it too."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -72,7 +73,7 @@ class _Search:
     def _loads(self) -> Floats:
         """The dual weight at each node, from the last graph that needed a solve."""
         solved = next((s for s in self.found[:0:-1] if details(s).answer.cost), self.found[0])
-        loads = np.bincount(
+        loads: Any = np.bincount(
             edge_table(solved.graph)[:, 0], details(solved).answer.weights, len(solved.graph.nodes)
         )
         return loads[[node_positions(solved.graph)[node] for node in self.found[-1].graph.nodes]]
