@@ -45,7 +45,7 @@ def test_stop_cuts_a_long_solve_short_and_leaves_a_true_bracket(show):
         def huge(state):
             began.set()
             return pclift.de_bruijn(3, 5, dual=True)
-        e = explore(np.random.default_rng(0).standard_normal((3, 10, 10)), strategy=huge)
+        e = explore(np.random.default_rng(0).standard_normal((3, 10, 10)), strategy=huge, solver="newton")
         e"""
     panel = show(cell).settled(3)
     before = panel.bracket
