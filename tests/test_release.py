@@ -1,6 +1,6 @@
-"""Programs written for release 0.1 keep working, and the files that it saved open, whole.
+"""Programs written for an earlier release keep working, and the files that it saved open, whole.
 
-The release itself wrote tests/release/0.1/, by running tests/release/record.py. Never edit those files.
+Each release itself wrote its folder in tests/release/, by running tests/release/record.py. Never edit those files.
 """
 
 import json
@@ -18,12 +18,19 @@ from pclift._templates.quadratic import template
 from pclift.studies import _many
 from tests.release import record
 
-RELEASE = Path(__file__).with_name("release") / "0.1"
+FOLDER = Path(__file__).with_name("release")
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL")
 
 
-def stored(name):
-    return json.loads((RELEASE / name).read_text(encoding="utf-8"))
+def released(pattern):
+    """Run a test on each released file that fits `pattern`."""
+    paths = sorted(FOLDER.glob(f"*/{pattern}"))
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda path: f"{path.parent.name}/{path.stem}")
+
+
+def stored(path):
+    return json.loads(path.read_text(encoding="utf-8"))
 
 
 def accepts_old_calls(old, new):
@@ -60,14 +67,24 @@ def test_the_comparison_of_signatures_allows_only_new_optional_arguments(new, ac
     assert accepts_old_calls(old, record.parameters(new)) == accepted
 
 
-def test_every_released_name_is_there_and_takes_the_same_arguments():
-    old, new = stored("interface.json"), record.interface()
+@released("interface.json")
+def test_every_released_name_is_there_and_takes_the_same_arguments(path):
+    old, new = stored(path), record.interface()
     assert sorted(old.keys() - new.keys()) == []
     assert [name for name in old if not accepts_old_calls(old[name], new[name])] == []
 
 
-def test_every_released_flag_is_there_and_no_new_one_is_required():
-    old, new = stored("flags.json"), record.flags()
+@released("outputs.json")
+def test_the_commands_still_print_every_released_line_and_key(path):
+    new = record.outputs()
+    assert [
+        (call, label) for call, old in stored(path).items() for label in old if label not in new[call]
+    ] == []
+
+
+@released("flags.json")
+def test_every_released_flag_is_there_and_no_new_one_is_required(path):
+    old, new = stored(path), record.flags()
     assert sorted(old.keys() - new.keys()) == []
     for flag, before in old.items():
         now = new[flag]
@@ -78,39 +95,39 @@ def test_every_released_flag_is_there_and_no_new_one_is_required():
     assert [flag for flag in required if flag.rpartition(" ")[0] in commands] == []
 
 
-@pytest.mark.parametrize("name", record.systems())
-def test_a_released_certificate_verifies_and_is_written_again_byte_for_byte(name):
-    path = RELEASE / f"certificate_{name}.json"
-    file, certificate = stored(path.name), pclift.Certificate.load(path)
+@released("certificate_*.json")
+def test_a_released_certificate_verifies_and_is_written_again_byte_for_byte(path):
+    file, certificate = stored(path), pclift.Certificate.load(path)
     assert pclift.verify(path) == (file["lower"], file["upper"])
     assert certificate.to_json() == path.read_text(encoding="utf-8")
-    assert pclift.jsr(certificate).upper <= file["upper"] * (1 + 1e-6)
+    if file.get("kind") == "continuous":
+        assert file["lower"] <= pclift.lyapunov_exponent(certificate, until="verdict").upper
+    else:
+        assert pclift.jsr(certificate).upper <= file["upper"] * (1 + 1e-6)
 
 
-@pytest.mark.parametrize("name", record.systems())
-def test_a_released_mat_file_opens_and_its_variables_are_still_written(name, tmp_path):
-    path, system = RELEASE / f"certificate_{name}.mat", record.systems()[name]
-    loaded = pclift.load(path)
+@released("certificate_*.mat")
+def test_a_released_mat_file_opens_and_its_variables_are_still_written(path, tmp_path):
+    loaded, certificate = pclift.load(path), pclift.Certificate.load(path.with_suffix(".json"))
+    system = record.systems().get(path.stem.removeprefix("certificate_"), certificate.system)
     assert np.array_equal(loaded.matrices, system.real_matrices)
     assert (loaded.automaton is None) == (system.automaton is None)
-    pclift.Certificate.load(path.with_suffix(".json")).save_mat(tmp_path / "new.mat")
+    certificate.save_mat(tmp_path / "new.mat")
     old, new = loadmat(path), loadmat(tmp_path / "new.mat")
     for variable in old:
         if not variable.startswith("__"):
             assert np.array_equal(old[variable], new[variable]), variable
 
 
-@pytest.mark.parametrize("name", record.studies())
-def test_a_released_study_resumes_without_solving_anything(name, tmp_path, monkeypatch):
-    if (
-        name.endswith("_lift")
-        and (RELEASE / "python.txt").read_text().strip() != sys.implementation.cache_tag
-    ):
+@released("study_*.jsonl")
+def test_a_released_study_resumes_without_solving_anything(path, tmp_path, monkeypatch):
+    name, python = path.stem.removeprefix("study_"), path.with_name("python.txt").read_text().strip()
+    if name.endswith("_lift") and python != sys.implementation.cache_tag:
         pytest.skip("a study knows a function by its bytecode, which differs between versions of Python")
-    path = Path(shutil.copy(RELEASE / f"study_{name}.jsonl", tmp_path))
+    path = Path(shutil.copy(path, tmp_path))
     before = path.read_bytes()
     monkeypatch.setattr(_many, "jsr", lambda *arguments, **options: pytest.fail("a system was solved again"))
-    results = pclift.jsr_many(record.systems().values(), n_jobs=1, checkpoint=path, **record.studies()[name])
+    results = pclift.jsr_many(record.studied(name), n_jobs=1, checkpoint=path, **record.studies()[name])
     lines = [json.loads(line) for line in before.splitlines()[1:]]
     assert path.read_bytes() == before and len(lines) == len(results)
     for line in lines:
@@ -124,7 +141,7 @@ def test_a_released_study_resumes_without_solving_anything(name, tmp_path, monke
 
 def test_a_stored_lower_bound_is_kept_where_the_prover_now_finds_fewer_digits(tmp_path, monkeypatch):
     """In a large dimension the prover may stop short of the greatest double, which the release stored."""
-    path = Path(shutil.copy(RELEASE / "study_default.jsonl", tmp_path))
+    path = Path(shutil.copy(FOLDER / "0.1" / "study_default.jsonl", tmp_path))
     lines = [json.loads(line) for line in path.read_bytes().splitlines()[1:]]
     monkeypatch.setattr(template, "prove_lower", lambda A, word: prove_lower(A, word) * (1 - 1e-12))
     results = pclift.jsr_many(record.systems().values(), n_jobs=1, checkpoint=path)
