@@ -28,7 +28,7 @@ def run(system: object, solver: str, seconds: float, tol: float = 1e-6) -> tuple
 
 def proving_seconds(result: pclift.Result) -> float:
     solved = details(result.solution)
-    return timed(solved.template.prove_upper, solved.answer)[1]
+    return timed(solved.problem.prove_upper, solved.answer)[1]
 
 
 def gaussian_pairs(solvers: Iterable[str], dimensions: list[int]) -> None:

@@ -19,11 +19,10 @@ from pclift._graphs.constraints.weakly_hard import max_consecutive_misses, max_m
 from pclift._graphs.de_bruijn import de_bruijn
 from pclift._graphs.graph import Graph, Origin
 from pclift._graphs.lifts import backward_lift, forward_lift, split_nodes
-from pclift._refinement.jsr import jsr
+from pclift._questions.jsr.api import Refinement, jsr
 from pclift._refinement.record import Record
-from pclift._refinement.refinement import Refinement
-from pclift._refinement.results.result import Result
-from pclift._refinement.state import State
+from pclift._refinement.result import Result
+from pclift._refinement.strategies.base import State
 from pclift._refinement.strategies.selectors import select_and_lift
 from pclift._solution.solution import Solution
 from pclift._solution.solve import growth_rate, solve
@@ -31,8 +30,8 @@ from pclift._system import SwitchedSystem
 from pclift._system.continuous import ContinuousSystem
 
 if _TYPE_CHECKING:
-    from pclift._continuous.exponent import lyapunov_exponent
     from pclift._formats import load, parse
+    from pclift._questions.continuous.api import lyapunov_exponent
     from pclift.studies import jsr_many, stability_limit
     from pclift.widgets import explore
 
@@ -79,7 +78,7 @@ _HOMES = {
     "explore": "widgets",
     "jsr_many": "studies",
     "load": "_formats",
-    "lyapunov_exponent": "_continuous.exponent",
+    "lyapunov_exponent": "_questions.continuous.api",
     "parse": "_formats",
     "stability_limit": "studies",
 }

@@ -28,7 +28,7 @@ LAYERS = [
     ["_templates"],
     ["_solution"],
     ["_refinement"],
-    ["_continuous"],
+    ["_questions"],
     ["_formats", "gallery", "models"],
     ["studies"],
     ["plots"],

@@ -1,6 +1,6 @@
 """Programs written for an earlier release keep working, and the files that it saved open, whole.
 
-Each release itself wrote its folder in tests/release/, by running tests/release/record.py. Never edit those files.
+Each release itself wrote its folder in tests/release/, by running record.py. Never edit those files.
 """
 
 import json
@@ -14,7 +14,7 @@ from scipy.io import loadmat
 
 import pclift
 from pclift._certificate.prove import prove_lower
-from pclift._templates.quadratic import template
+from pclift._templates import base as template
 from pclift.studies import _many
 from tests.release import record
 

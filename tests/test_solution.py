@@ -168,4 +168,4 @@ def test_the_critical_cycle_does_not_depend_on_the_last_digits_of_the_weights():
     solved = details(solve(BY_NAME["gripenberg96"].matrices, Graph([(k, (k + 1) % 5, 1) for k in range(5)])))
     noises = 1e-10 * np.random.default_rng(0).standard_normal((8, 5))
     answers = (replace(solved.answer, weights=0.2 + noise) for noise in noises)
-    assert len({Solution(solved.template, answer).critical_cycle for answer in answers}) == 1
+    assert len({Solution(solved.problem, answer).critical_cycle for answer in answers}) == 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import partial
+from functools import cached_property, partial
 from numbers import Real
 from types import MappingProxyType
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from pclift._certificate.claim import parse_any_claim, read_file
+from pclift._certificate.kinds.base import Claim
 from pclift._certificate.kinds.copositive import SIDES, CopositiveClaim
 from pclift._certificate.kinds.discrete import DiscreteClaim
 from pclift._certificate.kinds.quadratic import QuadraticClaim
@@ -24,7 +25,7 @@ from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph, Node, Word, describe_size
 from pclift._support.arrays import Floats
 from pclift._support.atomic_files import checked_path, write_atomically
-from pclift._support.rounding import format_bracket
+from pclift._support.quantity import JSR
 from pclift._support.validation import whole_number
 from pclift._system import SwitchedSystem, as_system
 
@@ -83,16 +84,12 @@ class Certificate:
         graph = self.graph if isinstance(self.graph, Graph) else Graph(self.graph)
         if not isinstance(self.word, Iterable):
             raise PcliftError(f"word must be a sequence of modes, not {self.word!r}")
-        if self.vector is None:
-            n = system.real_matrices.shape[1]
-            shape: tuple[int, ...] = (n, n)
-            wanted = f"a finite real matrix of size {n} × {n}"
-        elif np.iscomplexobj(system.matrices[0]) or self.side not in SIDES:
-            raise PcliftError("with a vector, the matrices must be real, and the side 'right' or 'left'")
-        else:
-            shape, wanted = (system.dimension,), f"{system.dimension} finite real numbers"
-            vars(self)["vector"] = _stacked([self.vector], [0], shape, f"vector must be {wanted}")[0]
-        forms = _stacked(self.P, graph.nodes, shape, f"P must map each node of the graph to {wanted}")
+        if self.vector is not None:
+            if np.iscomplexobj(system.matrices[0]) or self.side not in SIDES:
+                raise PcliftError("with a vector, the matrices must be real, and the side 'right' or 'left'")
+            vars(self)["vector"] = _stacked([self.vector], [0], (system.dimension,), "vector must be")[0]
+        shape = self._kind.function_shape(system)
+        forms = _stacked(self.P, graph.nodes, shape, "P must map each node of the graph to")
         vars(self).update(
             system=system,
             graph=graph,
@@ -101,6 +98,11 @@ class Certificate:
             word=tuple(whole_number("each mode of the word", i, 1) for i in self.word),
             lower=_bound("lower", self.lower),
         )
+
+    @cached_property
+    def _kind(self) -> type[DiscreteClaim]:
+        """The kind of a certificate that was built by hand. `certificate_of_kind` sets it otherwise."""
+        return QuadraticClaim if self.vector is None else CopositiveClaim
 
     @property
     def functions(self) -> Mapping[Node, Floats]:
@@ -116,10 +118,10 @@ class Certificate:
             return claim
         system = SwitchedSystem(claim.A, automaton=claim.automaton, names=claim.names)
         P = dict(zip(claim.graph.nodes, claim.P, strict=True))
-        bounds = claim.upper, claim.word, claim.lower
-        if isinstance(claim, CopositiveClaim):
-            return cls(system, claim.graph, P, *bounds, vector=claim.vector, side=claim.side)
-        return cls(system, claim.graph, P, *bounds)
+        extras = {name: getattr(claim, name) for name in claim.extra_fields}
+        return certificate_of_kind(
+            type(claim), system, claim.graph, P, claim.upper, claim.word, claim.lower, **extras
+        )
 
     def to_json(self) -> str:
         """The text of the file, in which every number reads back bit for bit."""
@@ -148,23 +150,30 @@ class Certificate:
             )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        build = partial(type(self), vector=self.vector, side=self.side)
+        build = partial(certificate_of_kind, self._kind, vector=self.vector, side=self.side)
         return build, (self.system, self.graph, dict(self.P), self.upper, self.word, self.lower)
 
     @fits_output
     def __repr__(self) -> str:
         size = describe_size(len(self.graph.nodes), len(self.graph.edges))
-        return f"<Certificate: {format_bracket(self.lower, self.upper)}; {size}>"
+        return f"<Certificate: {JSR.bracket(self.lower, self.upper)}; {size}>"
 
 
-def claim_of(certificate: Certificate) -> DiscreteClaim:
-    """What the certificate's file states."""
-    system, graph = certificate.system, certificate.graph
-    if certificate.vector is None:
-        kind: Any = partial(QuadraticClaim, A=system.real_matrices)
-    else:
-        kind = partial(CopositiveClaim, A=system.matrices, vector=certificate.vector, side=certificate.side)
+def certificate_of_kind(kind: type[DiscreteClaim], *arguments: Any, **witnesses: Any) -> Certificate:
+    """A certificate of any kind in discrete time, from the arguments of `Certificate`."""
+    certificate = Certificate.__new__(Certificate)
+    vars(certificate)["_kind"] = kind
+    Certificate.__init__(certificate, *arguments, **witnesses)
+    return certificate
+
+
+def claim_of(certificate: Certificate | Claim) -> Any:
+    """What the certificate's file states. The certificates of other questions are their own claims."""
+    if isinstance(certificate, Claim):
+        return certificate
+    system, graph, kind = certificate.system, certificate.graph, certificate._kind
     return kind(
+        A=kind.matrices_of(system),
         names=system.names,
         automaton=system.automaton,
         graph=graph,
@@ -172,6 +181,7 @@ def claim_of(certificate: Certificate) -> DiscreteClaim:
         upper=certificate.upper,
         word=certificate.word,
         lower=certificate.lower,
+        **{name: getattr(certificate, name) for name in kind.extra_fields},
     )
 
 
@@ -182,7 +192,7 @@ def _stacked(P: Any, nodes: Sequence[Node], shape: tuple[int, ...], complaint: s
     except (LookupError, TypeError, ValueError):
         stack = np.empty(0)
     if stack.shape != (len(nodes), *shape) or not np.isfinite(stack).all():
-        raise PcliftError(complaint)
+        raise PcliftError(f"{complaint} {' × '.join(map(str, shape))} finite real numbers")
     stack.flags.writeable = False
     return stack
 

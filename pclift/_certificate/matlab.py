@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from pclift._certificate.kinds.copositive import CopositiveClaim
 from pclift._certificate.kinds.discrete import DiscreteClaim
 from pclift._certificate.mat_file import write_mat
 from pclift._drawing.exports import node_texts
@@ -19,13 +18,14 @@ def to_mat(claim: DiscreteClaim) -> bytes:
         "names": tuple(claim.names or ()),
         "nodes": tuple(node_texts(graph).values()),
         "edges": edge_table(graph) + 1.0,
-        "P": np.moveaxis(claim.P, 0, -1),
+        claim.functions_key: np.moveaxis(claim.P, 0, -1),
         "upper": claim.upper,
         "word": np.array(claim.word, dtype=float).reshape(1, -1),
         "lower": claim.lower,
     }
-    if isinstance(claim, CopositiveClaim):
-        variables |= {"functions": variables.pop("P"), "vector": claim.vector[:, None], "side": claim.side}
+    for name in claim.extra_fields:
+        value = getattr(claim, name)
+        variables[name] = value[:, None] if isinstance(value, np.ndarray) else value
     if claim.automaton is not None:
         variables["automaton"] = edge_table(claim.automaton) + 1.0
         variables["states"] = tuple(node_texts(claim.automaton).values())

@@ -1,11 +1,36 @@
 """The check of a certificate, from scratch and without a solver. docs/certificates.md has the proof."""
 
 import os
+from typing import Any, Self
 
 from pclift._certificate.claim import parse_any_claim, read_file
 
 
-def verify(path: str | os.PathLike[str]) -> tuple[float, float]:
+class Verified(tuple[float, float]):
+    """The pair (lower, upper) that `pclift.verify` returns. It also says what the pair is about.
+
+    Attributes
+    ----------
+    kind
+        The certificate's kind. With "quadratic" and "copositive" the pair bounds the joint spectral radius.
+        With "continuous" it bounds the Lyapunov exponent, which is negative for a stable system.
+    stable
+        True if the pair proves stability, False if it proves the opposite, and otherwise None.
+    """
+
+    kind: str
+    stable: bool | None
+
+    def __new__(cls, lower: float, upper: float, kind: str, stable: bool | None) -> Self:
+        pair = super().__new__(cls, (lower, upper))
+        pair.kind, pair.stable = kind, stable
+        return pair
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return *self, self.kind, self.stable
+
+
+def verify(path: str | os.PathLike[str]) -> Verified:
     """Check a certificate file in exact arithmetic, and return the bracket that it proves.
 
     Parameters
@@ -16,7 +41,9 @@ def verify(path: str | os.PathLike[str]) -> tuple[float, float]:
     Returns
     -------
     lower, upper
-        Bounds on the joint spectral radius of the matrices in the file, under its automaton if it has one.
+        A pair that also has the attributes `kind` and `stable`. It bounds the joint spectral radius of the
+        system in the file, or its Lyapunov exponent if `kind` is "continuous". So read the verdict from
+        `stable`, and not from the numbers.
 
     Raises
     ------
@@ -31,9 +58,10 @@ def verify(path: str | os.PathLike[str]) -> tuple[float, float]:
     ...     "upper": 0.75, "word": [2], "lower": 0.75}'''
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     _ = pathlib.Path(folder, "proof.json").write_text(proof)
-    ...     verify(pathlib.Path(folder, "proof.json"))
-    (0.75, 0.75)
+    ...     verified = verify(pathlib.Path(folder, "proof.json"))
+    >>> verified, verified.kind, verified.stable
+    ((0.75, 0.75), 'quadratic', True)
     """
     claim = parse_any_claim(read_file(path))
     claim.check()
-    return claim.lower, claim.upper
+    return Verified(claim.lower, claim.upper, claim.kind, claim.quantity.stable(claim.lower, claim.upper))

@@ -4,6 +4,8 @@ import argparse
 from typing import Any
 
 from pclift import __version__
+from pclift._errors import PcliftError
+from pclift._system.continuous import AnySystem, ContinuousSystem
 
 _READING = ("variable", "mode_axis", "sheet", "decimal", "header", "index", "encoding")
 _LAB_OPTIONS = (
@@ -44,6 +46,15 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Give the options for `pclift.load` that were set."""
     return {name: value for name in _READING if (value := getattr(arguments, name)) is not None}
+
+
+def in_its_time(system: AnySystem, arguments: argparse.Namespace) -> AnySystem:
+    """The system that was read, in continuous time if the options say so."""
+    if arguments.continuous:
+        return ContinuousSystem(system, dwell_time=arguments.dwell_time or 0.0)
+    if arguments.dwell_time is not None:
+        raise PcliftError("--dwell-time is in seconds, for dx/dt = A x: give --continuous as well")
+    return system
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -4,31 +4,34 @@ import contextlib
 import os
 import sys
 from argparse import Namespace
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from pclift._cli import continuous
-from pclift._cli.arguments import reading_options
-from pclift._cli.console import ExitCode, complain, read_standard_input, say, say_fields, say_json, verdict
-from pclift._continuous.exponent import bound_exponent
-from pclift._continuous.result import ContinuousResult
+from pclift._certificate.certificate import claim_of
+from pclift._cli.arguments import in_its_time, reading_options
+from pclift._cli.console import (
+    ExitCode,
+    claim_lines,
+    claim_values,
+    complain,
+    read_standard_input,
+    say,
+    say_fields,
+    say_json,
+)
 from pclift._errors import PcliftError
 from pclift._formats import load, read_bytes
 from pclift._formats.limits import MAX_BYTES
-from pclift._graphs.graph import Word, describe_size
-from pclift._refinement.jsr import jsr
-from pclift._refinement.results.display import continuous_time_hint
-from pclift._refinement.results.result import Result
+from pclift._questions.table import question_for
+from pclift._refinement.driver import answer
+from pclift._refinement.result import Result, wording_of
 from pclift._support.atomic_files import check_writable
-from pclift._support.rounding import DIGITS, format_bracket
+from pclift._support.rounding import DIGITS
+from pclift._system.continuous import describe_system
 
 _OPTIONS = ("tol", "time_limit", "until", "max_nodes", "strategy", "template", "solver", "progress")
 # Seventeen significant digits tell any two doubles apart.
 _ALL_DIGITS = 17
-# A mode that repeats more often than this in a row is written with an exponent.
-_LONGEST_RUN = 4
-_HURWITZ = "Every mode is Hurwitz. If the system is dx/dt = A x, in continuous time, add --continuous."
 
 
 def run_jsr(arguments: Namespace) -> ExitCode:
@@ -37,24 +40,21 @@ def run_jsr(arguments: Namespace) -> ExitCode:
         read = read_bytes(read_standard_input(MAX_BYTES), "standard input", **reading_options(arguments))
     else:
         read = load(arguments.file, **reading_options(arguments))
-    system = continuous.in_its_time(read, arguments)
+    system = in_its_time(read, arguments)
+    question = question_for(system)
     options = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
     target = None if arguments.certificate is None else _checked_target(arguments.certificate, arguments.file)
-    if arguments.continuous and options.pop("template", "auto") not in ("auto", "quadratic"):
-        raise PcliftError("in continuous time the template is quadratic")
-    if arguments.continuous and target is not None and target.suffix.lower() == ".mat":
-        raise PcliftError("a continuous-time certificate is saved as JSON, not as .mat")
+    if target is not None and target.suffix.lower() == ".mat" and not question.has_mat_file:
+        raise PcliftError(f"a certificate for the {question.quantity.symbol} is saved as JSON, not as .mat")
     if arguments.show and not arguments.json:
         say(f"{system!r}\n")
     elif not arguments.json:
-        say_fields(input=system.reading, system=continuous.describe_system(system))
+        say_fields(input=system.reading, system=describe_system(system))
 
-    result = (bound_exponent if arguments.continuous else jsr)(system, **options)
+    result = answer(question, system, **options)
     failure = None if target is None else _save(result, target)
     saved = None if failure else arguments.certificate
-    if isinstance(result, ContinuousResult):
-        continuous.say_result(result, saved, as_json=arguments.json, show=arguments.show)
-    elif arguments.json:
+    if arguments.json:
         _say_json(result, saved, show=arguments.show)
     else:
         _say_text(result, saved)
@@ -98,42 +98,30 @@ def _save(result: Any, path: Path) -> str | None:
 def _say_text(result: Result, saved: str | None) -> None:
     # Rounding outwards should not make the bracket look wider than the tolerance that it met.
     digits = next((d for d in range(DIGITS, _ALL_DIGITS) if 10.0 ** (2 - d) <= result.tol), _ALL_DIGITS)
+    claim, wording = claim_of(result.certificate), wording_of(result)
+    hint = wording.hint("terminal")
     say_fields(
-        bracket=format_bracket(result.lower, result.upper, digits),
-        verdict=verdict(result.stable, "discrete"),
+        **claim_lines(claim, digits),
         status=f"{result.status}: {result.reason}",
-        word=_word_text(result.word),
-        graph=describe_size(len(result.graph.nodes), len(result.graph.edges)),
+        **wording.terminal_lines(),
+        **claim.witness_lines(),
         **({"certificate": saved} if saved else {}),
-        **({"note": _HURWITZ} if continuous_time_hint(result) else {}),
+        **({"note": hint} if hint else {}),
     )
 
 
 def _say_json(result: Result, saved: str | None, *, show: bool) -> None:
     system = result.system
     say_json(
-        lower=result.lower,
-        upper=result.upper,
+        **claim_values(claim_of(result.certificate)),
         status=result.status,
         reason=result.reason,
-        stable=result.stable,
-        time="discrete",
-        word=[int(mode) for mode in result.word],
-        nodes=len(result.graph.nodes),
-        edges=len(result.graph.edges),
         tol=result.tol,
         seconds=result.history[-1].seconds,
         modes=system.modes,
         dimension=system.dimension,
         names=system.names,
-        constrained=system.automaton is not None,
         reading=system.reading,
         certificate=saved,
         **({"matrices": system.real_matrices.tolist()} if show else {}),
     )
-
-
-def _word_text(word: Word) -> str:
-    runs = [(str(mode), len(list(run))) for mode, run in groupby(word)]
-    text = " ".join(f"{mode}^{n}" if n > _LONGEST_RUN else " ".join([mode] * n) for mode, n in runs)
-    return f"{text} (length {len(word)}, first mode first)" if len(word) > 1 else text or "none"

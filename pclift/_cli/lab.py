@@ -8,12 +8,12 @@ import sys
 from argparse import Namespace
 from urllib.parse import quote
 
-from pclift._cli.arguments import reading_options
+from pclift._cli.arguments import in_its_time, reading_options
 from pclift._cli.console import say_fields
-from pclift._cli.continuous import describe_system, in_its_time
 from pclift._cli.notebooks import copy_tutorials, exploring_notebook, writable_folder
 from pclift._errors import PcliftError
 from pclift._formats import load
+from pclift._system.continuous import describe_system
 
 
 def run_lab(arguments: Namespace) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pclift._graphs.graph import Graph, Word, edge_table
-from pclift._support.arrays import Integers
+from pclift._support.arrays import Floats, Integers
 from pclift._support.work_limit import WorkLimit
 
 # Nodes and edges visited: some ten seconds.
@@ -74,3 +74,27 @@ def primitive(word: tuple[int, ...]) -> tuple[int, ...]:
     """The shortest word of which the non-empty `word` is a power."""
     k = len(word)
     return next(word[:d] for d in range(1, k + 1) if k % d == 0 and word[d:] == word[: k - d])
+
+
+def closed_walk(table: Integers, gains: Floats, word: Word, order: Integers) -> Integers | None:
+    """The edges of a closed walk that reads a power of `word`, found backwards from early in `order`."""
+    source, target, mode = table.T
+    by_gain = np.argsort(gains, kind="stable")
+    labelled = {i: by_gain[mode[by_gain] == i - 1] for i in set(word)}
+    # The nodes at which the word can end after any number of periods, and for each letter the ways in.
+    reached, before = np.ones(len(order), dtype=bool), -1
+    while (count := reached.sum()) != before:
+        before, entering = count, []
+        for i in word:
+            rows = labelled[i][reached[source[labelled[i]]]]
+            entering.append(dict(zip(target[rows].tolist(), rows.tolist(), strict=True)))
+            reached = np.bincount(target[rows], minlength=len(order)) > 0
+    if not count:
+        return None
+    node, walk, seen = int(order[reached[order]][0]), list[int](), dict[int, int]()
+    while node not in seen:
+        seen[node] = len(walk)
+        for ways in reversed(entering):
+            walk.append(ways[node])
+            node = int(source[walk[-1]])
+    return np.array(walk[seen[node] :][::-1])

@@ -1,24 +1,78 @@
-"""What a refinement has in discrete and in continuous time: its options, and a place in its history."""
+"""The object that holds a refinement: its options, its history, and the calls of the loop."""
 
+import math
 import threading
-from abc import ABC, abstractmethod
-from typing import Generic, TypeVar
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
 
 from pclift._errors import PcliftError
-from pclift._refinement.record import OPEN
-from pclift._refinement.state import Strategy
+from pclift._graphs.graph import Node
+from pclift._refinement.lifting import Move, checked_lift, lift_move
+from pclift._refinement.loop import refine
+from pclift._refinement.progress import progress_bar
+from pclift._refinement.question import Question, StartOptions
+from pclift._refinement.record import OPEN, Ending, Record
+from pclift._refinement.result import Result, result_at
+from pclift._refinement.run import Run
+from pclift._refinement.stage import Stage
+from pclift._refinement.strategies.base import StrategyFunction
 from pclift._refinement.strategies.table import checked_strategy
-from pclift._support.validation import checked_max_nodes, checked_tol, checked_until, whole_number
+from pclift._solution.solution import Solution
+from pclift._solvers.table import checked_solver
+from pclift._support.blas import single_threaded
+from pclift._support.deadline import Deadline, OutOfTime
+from pclift._support.memory import TooLarge
+from pclift._support.validation import (
+    checked_max_nodes,
+    checked_seconds,
+    checked_tol,
+    checked_until,
+    whole_number,
+)
 
-StageT = TypeVar("StageT")
-ResultT = TypeVar("ResultT")
+# Makes the move that a user asks for, from the present stage.
+ByHand = Callable[[Any, Run], Move | None]
 
 
-class Driver(ABC, Generic[StageT, ResultT]):
-    def __init__(self, tol: float, max_nodes: int | None, strategy: str | Strategy, until: str) -> None:
-        self.tol, self.max_nodes, self.strategy, self.until = tol, max_nodes, strategy, until
-        self._stages: list[StageT] = []
-        self._position, self._ending = 0, OPEN
+class Driver:
+    """A refinement of any question. `pclift.Refinement` is its public form, and describes the methods.
+
+    `source` is a system, or a result to go on from. `watched` is explained in `Run`.
+    """
+
+    def __init__(
+        self,
+        question_type: type[Question],
+        source: Any,
+        *,
+        tol: float | None = None,
+        max_nodes: int | None = None,
+        strategy: str | StrategyFunction = "auto",
+        graph: Any = None,
+        automaton: Any = None,
+        solver: str = "auto",
+        template: str = "auto",
+        until: str = "closed",
+        watched: bool = True,
+    ) -> None:
+        self.tol = question_type.default_tol if tol is None else tol
+        self.max_nodes, self.strategy, self.until = max_nodes, strategy, until
+        self._solver, self._watched = checked_solver(solver), watched
+        self._stages: list[Stage] = []
+        # How the last call ended. Success is not kept here, but judged anew, since the goal can be changed.
+        self._ending = OPEN
+        if graph is None and automaton is None and _can_go_on(source, question_type, template):
+            self._question, self._stages = source._question, list(source._stages)
+            self._keep_ending(Ending(source.status, source.reason))
+        else:
+            self._question = question_type.open(
+                source, StartOptions(graph, automaton, template, self.max_nodes)
+            )
+        self._position = max(len(self._stages) - 1, 0)
+        self._last_result: tuple[object, Result] | None = None
 
     @property
     def tol(self) -> float:
@@ -48,13 +102,13 @@ class Driver(ABC, Generic[StageT, ResultT]):
         self._max_nodes = checked_max_nodes(max_nodes)
 
     @property
-    def strategy(self) -> str | Strategy:
+    def strategy(self) -> str | StrategyFunction:
         """What chooses the moves of `step` and `run`. It can be set."""
         return self._strategy
 
     @strategy.setter
-    def strategy(self, strategy: str | Strategy) -> None:
-        self._choose, self._strategy = checked_strategy(strategy), strategy
+    def strategy(self, strategy: str | StrategyFunction) -> None:
+        self._strategy = checked_strategy(strategy)
 
     @property
     def position(self) -> int:
@@ -67,15 +121,83 @@ class Driver(ABC, Generic[StageT, ResultT]):
         return len(self._stages)
 
     @property
-    @abstractmethod
-    def result(self) -> ResultT:
+    def system(self) -> Any:
+        """The system under study."""
+        return self._question.system
+
+    @property
+    def result(self) -> Result:
         """The present result."""
+        if not self._stages:
+            return self.start()
+        ending = self._question.ending(self._stage, self._run(Deadline())) or self._ending
+        basis = self._stage, self.tol, ending
+        if self._last_result is None or self._last_result[0] != basis:
+            stages = self._stages[: self._position + 1]
+            self._last_result = basis, result_at(self._question, stages, self.tol, ending)
+        return self._last_result[1]
 
-    @abstractmethod
-    def start(self, *, time_limit: float | None = None, stop: threading.Event | None = None) -> ResultT:
-        """Make the first record, if that is still to do."""
+    @property
+    def solution(self) -> Solution:
+        """Problem 1 on the present graph, which is that of `result` unless an earlier one was better."""
+        if not self._stages or self._stage.solution is None:
+            self.start()
+        if self._stage.solution is None:
+            raise PcliftError("this bracket needed no graph")
+        return self._stage.solution
 
-    def goto(self, index: int) -> ResultT:
+    def start(self, *, time_limit: float | None = None, stop: threading.Event | None = None) -> Result:
+        """Solve the start graph, if that is still to do. Every other move begins with this."""
+        return self._perform(time_limit, stop)
+
+    def lift(
+        self,
+        node: Node,
+        *,
+        kind: str = "forward",
+        time_limit: float | None = None,
+        stop: threading.Event | None = None,
+    ) -> Result:
+        """Lift `node` and solve again; `kind` is "forward", "backward" or "tight"."""
+        lift, lifts = checked_lift(kind), self._question.lifts
+        if not (callable(lift) or lift in lifts):
+            raise PcliftError(
+                f"a {lift} lift proves nothing about the {self._question.quantity.symbol}: "
+                f"use a {' or a '.join(lifts)} lift"
+            )
+        return self._perform(time_limit, stop, by_hand=lambda stage, _: lift_move(stage.solution, node, lift))
+
+    def compress(self, *, time_limit: float | None = None, stop: threading.Event | None = None) -> Result:
+        """Drop the nodes that the present bound does not need, if there are any."""
+        return self._perform(time_limit, stop, by_hand=self._question.compression)
+
+    def step(self, *, time_limit: float | None = None, stop: threading.Event | None = None) -> Result:
+        """Make one move of the strategy. If it has none, the result's `reason` says why."""
+        return self._perform(time_limit, stop, moves=1)
+
+    def run(
+        self,
+        on_step: Callable[[Record], object] | None = None,
+        *,
+        time_limit: float | None = None,
+        stop: threading.Event | None = None,
+    ) -> Result:
+        """Step until the bracket closes or a limit is met; `on_step` is called with each new `Record`."""
+        return self._perform(time_limit, stop, moves=math.inf, on_step=on_step)
+
+    def next_nodes(self, *, stop: threading.Event | None = None) -> tuple[Node, ...]:
+        """The nodes that `step` would split; none if `stop` is set before they are known."""
+        if not self._stages:
+            self.start()
+        question, stage, run = self._question, self._stage, self._run(Deadline(stop=stop), moves=1)
+        with suppress(OutOfTime), single_threaded():
+            # What follows a solve that was cut short is not known until `step` has completed it.
+            if not (question.is_done(stage, run) or question.needs_solve(stage, run)):
+                move = question.strategy(self.strategy).next_move(stage, run)
+                return move.lifted if isinstance(move, Move) else ()
+        return ()
+
+    def goto(self, index: int) -> Result:
         """Go to a record of the history. The later ones are kept until a new move is made."""
         if not self._stages:
             self.start()
@@ -84,27 +206,111 @@ class Driver(ABC, Generic[StageT, ResultT]):
         self._position, self._ending = int(index), OPEN
         return self.result
 
-    def undo(self) -> ResultT:
+    def undo(self) -> Result:
         """Go one record back, if there is one."""
         return self.goto(max(self._position - 1, 0))
 
-    def redo(self) -> ResultT:
+    def redo(self) -> Result:
         """Go one record forward, if there is one."""
         return self.goto(max(min(self._position + 1, self.length - 1), 0))
 
+    def __repr__(self) -> str:
+        return (
+            f"<Refinement: record {self._position} of {self.length}>" if self._stages else "<Refinement: new>"
+        )
+
     @property
-    def _stage(self) -> StageT:
+    def _stage(self) -> Stage:
         return self._stages[self._position]
 
-    @property
-    def _place(self) -> str:
-        return f"record {self._position} of {self.length}" if self._stages else "new"
+    def _run(self, deadline: Deadline, moves: float = 0) -> Run:
+        rough = moves > 0 and self._question.strategy(self.strategy).rough
+        start = time.perf_counter() - (self._stage.record.seconds if self._stages else 0)
+        return Run(
+            self.tol, self.until, self.max_nodes, self._solver, deadline, moves, rough, self._watched, start
+        )
 
-    def _resume(self, stages: tuple[StageT, ...]) -> None:
-        self._stages, self._position = list(stages), max(len(stages) - 1, 0)
+    def _perform(
+        self,
+        time_limit: float | None,
+        stop: threading.Event | None,
+        *,
+        moves: float = 0,
+        by_hand: ByHand | None = None,
+        on_step: Callable[[Record], object] | None = None,
+    ) -> Result:
+        """Complete the present solve, and then make the user's move or up to `moves` of the strategy."""
+        run = self._run(
+            Deadline(time.monotonic() + checked_seconds(time_limit), stop, threading.Event()), moves
+        )
+        question, keep = self._question, partial(self._keep, on_step=on_step)
+        loop = partial(refine, question, question.strategy(self.strategy), run=run, keep=keep)
+        with single_threaded():
+            stage = self._stage if self._stages else self._first_stage(run)
+            try:
+                ending = loop(stage, stage.completion() if question.needs_solve(stage, run) else None)
+            except TooLarge as error:
+                # Only a graph that the strategy chose ends the run quietly.
+                if not (moves and self._stages):
+                    raise
+                ending = Ending("node_limit", f"The next graph was not built: {error}.")
+            self._stages = self._stages or [stage]
+            if by_hand is not None:
+                ending = self._move_by_hand(by_hand, loop, run)
+            elif ending.status in ("stalled", "node_limit") and not question.is_done(self._stage, run):
+                with run.deadline.winding_down():
+                    self._keep(question.last_bound(self._stage, run).recorded(run.seconds))
+            self._keep_ending(ending)
+            try:
+                return self.result
+            except KeyboardInterrupt:
+                # The work is done and only its proof is left; a second Ctrl-C abandons that too.
+                return self.result
 
-    def _push(self, stage: StageT | None) -> None:
-        """Make `stage` the next record, in place of those that `redo` could bring back."""
-        if stage is not None:
-            self._stages[self._position + 1 :] = [stage]
-            self._position, self._ending = self._position + 1, OPEN
+    def _move_by_hand(self, choose: ByHand, loop: Callable[..., Ending], run: Run) -> Ending:
+        with run.deadline.winding_down():
+            return loop(self._stage, choose(self._stage, run) if self._stage.solution else None)
+        return run.cut_short()
+
+    def _first_stage(self, run: Run) -> Stage:
+        """There must be a bracket to return, so this is made again if Ctrl-C interrupts it."""
+        with run.deadline.winding_down():
+            return self._question.first_stage(run).recorded(run.seconds)
+        return self._question.first_stage(run).recorded(run.seconds)
+
+    def _keep(self, stage: Stage, on_step: Callable[[Record], object] | None = None) -> None:
+        """Put `stage` in the history. A new record takes the place of those that `redo` could bring back."""
+        step = stage.record.step
+        self._stages[step : None if step > self._position else step + 1] = [stage]
+        self._position, self._ending = step, OPEN
+        if on_step is not None:
+            on_step(stage.record)
+
+    def _keep_ending(self, ending: Ending) -> None:
+        self._ending = OPEN if ending.is_success else ending
+
+
+def answer(
+    question_type: type[Question],
+    source: Any,
+    *,
+    time_limit: float | None = 60,
+    progress: bool | None = None,
+    **options: Any,
+) -> Result:
+    """Run a refinement with these options to its end. This is the body of `jsr` and of its relatives."""
+    seconds, began = checked_seconds(time_limit), time.monotonic()
+    driver = Driver(question_type, source, watched=False, **options)
+    with progress_bar(seconds, progress) as show:
+
+        def report(record: Record) -> None:
+            show(f"{question_type.quantity.bracket(record.lower, record.upper)}, {record.nodes} nodes")
+
+        return driver.run(report, time_limit=max(seconds - (time.monotonic() - began), 0))
+
+
+def _can_go_on(source: Any, question_type: type[Question], template: str) -> bool:
+    """Whether `source` is a result of the same question with the same template."""
+    if not (isinstance(source, Result) and isinstance(source._question, question_type)):
+        return False
+    return template in ("auto", source._question.template_name)

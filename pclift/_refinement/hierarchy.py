@@ -9,8 +9,8 @@ from itertools import count
 from pclift._errors import PcliftError
 from pclift._graphs.de_bruijn import de_bruijn
 from pclift._refinement.record import Record
-from pclift._refinement.results.result import Result
-from pclift._refinement.start import start_graph
+from pclift._refinement.result import Result
+from pclift._solution.graph_checks import restricted_graph
 from pclift._solution.solution import details
 from pclift._solvers.base import Goal
 from pclift._support.blas import single_threaded
@@ -41,13 +41,13 @@ def de_bruijn_hierarchy(
                 return
             began, deadline = time.perf_counter(), stop.within(seconds - spent)
             graph = de_bruijn(system.modes, order, dual=dual)
-            graph = graph if system.automaton is None else start_graph(system, graph, None)
-            template = details(result.solution).template.on(graph)
+            graph = restricted_graph(graph, system)
+            problem = details(result.solution).problem.on(graph)
             with single_threaded():
-                answer = template.solve(None, Goal(), solver, deadline)
+                answer = problem.solve(None, Goal(), solver, deadline)
             spent += time.perf_counter() - began
             deadline.check()
             sizes = len(graph.nodes), len(graph.edges)
-            yield Record(order, "De Bruijn", *sizes, result.lower, template.prove_upper(answer), spent)
+            yield Record(order, "De Bruijn", *sizes, result.lower, problem.prove_upper(answer), spent)
             if system.modes == 1:
                 return

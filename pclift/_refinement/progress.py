@@ -6,12 +6,12 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
-from pclift._refinement.record import Record
-from pclift._support.rounding import format_bracket
-
-# A run shows its bar after this many seconds, and redraws it this often.
-DELAY, REFRESH = 2.0, 0.25
+# A run shows its bar after this many seconds.
+DELAY = 2.0
+# The bar is drawn again after this many seconds.
+REFRESH = 0.25
 
 
 def is_watched() -> bool:
@@ -22,21 +22,13 @@ def is_watched() -> bool:
 
 
 @contextmanager
-def progress_bar(
-    seconds: float, wanted: bool | None, bracket: Callable[[float, float], str] = format_bracket
-) -> Iterator[Callable[[Record | str], object] | None]:
-    """Yield a function that takes each record, whose bounds `bracket` words, or else the bar's whole text.
-
-    A thread draws the bar, so that it moves during a solve.
-    """
-    if not (is_watched() if wanted is None else wanted):
-        yield None
-        return
+def progress_bar(seconds: float, wanted: bool | None) -> Iterator[Callable[[str], object]]:
+    """Yield a function that takes the bar's text. A thread draws the bar, so that it moves during a solve."""
     texts = ["solving"]
-
-    def report(news: Record | str) -> None:
-        texts[0] = news if isinstance(news, str) else f"{bracket(news.lower, news.upper)}, {news.nodes} nodes"
-
+    report = partial(texts.__setitem__, 0)
+    if not (is_watched() if wanted is None else wanted):
+        yield report
+        return
     done = threading.Event()
     painter = threading.Thread(target=_draw, args=(texts, seconds, done), name="pclift-progress", daemon=True)
     painter.start()

@@ -1,4 +1,4 @@
-"""What the history keeps of each move, and why a run can end with its bracket open."""
+"""What the history keeps of each move, and how a run can end."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -25,23 +25,22 @@ class Action(StrEnum):
 
 
 class Ending(NamedTuple):
+    """The status of a result, and the sentence that explains it."""
+
     status: str
     reason: str
 
+    @property
+    def is_success(self) -> bool:
+        return self.status in ("converged", "decided")
 
+
+DECIDED = Ending("decided", "Stability is decided, so the bracket was not narrowed further.")
 OPEN = Ending(
     "interrupted", "The bracket is still open: nothing has gone wrong, and more lifts may narrow it."
 )
 STOPPED = Ending("interrupted", "The run was stopped before the bracket closed.")
-DECIDED = Ending("decided", "Stability is decided, so the bracket was not narrowed further.")
 TIMED_OUT = Ending("time_limit", "The time limit was reached before the bracket closed.")
-
-
-class NoMove(Exception):
-    """Ends a run, with the status and the reason that its result is to give."""
-
-    def __init__(self, status: str, reason: str) -> None:
-        self.ending = Ending(status, reason)
 
 
 @dataclass(frozen=True)

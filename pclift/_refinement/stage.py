@@ -1,35 +1,99 @@
-"""One stage of a refinement: a solved graph, with the best of both bounds up to there."""
+"""One stage of a refinement: the present graph, with the best of both bounds up to there."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Protocol, Self
 
-from pclift._graphs.graph import Word
-from pclift._refinement.lower_bound import LowerBound
+from pclift._graphs.graph import Graph
+from pclift._refinement.lifting import Move
 from pclift._refinement.record import Action, Record
 from pclift._solution.solution import Solution, details
-from pclift._solvers.base import Answer
-from pclift._support.arrays import Floats
-from pclift._templates.base import Template
 
-# Two values of γ this close, relatively, differ only by rounding.
+# Two values of γ that are relatively this close differ only by rounding.
 ROUNDING = 1e-12
 
 
-@dataclass(frozen=True, eq=False)
-class Stage:
+class Bound(Protocol):
+    """A proven bound. Each question adds its own witness."""
+
+    @property
+    def value(self) -> float: ...
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Stage(ABC):
+    """It is immutable, so undo and redo only move a position in a list of stages."""
+
+    lower: Bound
+    # The solution on the graph that the next move changes. It is None as long as no graph is needed.
+    solution: Solution | None = None
+    # The loop writes the records. The last one is that of this stage.
+    history: tuple[Record, ...] = (Record(0, Action.START, 1, 0, 0.0, 0.0, 0.0),)
+    # Whether the solve came to its end. If not, the next call of the loop completes it.
+    finished: bool = False
+
+    @property
+    @abstractmethod
+    def upper(self) -> float:
+        """The proven upper bound."""
+
+    @property
+    def estimate(self) -> float:
+        """The upper bound in floating point, which is known without the work of a proof."""
+        return self.upper
+
+    @property
+    def witness(self) -> Solution | None:
+        """The solution that gives `upper`."""
+        return self.solution
+
+    @property
+    def record(self) -> Record:
+        return self.history[-1]
+
+    def proves(self, bound: float) -> bool:
+        """Whether `upper` is at most `bound`. The proof is made only if the estimate leaves that possible."""
+        return self.estimate - ROUNDING * abs(self.estimate) <= bound and self.upper <= bound
+
+    def is_decided(self, limit: float) -> bool:
+        """Whether the proven bracket lies on one side of `limit`."""
+        return self.lower.value >= limit or (self.estimate < limit and self.upper < limit)
+
+    def completion(self) -> Move:
+        """The move that completes the solve of this stage."""
+        return Move(Graph(()) if self.solution is None else self.solution.graph, None, self.solution)
+
+    def recorded(self, seconds: float, move: Move | None = None) -> Self:
+        """The same stage with its record up to date. After a `move` that is a new record."""
+        earlier, last = self.history[:-1], self.record
+        if move is not None and move.action is not None:
+            earlier, last = (
+                self.history,
+                replace(last, step=last.step + 1, action=move.action, lifted=move.lifted),
+            )
+        if self.solution is not None:
+            last = replace(last, nodes=len(self.solution.graph.nodes), edges=len(self.solution.graph.edges))
+        last = replace(last, lower=self.lower.value, upper=self.estimate, seconds=seconds)
+        return replace(self, history=(*earlier, last))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GraphStage(Stage):
+    """A stage whose upper bound is the γ of a solved graph."""
+
     solution: Solution
-    leaders: tuple[Solution, ...]  # each solution that was the best in its turn
-    lower: LowerBound
-    record: Record
-    norm: float  # of the matrices in balanced units, against which a JSR of 0 is judged
-    finished: bool  # the solve was not cut short
-    cost: float = 0.0  # of all solves so far; see `Answer.cost`
-    folded: Solution | None = None  # if `solution` is an unfolding, the solution that it was made from
+    # Each solution that had the least γ when it was found, the latest last.
+    best_solutions: tuple[Solution, ...]
+
+    @property
+    def estimate(self) -> float:
+        return self.best_solutions[-1].gamma
 
     @property
     def witness(self) -> Solution:
-        """The solution with the least proven bound: the last leader, unless rounding has spoilt its P."""
-        best = self.leaders[-1]
-        for earlier in reversed(self.leaders[:-1]):
+        """The latest of the best solutions, unless rounding has spoilt its proof."""
+        best = self.best_solutions[-1]
+        for earlier in reversed(self.best_solutions[:-1]):
             proven = details(best).proven_gamma
             if earlier.gamma < proven * (1 - ROUNDING) and details(earlier).proven_gamma < proven:
                 best = earlier
@@ -37,28 +101,10 @@ class Stage:
 
     @property
     def upper(self) -> float:
-        """The proven upper bound."""
         return details(self.witness).proven_gamma
 
-    def closing_bound(self, tol: float) -> float:
-        """The largest upper bound that counts as converged."""
-        return self.lower.value * (1 + tol) if self.lower.value else tol * self.norm
-
-    @property
-    def is_decided(self) -> bool:
-        """Whether the proven bracket lies on one side of 1; the proof is only made when it might."""
-        return self.lower.value >= 1 or (self.leaders[-1].gamma < 1 and self.upper < 1)
-
-    def is_closed(self, tol: float) -> bool:
-        """Whether the proven bracket is closed; the proof is only made when it might be."""
-        bound = self.closing_bound(tol)
-        return self.leaders[-1].gamma * (1 - ROUNDING) <= bound and self.upper <= bound
-
-
-def unsolved_stage(template: Template, functions: Floats | None, word: Word) -> Stage:
-    """A first true bracket, from an allowed word and the given functions or the template's own start."""
-    answer, norm = template.start()
-    rough = Solution(template, answer if functions is None else Answer.unsolved(template, functions))
-    lower, graph = LowerBound(template.prove_lower(word), word), template.graph
-    record = Record(0, Action.START, len(graph.nodes), len(graph.edges), lower.value, rough.gamma, 0.0)
-    return Stage(rough, (rough,), lower, record, norm, finished=False)
+    def with_solution(self, solution: Solution, *, finished: bool) -> Self:
+        """The stage that follows once `solution` is found."""
+        is_best = solution.gamma <= self.estimate * (1 + ROUNDING)
+        best_solutions = self.best_solutions + (solution,) * is_best
+        return replace(self, solution=solution, best_solutions=best_solutions, finished=finished)

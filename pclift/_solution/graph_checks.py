@@ -6,7 +6,6 @@ import numpy as np
 
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph, edge_table
-from pclift._support.arrays import Integers
 from pclift._system import SwitchedSystem
 
 
@@ -30,13 +29,16 @@ def checked_path_complete(graph: Any, system: SwitchedSystem, what: str) -> Grap
     return graph
 
 
-def transitions(system: SwitchedSystem) -> Integers:
-    """The automaton as (from, to, mode) counted from 0; free switching is one state with every loop."""
-    if system.automaton is None:
-        return np.array([(0, 0, i) for i in range(system.modes)])
-    return edge_table(system.automaton)
-
-
 def reads_only_allowed(graph: Graph, system: SwitchedSystem) -> bool:
     """Lifts keep the words that a graph reads, so one that reads a forbidden word may never close."""
     return system.automaton is None or system.automaton.is_path_complete(system.modes, automaton=graph)
+
+
+def restricted_graph(graph: Graph, system: SwitchedSystem) -> Graph:
+    """`graph`, or if it reads forbidden words its product with the automaton, with nodes (node, state)."""
+    if system.automaton is None or reads_only_allowed(graph, system):
+        return graph
+    by_mode: dict[int, list[Any]] = {}
+    for p, q, i in system.automaton.edges:
+        by_mode.setdefault(i, []).append((p, q))
+    return Graph(((a, p), (b, q), i) for a, b, i in graph.edges for p, q in by_mode.get(i, ()))

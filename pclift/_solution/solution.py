@@ -3,21 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
+from pclift._drawing.drawable import MarkedGraph
 from pclift._encoding import fits_output
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Edge, Graph, Node, derived_graph, describe_size
-from pclift._solution.details import Details
-from pclift._solution.tight_subgraph import candidate_edges
+from pclift._solution.tight_subgraph import Cycle, candidate_edges, critical_cycle, tight_rows
 from pclift._solvers.base import TIGHT, Answer
-from pclift._support.arrays import Floats
+from pclift._support.arrays import Floats, Integers
 from pclift._support.rounding import format_upper
 from pclift._system import SwitchedSystem
 from pclift._templates.base import Template
-from pclift._templates.quadratic.template import Quadratic
+from pclift._templates.graph_problem import GraphProblem
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """A solution as arrays, for the package's own use. `Solution` shows users the same by node and edge."""
+
+    problem: GraphProblem
+    answer: Answer
+
+    @property
+    def functions(self) -> Floats:
+        return self.answer.functions
+
+    @cached_property
+    def gains(self) -> Floats:
+        return self.problem.gains(self.functions)
+
+    @cached_property
+    def tight(self) -> Integers:
+        """The positions of the tight edges."""
+        return tight_rows(self.gains, self.answer.gamma, self.answer.tight_slack)
+
+    @cached_property
+    def critical_cycle(self) -> Cycle:
+        return critical_cycle(self.problem, self.answer, self.tight)
+
+    @cached_property
+    def proven_gamma(self) -> float:
+        """A double for which every edge's inequality holds exactly; infinite if there is none."""
+        return self.problem.prove_upper(self.answer)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            key: value for key, value in vars(self).items() if key in ("problem", "answer", "proven_gamma")
+        }
 
 
 class Solution:
@@ -32,17 +68,17 @@ class Solution:
         bounds the JSR from above (Theorem 1); `pclift.jsr` also proves that bound.
     """
 
-    def __init__(self, template: Template, answer: Answer) -> None:
-        self._details = Details(template, answer)
+    def __init__(self, problem: GraphProblem, answer: Answer) -> None:
+        self._details = Details(problem, answer)
         answer.functions.flags.writeable = False
 
     @property
     def system(self) -> SwitchedSystem:
-        return self._details.template.system
+        return self._details.problem.system
 
     @property
     def graph(self) -> Graph:
-        return self._details.template.graph
+        return self._details.problem.graph
 
     @property
     def gamma(self) -> float:
@@ -56,9 +92,9 @@ class Solution:
     @property
     def P(self) -> Mapping[Node, Floats]:
         """For each node, the matrix of its quadratic form, in the coordinates of the given matrices."""
-        template = self._details.template
-        if not isinstance(template, Quadratic):
-            raise PcliftError(f"the template is {template.name!r}, so there is no P: see `functions`")
+        problem = self._details.problem
+        if problem.forms(self._details.functions) is None:
+            raise PcliftError(f"the template is {problem.name!r}, so there is no P: see `functions`")
         return self.functions
 
     @cached_property
@@ -68,13 +104,16 @@ class Solution:
 
     @cached_property
     def weights(self) -> Mapping[Edge, float]:
-        """For each edge, its share in holding γ up: the dual ⟨Z_e, P_a⟩. The shares sum to 1."""
+        """For each edge, its dual variable ⟨Z_e, P_a⟩. They sum to 1.
+
+        The larger it is, the more γ falls when the edge's inequality is relaxed.
+        """
         return MappingProxyType(
             dict(zip(self.graph.edges, self._details.answer.weights.tolist(), strict=True))
         )
 
     def slack(self, edge: Edge) -> float:
-        """How far `edge` is from holding γ up: 1 − gain/γ, between 0 and 1."""
+        """How far the inequality of `edge` is from being active: 1 − gain/γ, between 0 and 1."""
         try:
             return max(1 - self.gains[edge] / self.gamma, 0.0) if self.gains[edge] < self.gamma else 0.0
         except (KeyError, TypeError):
@@ -110,7 +149,7 @@ class Solution:
     @cached_property
     def cycle_bound(self) -> float:
         """The growth rate of `critical_cycle`, rounded down: a lower bound on the JSR (Lemma 1)."""
-        return self._details.template.prove_lower(self._details.critical_cycle.word)
+        return self._details.problem.prove_lower(self._details.critical_cycle.word)
 
     @cached_property
     def is_optimal(self) -> bool:
@@ -126,7 +165,7 @@ class Solution:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Solution, (self._details.template, self._details.answer), {"_details": self._details}
+        return Solution, (self._details.problem, self._details.answer), {"_details": self._details}
 
     @fits_output
     def __repr__(self) -> str:
@@ -143,3 +182,32 @@ class Solution:
 
 def details(solution: Solution) -> Details:
     return solution._details
+
+
+def template_of(solution: Solution) -> Template:
+    """The problem of a solution that bounds the joint spectral radius."""
+    problem = solution._details.problem
+    assert isinstance(problem, Template)
+    return problem
+
+
+def reweighted(solution: Solution, weights: Floats, tight_slack: float) -> Solution:
+    """The same functions with other dual weights. A proof that was already made is kept."""
+    old = solution._details
+    new = Solution(old.problem, replace(old.answer, weights=weights, tight_slack=tight_slack))
+    vars(new._details).update({key: vars(old)[key] for key in ("gains", "proven_gamma") if key in vars(old)})
+    return new
+
+
+def marked_graph(solution: Solution) -> MarkedGraph:
+    """The solution's graph with its tight edges, critical cycle and candidates, as a picture marks them."""
+    graph, automaton = solution.graph, solution.system.automaton
+    return MarkedGraph(
+        graph.nodes,
+        graph.edges,
+        frozenset(solution.tight_edges),
+        solution.critical_cycle,
+        frozenset(solution.candidates),
+        solution.weights,
+        frozenset(automaton.nodes if automaton is not None else ()),
+    )

@@ -10,7 +10,7 @@ from pclift._graphs.cycles import heavy_cycles
 from pclift._graphs.graph import Edge, Graph, Node, Word, node_positions
 from pclift._solvers.base import Answer
 from pclift._support.arrays import Floats, Integers
-from pclift._templates.base import Template
+from pclift._templates.graph_problem import GraphProblem
 from pclift._words.beam_search import IMPROVEMENT
 from pclift._words.words import canonical_word
 
@@ -58,15 +58,15 @@ def candidates_among(graph: Graph, tight: Iterable[Edge], lift: str = "tight") -
     }
 
 
-def critical_cycle(template: Template, answer: Answer, tight: Integers) -> Cycle:
+def critical_cycle(problem: GraphProblem, answer: Answer, tight: Integers) -> Cycle:
     """The fastest allowed cycle among the heaviest tight ones. Its rate bounds the JSR (Lemma 1)."""
-    graph, table = template.graph, template.table
+    graph, table = problem.graph, problem.table
     found = heavy_cycles(len(graph.nodes), table[tight, :2], answer.weights[tight])
     best = Cycle()
     for positions in {frozenset(cycle): cycle for cycle in found}.values():
         rows = tight[positions]
-        rate = template.cycle_rate(answer.functions, rows)
+        rate = problem.cycle_rate(answer.functions, rows)
         if rate > best.rate * (1 + IMPROVEMENT) or not best.edges:
-            word = canonical_word(tuple((table[rows, 2] + 1).tolist()), template.system.automaton)
+            word = canonical_word(tuple((table[rows, 2] + 1).tolist()), problem.system.automaton)
             best = best if word is None else Cycle(rate, tuple(graph.edges[k] for k in rows), word)
     return best

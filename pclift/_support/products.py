@@ -1,7 +1,7 @@
 """Long products of matrices, without overflow or underflow."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -24,3 +24,12 @@ def rescaled_product(factors: Iterable[Floats]) -> tuple[Floats, int]:
     if product is None:
         raise ValueError("a product needs a factor")
     return product, exponent
+
+
+def leading_state(factors: Sequence[Floats]) -> tuple[Floats, float]:
+    """The real part of the product's leading eigenvector, and the growth per factor."""
+    product, exponent = rescaled_product(factors)
+    values, vectors = np.linalg.eig(product)
+    leading = vectors[:, np.abs(values).argmax()]
+    rate = np.abs(values).max() ** (1 / len(factors)) * np.exp2(exponent / len(factors))
+    return (leading / leading[np.abs(leading).argmax()]).real, float(rate)

@@ -1,7 +1,7 @@
 """Decimal text for bounds, rounded outwards so that what is printed is still true."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 # Shows a bracket closed to the default tolerance, with a digit to spare.
 DIGITS = 8
@@ -15,17 +15,6 @@ def format_lower(value: float, digits: int = DIGITS) -> str:
 def format_upper(value: float, digits: int = DIGITS) -> str:
     """Write `value` with `digits` significant digits, never below it."""
     return _format(value, digits, ROUND_CEILING)
-
-
-def format_bracket(lower: float, upper: float, digits: int = DIGITS) -> str:
-    """Write a bracket, with more digits where `digits` would hide that it lies below 1.
-
-    >>> format_bracket(2 / 3, 2 / 3, 4)
-    '0.6666 ≤ JSR ≤ 0.6667'
-    """
-    while upper < 1 <= Decimal(format_upper(upper, digits)):
-        digits += 1
-    return f"{format_lower(lower, digits)} ≤ JSR ≤ {format_upper(upper, digits)}"
 
 
 def _format(value: float, digits: int, rounding: str) -> str:

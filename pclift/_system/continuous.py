@@ -13,7 +13,7 @@ import numpy as np
 from pclift._encoding import fits_output
 from pclift._errors import PcliftError
 from pclift._support.arrays import Floats
-from pclift._system.display import system_html, system_text
+from pclift._system.display import summary, system_html, system_text
 from pclift._system.matrix import is_list, is_model
 from pclift._system.modes import split_modes
 from pclift._system.system import SwitchedSystem
@@ -149,6 +149,16 @@ class ContinuousSystem:
 
     def _remarks(self) -> list[str]:
         return [describe_switching(self._dwell_time), *filter(None, [self.reading])]
+
+
+AnySystem = SwitchedSystem | ContinuousSystem
+
+
+def describe_system(system: AnySystem) -> str:
+    """The system's size and its switching in one line."""
+    if isinstance(system, ContinuousSystem):
+        return f"{summary(system)}, {describe_switching(system.dwell_time)}"
+    return summary(system)
 
 
 def describe_switching(dwell_time: tuple[float, ...]) -> str:

@@ -14,8 +14,8 @@ from scipy.sparse import csr_array
 from pclift._encoding import fits_output
 from pclift._errors import PcliftError
 from pclift._graphs.automata import check_automaton
-from pclift._graphs.graph import Graph
-from pclift._support.arrays import Floats
+from pclift._graphs.graph import Graph, edge_table
+from pclift._support.arrays import Floats, Integers
 from pclift._system.display import system_html, system_text
 from pclift._system.limits import is_large
 from pclift._system.matrix import is_list
@@ -149,6 +149,13 @@ def as_system(matrices: Any, automaton: Any = None) -> SwitchedSystem:
     if isinstance(matrices, SwitchedSystem) and automaton is None:
         return matrices
     return SwitchedSystem(matrices, automaton=automaton)
+
+
+def transitions(system: SwitchedSystem) -> Integers:
+    """The automaton as (from, to, mode) counted from 0; free switching is one state with every loop."""
+    if system.automaton is None:
+        return np.array([(0, 0, i) for i in range(system.modes)])
+    return edge_table(system.automaton)
 
 
 def with_reading(system: SwitchedSystem, reading: str) -> SwitchedSystem:

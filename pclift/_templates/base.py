@@ -1,62 +1,104 @@
-"""What the rest of pclift needs to know of a kind of node function.
+"""What the joint spectral radius needs to know of a kind of node function.
 
-A template gives each node a of a graph a function V_a. The gain of an edge (a, b, i) is the least g with
-V_b(A_i x) ≤ g V_a(x), and Problem 1 asks for the functions whose largest gain γ is least. Tightness, splits
-and compression see only gains and dual weights, so they work with every template.
+A template gives each node a of a graph a norm V_a. The gain of an edge (a, b, i) is the least g with
+V_b(A_i x) ≤ g V_a(x). Splits and compression use only gains and dual weights, so they work with every
+template. A move that needs more is left out if the template does not override the method for it.
 """
 
-from abc import ABC, abstractmethod
-from typing import ClassVar, Self
+from abc import abstractmethod
+from collections.abc import Iterator
+from itertools import product
+from typing import Any, ClassVar, Protocol
 
-from pclift._certificate.certificate import Certificate
-from pclift._graphs.graph import Graph, Word, edge_table
-from pclift._solvers.base import Answer, Goal
+import numpy as np
+
+from pclift._certificate.certificate import Certificate, certificate_of_kind
+from pclift._certificate.kinds.discrete import DiscreteClaim
+from pclift._certificate.prove import prove_lower
+from pclift._graphs.de_bruijn import de_bruijn
+from pclift._graphs.graph import Graph, Word
+from pclift._solvers.base import Answer
 from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import Deadline
-from pclift._system import SwitchedSystem
+from pclift._templates.graph_problem import GraphProblem
+from pclift._words.graph_search import search_graph
+from pclift._words.long_words import search_long_words
+from pclift._words.words import estimate_rate
 
 
-class Template(ABC):
-    """Problem 1 for one system on one graph. `functions` is always an array with one entry for each node."""
+class Unfolding(Protocol):
+    """Adds nodes to a solved graph without a solve, so that γ falls towards an aim.
 
-    name: ClassVar[str]
+    Both methods return the new graph with its functions, or None.
+    """
 
-    def __init__(self, system: SwitchedSystem, graph: Graph) -> None:
-        """Refuses a system that the template cannot take."""
-        self.system, self.graph, self.table = system, graph, edge_table(graph)
+    def reach(self, word: Word, max_nodes: int, level: float) -> tuple[Graph, Floats] | None:
+        """Unfold until γ is `level` times the aim. `word` is the best one if its rate is near the aim."""
 
-    def on(self, graph: Graph) -> Self:
-        """The same problem on another graph."""
-        return type(self)(self.system, graph)
+    def narrow(self, max_nodes: int) -> tuple[Graph, Floats] | None:
+        """Unfold as far towards the aim as the nodes and the time allow."""
 
-    def __reduce__(self) -> tuple[type, tuple[SwitchedSystem, Graph]]:
-        return type(self), (self.system, self.graph)
 
-    @abstractmethod
-    def gains(self, functions: Floats, /) -> Floats:
-        """The gain of each edge, in floating point; infinite if `functions` are not valid."""
+class Template(GraphProblem):
+    """Problem 1 of the paper for one system on one graph."""
 
-    @abstractmethod
-    def all_gains(self, functions: Floats, ceiling: float, deadline: Deadline) -> Floats:
-        """The gain of every conceivable edge, indexed (mode, from, to); over `ceiling` it may be infinite."""
+    # The kind of certificate that stores the functions.
+    claim: ClassVar[type[DiscreteClaim]]
+    # The bounds that two machines prove from the same functions differ by at most this, relatively.
+    proof_error: ClassVar[float] = 0.0
 
     @abstractmethod
     def start(self) -> tuple[Answer, float]:
         """Functions found without solving, and a norm of the matrices against which a JSR of 0 is judged."""
 
-    @abstractmethod
+    # The proof.
+
+    def prove_lower(self, word: Word) -> float:
+        return prove_lower(self.system.real_matrices, word)
+
+    def certificate(self, functions: Floats, upper: float, word: Word, lower: float) -> Certificate:
+        """The proof of a bracket from `prove_upper` and `prove_lower`."""
+        by_node, extras = dict(zip(self.graph.nodes, functions, strict=True)), self.extra_witnesses(word)
+        return certificate_of_kind(self.claim, self.system, self.graph, by_node, upper, word, lower, **extras)
+
+    def extra_witnesses(self, word: Word) -> dict[str, Any]:
+        """The values of the claim's `extra_fields`."""
+        return {}
+
+    def is_well_formed(self, functions: Floats) -> bool:
+        """Whether `gains` may be given these finite functions, which come from a file or from a user."""
+        return True
+
+    # Limits and costs.
+
     def check_memory(self, solver: str) -> None:
         """Raise `TooLarge` if `solve` would, before any time is spent."""
 
-    @abstractmethod
-    def solve(self, start: Floats | None, goal: Goal, solver: str, deadline: Deadline) -> Answer:
-        """Solve as far as the deadline allows. The answer is never worse than `start`."""
+    def check_size(self) -> None:
+        """Raise `TooLarge` if a certificate on this graph could not be saved and verified."""
 
-    @abstractmethod
+    def proving_seconds(self) -> float:
+        """Roughly how long `prove_upper` takes."""
+        return 0.0
+
+    def gain_seconds(self) -> float:
+        """Roughly how long `all_gains` takes for one edge."""
+        return 0.0
+
+    def is_past_precision(self, functions: Floats) -> bool:
+        """Whether rounding the functions to doubles decides γ."""
+        return False
+
+    # The search for words.
+
+    def walk_maps(self, functions: Floats) -> Floats | None:
+        """For each edge its mode's matrix, in the coordinates that suit its two nodes; None if too large."""
+        return self.system.real_matrices[self.table[:, 2]]
+
     def cycle_rate(self, functions: Floats, cycle: Integers) -> float:
-        """The growth rate, in floating point, along the closed walk with these rows of `table`."""
+        maps = self.walk_maps(functions)
+        return 0.0 if maps is None else estimate_rate(maps[cycle])
 
-    @abstractmethod
     def search_words(
         self, answer: Answer, known: Word, floor: float, rounds: int, deadline: Deadline
     ) -> list[tuple[float, Word]]:
@@ -64,43 +106,43 @@ class Template(ABC):
 
         `known` is the best word so far. The effort grows with the `rounds` that the refinement has spent.
         """
-
-    @abstractmethod
-    def prove_upper(self, answer: Answer) -> float:
-        """A rigorous γ for the answer's functions; infinite if there is none."""
-
-    @abstractmethod
-    def prove_lower(self, word: Word) -> float:
-        """The growth rate of `word`, rigorously rounded down; 0 for the empty word."""
-
-    @abstractmethod
-    def proving_seconds(self) -> float:
-        """Roughly how long `prove_upper` takes."""
-
-    @abstractmethod
-    def certificate(self, functions: Floats, upper: float, word: Word, lower: float) -> Certificate:
-        """The proof of a bracket from `prove_upper` and `prove_lower`."""
-
-    def check_size(self) -> None:  # noqa: B027  (most templates have no such limit)
-        """Raise `TooLarge` if a certificate on this graph could not be saved and verified."""
+        maps, weights = self.walk_maps(answer.functions), self.node_weights(answer)
+        if maps is None:
+            return []
+        return search_graph(maps, self.table, weights, known, floor, rounds, answer.cost, deadline)
 
     def search_long_words(
         self, functions: Floats, known: Word, floor: float, effort: int, deadline: Deadline
     ) -> list[tuple[float, Word]]:
         """Like `search_words`, by methods that need no good graph. Each `effort` from 0 doubles the work."""
-        return []
+        with np.errstate(all="ignore"):
+            A = self.on(de_bruijn(self.system.modes, 0)).walk_maps(functions[:1])
+        if A is None or not np.isfinite(A).all():
+            return []
+        return search_long_words(A, self.system.automaton, known, floor, effort, deadline)
 
-    def gain_seconds(self) -> float:
-        """Roughly how long one of `all_gains` takes."""
-        return 1e-8 * self.system.dimension
+    # The moves of the default strategy.
+
+    def all_gains(self, functions: Floats, ceiling: float, deadline: Deadline) -> Floats:
+        """The gain of every conceivable edge, indexed (mode, from, to); over `ceiling` it may be infinite."""
+        nodes, modes = self.graph.nodes, range(1, self.system.modes + 1)
+        every_edge = Graph(((a, b, i) for i, a, b in product(modes, nodes, nodes)), nodes=nodes)
+        return self.on(every_edge).gains(functions).reshape(len(modes), len(nodes), len(nodes))
 
     def edge_maps(self, functions: Floats) -> Floats | None:
-        """For each edge a matrix whose spectral norm is its gain; None if the template has no such thing.
-
-        Their products tell which long walks grow fastest. A move that needs them is left out without.
-        """
+        """For each edge a matrix whose spectral norm is its gain, if there is one. Unrolling needs them."""
         return None
 
-    def is_past_precision(self, functions: Floats) -> bool:
-        """Whether rounding the functions to doubles decides γ."""
-        return False
+    def orbits(
+        self, functions: Floats, rate: float, max_nodes: int, deadline: Deadline
+    ) -> Iterator[list[tuple[int, int, int]]]:
+        """Path-complete graphs, as edges between numbered nodes, on which γ may be near `rate`."""
+        return iter(())
+
+    def unfolding_room(self, seconds: float) -> int:
+        """The most nodes that an unfolding may have if its proof gets `seconds`; 0 if there is none."""
+        return 0
+
+    def unfolding(self, answer: Answer, aim: float, deadline: Deadline) -> Unfolding:
+        """The unfoldings of an answer towards the γ `aim`. It is called only if there is room."""
+        raise NotImplementedError

@@ -11,11 +11,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from pclift._refinement.result import Result
 from pclift.plots._bounds import bounds_spec, check_against
 from pclift.plots._figure import checked_result, to_figure
 from pclift.plots._hierarchy import hierarchy
 from pclift.plots._level_sets import level_sets_spec
-from pclift.plots._time import AnyResult
 from pclift.plots._trajectory import trajectory_spec
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 __all__ = ["bounds", "level_sets", "trajectory"]
 
 
-def bounds(result: AnyResult, *, against: str = "steps", de_bruijn: bool = False) -> Figure:
+def bounds(result: Result, *, against: str = "steps", de_bruijn: bool = False) -> Figure:
     """Plot both bounds along the result's history and, below them, upper/lower − 1 on a log scale.
 
     In continuous time the bounds are exponents, and the gap is upper − lower.
@@ -49,7 +49,7 @@ def bounds(result: AnyResult, *, against: str = "steps", de_bruijn: bool = False
     return to_figure(bounds_spec(result, against, list(hierarchy(result)) if de_bruijn else []))
 
 
-def level_sets(result: AnyResult, *, plane: Any = (1, 2)) -> Figure:
+def level_sets(result: Result, *, plane: Any = (1, 2)) -> Figure:
     """Plot one level set of each quadratic form, and of the Lyapunov function V that they make up.
 
     V is the maximum of the forms on a co-complete graph, their minimum on a complete graph, and a
@@ -74,7 +74,7 @@ def level_sets(result: AnyResult, *, plane: Any = (1, 2)) -> Figure:
     return to_figure(level_sets_spec(checked_result(result), plane))
 
 
-def trajectory(result: AnyResult, *, steps: int | None = None, plane: Any = None) -> Figure:
+def trajectory(result: Result, *, steps: int | None = None, plane: Any = None) -> Figure:
     """Plot the state as the worst switching word repeats, from its product's leading eigenvector.
 
     In continuous time it follows the worst signal, against seconds.

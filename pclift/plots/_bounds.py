@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pclift._continuous.goal import scale_of
 from pclift._drawing import palette
 from pclift._errors import PcliftError
 from pclift._graphs.graph import describe_size
 from pclift._refinement.record import Record
+from pclift._refinement.result import Result, question_of
 from pclift._support.rounding import format_lower, format_upper
 from pclift.plots._figure import LOWER, UPPER, Spec, axis, layout, log_axis, plain
-from pclift.plots._time import DISCRETE, AnyResult, time_of
 
 TITLES = {"steps": "step", "nodes": "nodes", "time": "seconds"}
 # A gap of exactly 0 has no place on a log axis, and is drawn at the rounding error of a double.
@@ -23,11 +22,11 @@ MARKED_POINTS = 60
 FEW_TICKS = 8
 
 
-def bounds_spec(result: AnyResult, against: str, levels: Sequence[Record]) -> Spec:
+def bounds_spec(result: Result, against: str, levels: Sequence[Record]) -> Spec:
     """See `pclift.plots.bounds`; `levels` are the De Bruijn graphs' records, from order 0."""
     check_against(against)
-    history, time = result.history, time_of(result)
-    name, relative = time.quantity, time is DISCRETE
+    history, quantity = result.history, question_of(result).quantity
+    name, relative = plain(quantity.symbol), quantity.has_relative_gap
     x = _abscissae(history, against)
     notes = [f"{plain(r.action)}<br>{describe_size(r.nodes, r.edges)}" for r in history]
     uppers = [f"{name} ≤ {format_upper(r.upper)}<br>{note}" for r, note in zip(history, notes, strict=True)]
@@ -42,7 +41,9 @@ def bounds_spec(result: AnyResult, against: str, levels: Sequence[Record]) -> Sp
     if levels:
         at = _abscissae(levels, against)
         notes = [f"order {k}<br>{describe_size(r.nodes, r.edges)}" for k, r in enumerate(levels)]
-        uppers = [f"JSR ≤ {format_upper(r.upper)}<br>{note}" for r, note in zip(levels, notes, strict=True)]
+        uppers = [
+            f"{name} ≤ {format_upper(r.upper)}<br>{note}" for r, note in zip(levels, notes, strict=True)
+        ]
         style = {"marker": {"symbol": "square", "size": 6}, "legendgroup": "De Bruijn"}
         traces[:0] = [
             _line("De Bruijn", at, [r.upper for r in levels], uppers, palette.MUTED) | style,
@@ -63,18 +64,18 @@ def bounds_spec(result: AnyResult, against: str, levels: Sequence[Record]) -> Sp
         ticks = {"dtick": 1, "range": [min(x) - 0.2, max(max(x), min(x) + 3) + 0.2]}
     title = TITLES[against] + ", or De Bruijn order" * (bool(levels) and against == "steps")
     ends = [min(x), max(max(x), min(x) + 3) if "range" in ticks else max(x)]
-    tolerance = result.tol * (1 if relative else scale_of(result.system.real_matrices))
+    tolerance = result.tol * question_of(result).scale
     traces.append(_guide("tolerance", ends, tolerance, "dot") | {"yaxis": "y2"})
     low, high = min(r.lower for r in history), max(r.upper for r in (*history, *levels))
-    if low < time.limit <= high:
-        traces.append(_guide("stability limit", ends, time.limit, "dash"))
+    if low < quantity.limit <= high:
+        traces.append(_guide("stability limit", ends, quantity.limit, "dash"))
     least = NARROWEST * abs(high)
     reach = {"range": [high - least, high + least]} if high - low < least else {}
     return {
         "data": traces,
         "layout": layout(
             xaxis=axis(title, anchor="y2", zeroline=False, **ticks),
-            yaxis=axis("bounds" if relative else "exponent, per second", domain=[0.47, 1], **reach),
+            yaxis=axis(f"{name}, {quantity.unit}" if quantity.unit else "bounds", domain=[0.47, 1], **reach),
             yaxis2=log_axis(
                 "relative gap" if relative else "upper − lower", [tolerance, *gaps], domain=[0, 0.4]
             ),

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pclift._errors import PcliftError
+from pclift._refinement.result import Result
 from pclift._support.arrays import Floats
-from pclift.plots._time import AnyResult, AnySystem
+from pclift._system.continuous import AnySystem
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -35,8 +36,8 @@ def to_figure(spec: Spec) -> Figure:
 
 
 def checked_result(result: Any, *, optional: bool = False) -> Any:
-    """Return `result` if it is one, of either time, or None where that is allowed."""
-    if isinstance(result, AnyResult) or (optional and result is None):
+    """Return `result` if it is one, or None where that is allowed."""
+    if isinstance(result, Result) or (optional and result is None):
         return result
     raise PcliftError(f"a Result, such as pclift.jsr returns, is needed here, not {type(result).__name__}")
 

@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from pclift._errors import PcliftError
 from pclift._refinement.hierarchy import de_bruijn_hierarchy
 from pclift._refinement.record import Record
-from pclift._refinement.results.result import Result, closing_bound
+from pclift._refinement.result import Result, closing_bound, question_of
 from pclift._support.deadline import Deadline
-from pclift.plots._time import AnyResult
 
 # Each order costs several times the last. These keep a comparison to seconds and to modest memory.
 MAX_EDGES = 2048
 SECONDS = 20.0
 
 
-def hierarchy(result: AnyResult, stop: threading.Event | None = None) -> Iterator[Record]:
+def hierarchy(result: Result, stop: threading.Event | None = None) -> Iterator[Record]:
     """Orders 0, 1, ... until one closes the result's bracket, a limit is met or `stop` is set."""
-    if not isinstance(result, Result):
-        raise PcliftError("the De Bruijn hierarchy is drawn in discrete time only")
+    if not (question := question_of(result)).takes_graph:
+        quantity = question.quantity
+        raise PcliftError(f"the {quantity.symbol} in {quantity.time} time has no De Bruijn hierarchy")
     for level in de_bruijn_hierarchy(
         result, 0, SECONDS, dual=True, solver="auto", stop=Deadline(stop=stop), max_edges=MAX_EDGES
     ):

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from pclift._errors import PcliftError
-from pclift.plots._time import AnyResult, Time, time_of
+from pclift._refinement.result import Result, wording_of
+from pclift._support.quantity import Quantity
 
 # A slider's arithmetic leaves errors in the last digits of a double. This many of its step's are kept.
 STEP_DIGITS = 9
@@ -101,13 +102,19 @@ class Outcome:
     upper: float = math.nan
     stable: bool | None = None
     text: str = ""
-    time: Time | None = None
+    quantity: Quantity | None = None
     failure: str = ""
 
     @classmethod
-    def of(cls, result: AnyResult) -> Outcome:
-        time = time_of(result)
-        return cls(result.lower, result.upper, result.stable, time.headline(result).replace(": ", "\n"), time)
+    def of(cls, result: Result) -> Outcome:
+        wording = wording_of(result)
+        return cls(
+            result.lower,
+            result.upper,
+            result.stable,
+            wording.headline().replace(": ", "\n"),
+            wording.quantity,
+        )
 
 
 def describe_point(parameters: Sequence[Parameter], point: Point) -> str:

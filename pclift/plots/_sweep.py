@@ -5,9 +5,9 @@ from itertools import product
 from typing import Any
 
 from pclift._drawing import palette
+from pclift._support.quantity import JSR
 from pclift.plots._figure import LOWER, UPPER, Spec, axis, layout, plain
 from pclift.plots._parameters import Choice, Outcome, Parameter, Point, describe_point
-from pclift.plots._time import DISCRETE
 
 # Points along a curve and along each side of a map. A small system takes about 20 ms a point.
 CURVE_POINTS = 56
@@ -60,8 +60,8 @@ def _curve(
     (across,) = axes
     parameter = parameters[across]
     # A JSR and an exponent cannot share an axis.
-    time = next((o.time for o in (known.get(here, Outcome()), *known.values()) if o.time), DISCRETE)
-    points = [point for point in known if known[point].time in (time, None)]
+    quantity = next((o.quantity for o in (known.get(here, Outcome()), *known.values()) if o.quantity), JSR)
+    points = [point for point in known if known[point].quantity in (quantity, None)]
     points.sort(key=lambda point: _place(parameter, point[across]))
     x = [_place(parameter, point[across]) for point in points]
     hover = [_hover(parameters, point, known[point]) for point in points]
@@ -69,7 +69,7 @@ def _curve(
     common: Spec = {"type": "scatter", "x": x, "hovertext": hover, "hoverinfo": "text", "customdata": points}
     common |= {"mode": "lines+markers", "marker": {"size": 4}}
     failed = [point for point in points if known[point].failure]
-    limit = time.limit
+    limit = quantity.limit
     traces = [
         common | {"name": "lower", "y": lowers, "line": {"color": LOWER, "width": 2}},
         common | {"name": "upper", "y": uppers, "line": {"color": UPPER, "width": 2}},
@@ -102,7 +102,7 @@ def _curve(
         "data": traces,
         "layout": layout(
             xaxis=_axis(parameter, CURVE_POINTS),
-            yaxis=axis(time.quantity, autorangeoptions={"include": limit}),
+            yaxis=axis(plain(quantity.symbol), autorangeoptions={"include": limit}),
             shapes=shapes,
             hoverdistance=-1,
         ),

@@ -11,8 +11,8 @@ from typing import Any, BinaryIO
 
 from pclift._certificate.limits import MAX_BYTES, check_text
 from pclift._errors import PcliftError
-from pclift._refinement.results.result import Result
-from pclift._refinement.results.storage import from_data, to_data
+from pclift._questions.jsr.storage import from_data, to_data
+from pclift._refinement.result import Result
 from pclift._support.atomic_files import checked_path
 from pclift.studies._fingerprint import LATER_OPTIONS, options_fingerprint, subject_fingerprint
 from pclift.studies._inputs import Options, Subject, system_of

@@ -10,8 +10,8 @@ from typing import Any
 from pclift._errors import PcliftError
 from pclift._refinement.hierarchy import de_bruijn_hierarchy
 from pclift._refinement.record import Record
-from pclift._refinement.results.result import Result, closing_bound
-from pclift._refinement.state import Strategy
+from pclift._refinement.result import Result, closing_bound
+from pclift._refinement.strategies.base import StrategyFunction
 from pclift._support.deadline import UNLIMITED
 from pclift._support.validation import checked_seconds, whole_number
 from pclift.studies._gather import gather
@@ -59,7 +59,7 @@ class Comparison:
 def against_de_bruijn(
     systems: Iterable[Any],
     *,
-    strategies: Iterable[str] | Mapping[str, str | Strategy] = ("paper", "auto"),
+    strategies: Iterable[str] | Mapping[str, str | StrategyFunction] = ("paper", "auto"),
     tol: float = 1e-6,
     time_limit: float | None = 60,
     max_order: int | None = None,
@@ -107,7 +107,7 @@ def against_de_bruijn(
     )
 
 
-def _named(strategies: Any) -> Mapping[str, str | Strategy]:
+def _named(strategies: Any) -> Mapping[str, str | StrategyFunction]:
     if isinstance(strategies, Mapping) and strategies:
         return strategies
     names = (

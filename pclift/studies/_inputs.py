@@ -9,9 +9,10 @@ import numpy as np
 from pclift._certificate.certificate import Certificate
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph
-from pclift._refinement.results.result import Result
-from pclift._refinement.start import Start
-from pclift._refinement.state import Strategy
+from pclift._questions.jsr.start import starting_point
+from pclift._refinement.question import StartOptions
+from pclift._refinement.result import Result
+from pclift._refinement.strategies.base import StrategyFunction
 from pclift._refinement.strategies.table import checked_strategy
 from pclift._solvers.table import checked_solver
 from pclift._support.validation import checked_max_nodes, checked_seconds, checked_tol, checked_until
@@ -29,7 +30,7 @@ class Options:
     tol: float
     time_limit: float | None
     max_nodes: int | None
-    strategy: str | Strategy
+    strategy: str | StrategyFunction
     graph: Graph | None
     solver: str
     template: str = "auto"
@@ -71,7 +72,7 @@ def checked_subjects(systems: Any, graph: Graph | None, automaton: Any) -> list[
     misfits = []
     for index, subject in valid.items():
         try:
-            subjects[index] = Start.of(subject, graph, automaton, None).system
+            subjects[index] = starting_point(subject, StartOptions(graph, automaton))[0].system
         except PcliftError as error:
             subjects[index] = failure(index, error)
             misfits.append(error)
@@ -82,7 +83,9 @@ def checked_subjects(systems: Any, graph: Graph | None, automaton: Any) -> list[
 
 def _subject(index: int, item: Any) -> Subject | PcliftError:
     try:
-        return item if isinstance(item, Result | Certificate) else as_system(item)
+        is_earlier = isinstance(item, Result | Certificate)
+        system = as_system(item.system if is_earlier else item)
+        return item if is_earlier else system
     except PcliftError as error:
         return failure(index, error)
 

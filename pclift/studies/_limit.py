@@ -8,22 +8,19 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
-from pclift._continuous.exponent import lyapunov_exponent
-from pclift._continuous.result import ContinuousResult
 from pclift._errors import PcliftError
-from pclift._refinement.jsr import jsr
+from pclift._questions.table import question_for
+from pclift._refinement.driver import answer
 from pclift._refinement.progress import progress_bar
-from pclift._refinement.results.display import continuous_time_hint
-from pclift._refinement.results.result import Result
+from pclift._refinement.result import Result, wording_of
 from pclift._support.validation import checked_seconds, checked_tol
-from pclift._system.continuous import ContinuousSystem
-from pclift.studies._limit_result import AnyResult, StabilityLimit, describe_limit
+from pclift.studies._limit_result import StabilityLimit, describe_limit
 from pclift.studies._limit_search import Search, Trial
 
 # A trial must not end because its bracket is narrow: a fast-sampled loop has a JSR near 1 at every value.
 TRIAL_TOL = 1e-10
 
-Outcomes = dict[float, AnyResult | PcliftError]
+Outcomes = dict[float, Result | PcliftError]
 
 
 def stability_limit(
@@ -100,7 +97,7 @@ def stability_limit(
 
 
 def _run(
-    family: Callable[[Any], Any], search: Search, outcomes: Outcomes, report: Callable[[str], object] | None
+    family: Callable[[Any], Any], search: Search, outcomes: Outcomes, report: Callable[[str], object]
 ) -> str | None:
     """Make trials until none can help, or else return the status of the time limit. Both ends are tried."""
     end = time.monotonic() + search.time_limit
@@ -108,8 +105,7 @@ def _run(
         began, value = time.monotonic(), plan.value
         if began >= end and search.high in outcomes:
             return "time_limit"
-        if report is not None:
-            report(f"{describe_limit(*search.bracket())}; trying {value}")
+        report(f"{describe_limit(*search.bracket())}; trying {value}")
         outcome = outcomes[value] = _try(family, value, outcomes.get(value), plan.seconds)
         stable, status = (None, "") if isinstance(outcome, PcliftError) else (outcome.stable, outcome.status)
         search.trials[value] = Trial(stable, status == "time_limit", plan.is_short, time.monotonic() - began)
@@ -118,12 +114,13 @@ def _run(
     return None
 
 
-def _try(family: Callable[[Any], Any], value: float, earlier: Any, seconds: float) -> AnyResult | PcliftError:
+def _try(family: Callable[[Any], Any], value: float, earlier: Any, seconds: float) -> Result | PcliftError:
     """Run to the verdict, going on from an `earlier` result if there is one."""
     try:
         subject = family(value) if earlier is None else earlier
-        bound = lyapunov_exponent if isinstance(subject, ContinuousSystem | ContinuousResult) else jsr
-        return bound(subject, tol=TRIAL_TOL, time_limit=seconds, until="verdict", progress=False)
+        return answer(
+            question_for(subject), subject, tol=TRIAL_TOL, time_limit=seconds, until="verdict", progress=False
+        )
     except Exception as cause:
         error = PcliftError(f"the family failed at {value} ({type(cause).__name__}: {cause})")
         error.__cause__ = cause
@@ -135,29 +132,29 @@ def _limit(search: Search, outcomes: Outcomes, cut_short: str | None) -> Stabili
     stable, unstable = search.bracket()
     at_stable, at_unstable = (None if value is None else results[value] for value in (stable, unstable))
     status, reason = _ending(search, outcomes, cut_short)
-    if stable is None and isinstance(at_unstable, Result):
-        reason = f"{reason} {continuous_time_hint(at_unstable)}".rstrip()
+    if stable is None and at_unstable is not None:
+        reason = f"{reason} {wording_of(at_unstable).hint()}".rstrip()
     return StabilityLimit(stable, unstable, at_stable, at_unstable, status, reason, outcomes)
 
 
 def _ending(search: Search, outcomes: Outcomes, cut_short: str | None) -> tuple[str, str]:
-    caution = "Nothing is proven about the values that were not tried."
+    warning = "Nothing is proven about the values that were not tried."
     if search.is_closed():
         how = "are neighbours" if search.integer else f"agree to the tolerance of {search.tol:g}"
-        return "converged", f"The two values {how}. {caution}"
+        return "converged", f"The two values {how}. {warning}"
     if search.has_same_verdict():
         verdict = "stable" if search.trials[search.low].stable else "unstable"
         return (
             "same_verdict",
-            f"The system is {verdict} at both ends, {search.low} and {search.high}. {caution}",
+            f"The system is {verdict} at both ends, {search.low} and {search.high}. {warning}",
         )
     if cut_short:
         cause = "The time ran out" if cut_short == "time_limit" else "The search was interrupted"
-        return cut_short, f"{cause} before the two values met the tolerance. {caution}"
+        return cut_short, f"{cause} before the two values met the tolerance. {warning}"
     value = search.undecided()[0]
     if isinstance(outcome := outcomes[value], PcliftError):
-        return "error", f"The search could not go on: {outcome}. {caution}"
-    return "stalled", f"No verdict was reached at {value}, and more time would not help. {caution}"
+        return "error", f"The search could not go on: {outcome}. {warning}"
+    return "stalled", f"No verdict was reached at {value}, and more time would not help. {warning}"
 
 
 def _checked_end(name: str, value: Any, integer: bool) -> float:

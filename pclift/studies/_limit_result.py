@@ -2,13 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from html import escape
 
-from pclift._continuous.result import ContinuousResult
 from pclift._errors import PcliftError
-from pclift._refinement.results.result import Result
-
-AnyResult = Result | ContinuousResult
+from pclift._refinement.result import Result
+from pclift._support.wording import answer_html
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,23 +31,17 @@ class StabilityLimit:
 
     stable_at: float | None
     unstable_at: float | None
-    stable_result: AnyResult | None
-    unstable_result: AnyResult | None
+    stable_result: Result | None
+    unstable_result: Result | None
     status: str
     reason: str
-    trials: Mapping[float, AnyResult | PcliftError]
+    trials: Mapping[float, Result | PcliftError]
 
     def __repr__(self) -> str:
         return f"<StabilityLimit: {describe_limit(self.stable_at, self.unstable_at)}; {self.status}>"
 
     def _repr_html_(self) -> str:
-        headline = describe_limit(self.stable_at, self.unstable_at).capitalize()
-        return (
-            '<div class="tex2jax_ignore mathjax_ignore" '
-            'style="border-left:4px solid #7461e6;padding:.2em .8em;line-height:1.6">'
-            f'<div style="font-size:1.2em;font-weight:600">{headline}</div>'
-            f'<div style="opacity:.75">{escape(self.reason)}</div></div>'
-        )
+        return answer_html(describe_limit(self.stable_at, self.unstable_at).capitalize(), "", self.reason)
 
 
 def describe_limit(stable_at: float | None, unstable_at: float | None) -> str:

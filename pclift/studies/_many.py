@@ -7,10 +7,10 @@ from functools import partial
 from typing import Any
 
 from pclift._errors import PcliftError
-from pclift._refinement.jsr import jsr
-from pclift._refinement.results.result import Result
-from pclift._refinement.results.storage import last_graph_only
-from pclift._refinement.state import Strategy
+from pclift._questions.jsr.api import jsr
+from pclift._questions.jsr.storage import last_graph_only
+from pclift._refinement.result import Result
+from pclift._refinement.strategies.base import StrategyFunction
 from pclift.studies._checkpoint import opened
 from pclift.studies._gather import gather
 from pclift.studies._inputs import Options, Subject, checked_subjects
@@ -27,7 +27,7 @@ def jsr_many(
     tol: float = 1e-6,
     time_limit: float | None = 60,
     max_nodes: int | None = None,
-    strategy: str | Strategy = "auto",
+    strategy: str | StrategyFunction = "auto",
     graph: Any = None,
     automaton: Any = None,
     solver: str = "auto",

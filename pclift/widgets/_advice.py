@@ -1,24 +1,43 @@
-"""Which nodes are worth a click, and why the others are not."""
+"""The graph on show, which of its nodes are worth a click, and why the others are not."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
-from pclift._graphs.graph import Node
-from pclift._refinement.results.result import Result
+from pclift._graphs.graph import Graph, Node
+from pclift._refinement.result import Result
+from pclift._solution.solution import Solution
 from pclift._solution.tight_subgraph import candidate_edges
+from pclift._system import SwitchedSystem
 
 
-def ringed_nodes(result: Result, kind: str) -> Collection[Node]:
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """One solved graph of a result. In continuous time it is about the discrete system that is lifted."""
+
+    result: Result
+    solution: Solution
+
+    @property
+    def system(self) -> SwitchedSystem:
+        return self.solution.system
+
+    @property
+    def graph(self) -> Graph:
+        return self.solution.graph
+
+
+def ringed_nodes(drawn: Drawn, kind: str) -> Collection[Node]:
     """The nodes whose lift of this kind may lower the bound."""
-    return () if result.status == "converged" else candidate_edges(result.solution, kind).keys()
+    return () if drawn.result.status == "converged" else candidate_edges(drawn.solution, kind).keys()
 
 
-def why_lift_cannot_help(result: Result, node: Node, kind: str) -> str | None:
+def why_lift_cannot_help(drawn: Drawn, node: Node, kind: str) -> str | None:
     """Why `node` is not among the `ringed_nodes`; None if it is."""
-    if node in ringed_nodes(result, kind):
+    if node in ringed_nodes(drawn, kind):
         return None
-    if result.status == "converged":
+    if drawn.result.status == "converged":
         return "the bracket is closed for this graph's modes, so its bound is as low as it needs to be"
-    tight = result.solution.tight_subgraph
+    tight = drawn.solution.tight_subgraph
     side, edges = (
         ("incoming", tight.in_edges(node)) if kind == "backward" else ("outgoing", tight.out_edges(node))
     )

@@ -19,9 +19,8 @@ from pclift._graphs.constraints.phrases import count
 from pclift._graphs.constraints.weakly_hard import max_misses
 from pclift._graphs.graph import Graph, Word
 from pclift._system import SwitchedSystem, as_system
-from pclift._system.continuous import ContinuousSystem, describe_switching
+from pclift._system.continuous import AnySystem, ContinuousSystem, describe_switching
 from pclift._system.system import with_reading
-from pclift.plots._time import AnySystem
 
 # Every two forbidden words are compared, which for this many takes a tenth of a second.
 MAX_GUESSED_WORDS = 1000
@@ -41,6 +40,10 @@ class Constraint:
         """The matrices of `system` under this constraint. Raises `PcliftError` if it does not fit them."""
         return _discrete(system, self.automaton(system.modes))
 
+    def any_switching(self) -> Constraint:
+        """The constraint that allows all switching in the same kind of time."""
+        return Constraint()
+
 
 @dataclass(frozen=True)
 class DwellSeconds(Constraint):
@@ -50,6 +53,9 @@ class DwellSeconds(Constraint):
 
     def apply(self, system: AnySystem) -> AnySystem:
         return ContinuousSystem(_discrete(system, None), dwell_time=_by_mode(self.seconds, system.modes))
+
+    def any_switching(self) -> Constraint:
+        return DwellSeconds()
 
 
 @dataclass(frozen=True)

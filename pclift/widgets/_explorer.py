@@ -13,20 +13,20 @@ from pclift import gallery
 from pclift._encoding import fits_output
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph, Node
+from pclift._questions.jsr.question import JointSpectralRadius
+from pclift._questions.table import question_for
 from pclift._refinement.lifting import KINDS
+from pclift._refinement.result import Result
 from pclift._refinement.strategies.table import checked_strategy
 from pclift._support.validation import checked_seconds, checked_tol
-from pclift._system import SwitchedSystem
-from pclift._system.continuous import ContinuousSystem
-from pclift.plots._time import CONTINUOUS, DISCRETE, AnyResult, AnySystem, time_of
+from pclift._system.continuous import AnySystem
 from pclift.widgets._component import Component
-from pclift.widgets._constraints import as_any_system
 from pclift.widgets._control import strategies
 from pclift.widgets._control.command_queue import Command, CommandQueue
 from pclift.widgets._control.controller import Controller, Settings
 from pclift.widgets._control.family import Family
+from pclift.widgets._control.launcher import Launcher
 from pclift.widgets._control.navigator import Navigator
-from pclift.widgets._control.opener import Opener
 from pclift.widgets._panels import snapshot
 from pclift.widgets._panels.editor import ExplorerEditor
 from pclift.widgets._panels.options import Options
@@ -87,7 +87,7 @@ class Explorer(Component):
     error = traitlets.Unicode("", read_only=True)
     system = traitlets.Any()
     parameters = traitlets.Any(None)
-    tol = traitlets.Any(DISCRETE.tol)
+    tol = traitlets.Any(JointSpectralRadius.default_tol)
     strategy = traitlets.Any("auto")
     lift_kind = traitlets.Any("forward")
 
@@ -106,22 +106,23 @@ class Explorer(Component):
         parameters: Mapping[str, Any] | None = None,
     ) -> None:
         matrices = gallery.get(gallery.names()[0]) if matrices is None else matrices
-        tol = matrices.tol if tol is None and isinstance(matrices, AnyResult) else tol
+        tol = matrices.tol if tol is None and isinstance(matrices, Result) else tol
         checked_seconds(time_limit)
         checked_strategy(strategies.resolve(strategy, "forward"))
-        opener = Opener(max_nodes, solver, template)
+        launcher = Launcher(max_nodes, solver, template, question_for(matrices))
         is_family = parameters is not None or inspect.isroutine(matrices)
         family = Family.of(matrices, parameters, automaton) if is_family else None
-        first = opener.open_first(matrices, family, graph, automaton)
-        system = first.open().system
-        self._time, self._tols = time_of(system), {time: time.tol for time in (DISCRETE, CONTINUOUS)}
-        self._tols |= {} if tol is None else {self._time: checked_tol(tol)}
+        first = launcher.open_first(matrices, family, graph, automaton)
+        system, self._question = first.open().system, first.open().question
+        self._tols = {} if tol is None else {self._question: checked_tol(tol)}
         self._queue = CommandQueue(first, self._show_frame, self._show_status, self._show_next)
-        self._navigator = Navigator(self._queue, opener, self._settings)
+        self._navigator = Navigator(self._queue, launcher, self._settings)
         self._time_limit = time_limit
         self._snapshots = snapshot.Snapshots()
-        super().__init__([], "pclift-explorer", system=system, tol=self._tols[self._time], strategy=strategy)
-        self._page = self._build(opener)
+        super().__init__([], "pclift-explorer", system=system, tol=self._present_tol, strategy=strategy)
+        self.lift_kind = self._question.lifts[0]
+        self._page = self._build(launcher)
+        self._page.graph.set_lift_kind(self.lift_kind)
         self.children = self._page.rows
         self._navigator.begin(first)
 
@@ -165,7 +166,7 @@ class Explorer(Component):
         """Go back to the start graph. The later graphs can still be redone."""
         self._submit(lambda controller, stop: controller.goto(0, stop))
 
-    def wait(self, *, timeout: float | None = None) -> AnyResult:
+    def wait(self, *, timeout: float | None = None) -> Result:
         """Wait for all commands, and return the result.
 
         Raises
@@ -205,17 +206,17 @@ class Explorer(Component):
 
     # An action on the page interrupts a run.
 
-    def _build(self, opener: Opener) -> Page:
+    def _build(self, launcher: Launcher) -> Page:
         commands = {
             name: getattr(self, name) for name in ("step", "compress", "undo", "redo", "reset", "run")
         }
         actions = {name: partial(self._from_page, command) for name, command in commands.items()}
         toolbar = Toolbar({**actions, "stop": self.stop}, partial(self._from_page, self._slide))
-        navigator, subject = self._navigator, self._queue.timeline.current.subject
+        navigator, provenance = self._navigator, self._queue.timeline.current.provenance
         sliders = sweep = None
-        if subject.family is not None:
-            sweep = SweepChart(subject.family, subject.point, opener.refinement, navigator.open_point)
-            sliders = Sliders(subject.family.parameters, navigator.slide)
+        if provenance.family is not None:
+            sweep = SweepChart(provenance.family, provenance.point, launcher.refinement, navigator.open_point)
+            sliders = Sliders(provenance.family.parameters, navigator.slide)
             self.add_class("pclift-family")
         editor = ExplorerEditor(self.system, navigator.change, lambda what: self._page.show_mistake(what))
         page = Page(self._queue, toolbar, editor, Options(self, navigator.restart), sliders, sweep)
@@ -251,9 +252,9 @@ class Explorer(Component):
     @traitlets.validate("system")
     def _check_system(self, proposal: Any) -> AnySystem:
         """Bare matrices keep the explorer's time."""
-        bare = not isinstance(proposal.value, SwitchedSystem | ContinuousSystem)
-        continuous = bare and time_of(self.system) is CONTINUOUS
-        return ContinuousSystem(proposal.value) if continuous else as_any_system(proposal.value)
+        if isinstance(proposal.value, AnySystem):
+            return proposal.value
+        return self._question.system_type(proposal.value)
 
     @traitlets.validate("parameters")
     def _check_parameters(self, proposal: Any) -> Any:
@@ -261,9 +262,9 @@ class Explorer(Component):
 
     def _change_setting(self, change: Any) -> None:
         if change.name == "tol":
-            if change.new == self._tols[self._time]:
+            if change.new == self._present_tol:
                 return
-            self._tols = self._tols | {self._time: change.new}
+            self._tols = self._tols | {self._question: change.new}
         self._page.graph.set_lift_kind(self.lift_kind)
         self._submit(Controller.reset_message, droppable=False)
 
@@ -273,6 +274,10 @@ class Explorer(Component):
         except PcliftError:
             self.system = change.old
             raise
+
+    @property
+    def _present_tol(self) -> float:
+        return self._tols.get(self._question, self._question.default_tol)
 
     def _settings(self) -> Settings:
         return Settings(self._tols, self.strategy, self.lift_kind, self._time_limit)
@@ -291,9 +296,9 @@ class Explorer(Component):
         finally:
             self.system = controller.system if controller else self.system
             self.parameters = self._navigator.parameters
-            if time_of(self.system) is not self._time:
-                self._time = time_of(self.system)
-                self.tol = self._tols[self._time]
+            if controller and controller.question is not self._question:
+                self._question = controller.question
+                self.tol = self._present_tol
             self.set_trait("message", frame.message if frame else "")
             if frame is not None:
                 self.set_trait("result", frame.result)

@@ -3,7 +3,7 @@
 from html import escape
 
 from pclift._drawing.palette import mode_colour
-from pclift.plots._time import AnySystem
+from pclift._system.continuous import AnySystem
 
 
 def text(value: object) -> str:

@@ -2,12 +2,15 @@ import ast
 import copy
 import json
 import math
+import pickle
 import random
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+import pclift
 from pclift import PcliftError
 from pclift._certificate import limits
 from pclift._certificate.claim import parse_claim
@@ -250,3 +253,20 @@ def test_the_checker_imports_no_solver():
         for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("pclift"):
                 assert node.module.split(".")[1] in allowed, (source.name, node.module)
+
+
+@pytest.mark.parametrize(
+    ("bound", "modes", "kind", "stable"),
+    [
+        (pclift.jsr, [0.5], "quadratic", True),
+        (partial(pclift.jsr, template="copositive"), [1.0], "copositive", False),
+        (pclift.lyapunov_exponent, [0.5], "continuous", False),
+        (pclift.lyapunov_exponent, [-2.0], "continuous", True),
+    ],
+)
+def test_the_verified_pair_says_its_kind_and_its_verdict(bound, modes, kind, stable, tmp_path):
+    bound(modes).certificate.save(tmp_path / "proof.json")
+    verified = pclift.verify(tmp_path / "proof.json")
+    for each in (verified, pickle.loads(pickle.dumps(verified))):
+        assert (each.kind, each.stable) == (kind, stable)
+        assert each == (modes[0], modes[0]) and isinstance(each, tuple)

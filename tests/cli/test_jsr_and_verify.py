@@ -76,12 +76,12 @@ def test_a_bad_place_for_the_certificate_is_reported_before_the_run(run, target,
 
 
 def test_the_result_is_printed_even_if_the_certificate_cannot_be_saved(run, monkeypatch):
-    def solve_and_lose_the_folder(system):
+    def solve_and_lose_the_folder(question, system):
         os.rmdir("out")
         return pclift.jsr(system)
 
     os.mkdir("out")
-    monkeypatch.setattr("pclift._cli.jsr.jsr", solve_and_lose_the_folder)
+    monkeypatch.setattr("pclift._cli.jsr.answer", solve_and_lose_the_folder)
     code, text, errors = run("jsr", "pair.m", "--json", "--certificate", "out/proof.json")
     assert (code, json.loads(text)["status"], json.loads(text)["certificate"]) == (3, "converged", None)
     assert "not saved" in errors
@@ -91,7 +91,7 @@ def test_ctrl_c_prints_the_bracket_so_far(run, monkeypatch):
     def interrupt(state):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("pclift._cli.jsr.jsr", lambda system: pclift.jsr(system, strategy=interrupt))
+    monkeypatch.setattr("pclift._cli.jsr.answer", lambda _, system: pclift.jsr(system, strategy=interrupt))
     code, text, _ = run("jsr", "pair.m", "--json")
     assert (code, json.loads(text)["status"]) == (0, "interrupted")
     assert json.loads(text)["lower"] <= JSR * (1 + 1e-12) <= json.loads(text)["upper"]

@@ -176,3 +176,14 @@ def test_a_result_pickles_shows_its_time_and_can_be_continued():
     later = pclift.lyapunov_exponent(copy, tol=8e-5)
     assert later.upper < first.upper and len(later.history) > len(first.history)
     assert pclift.lyapunov_exponent(copy, dwell_time=1, until="verdict").stable is False
+
+
+def test_both_kinds_of_time_give_the_same_class_of_result_with_their_own_witnesses():
+    continuous, discrete = lyapunov_exponent(PAIR, dwell_time=2.71), pclift.jsr(PAIR)
+    assert type(continuous) is type(discrete) is pclift.Result
+    assert continuous.gap == continuous.upper - continuous.lower
+    assert not hasattr(discrete, "signal")
+    assert not any(hasattr(continuous, name) for name in ("word", "graph", "P", "solution"))
+    for call in (pclift.jsr, pclift.Refinement):
+        with pytest.raises(pclift.PcliftError, match="lyapunov_exponent"):
+            call(continuous)

@@ -4,14 +4,17 @@ import numpy as np
 import pytest
 
 import pclift
-from pclift._continuous import moves, signals
-from pclift._continuous.refinement import ContinuousRefinement
-from pclift._continuous.result import discrete_result
-from pclift._continuous.trajectory import worst_trajectory
+from pclift._questions.continuous import question, signals
+from pclift._refinement.driver import Driver
+from pclift._refinement.result import stage_of, wording_of
 from tests.continuous.examples import CASES, PAIR, flow, zelentsovsky
 
 HARD = pclift.ContinuousSystem(CASES["zelentsovsky"].matrices)
 DWELL = pclift.ContinuousSystem(PAIR, dwell_time=2.71, names=["fast", "slow"])
+
+
+def refine(source, **options):
+    return Driver(question.LyapunovExponent, source, **options)
 
 
 def is_true(result):
@@ -20,7 +23,7 @@ def is_true(result):
 
 
 def test_moves_by_hand_can_be_undone():
-    refinement = ContinuousRefinement(DWELL)
+    refinement = refine(DWELL)
     first = refinement.start()
     lifted = refinement.lift(refinement.solution.candidates[0])
     assert lifted.upper < first.upper and lifted.history[-1].action == "forward lift"
@@ -36,22 +39,22 @@ def test_moves_by_hand_can_be_undone():
 
 
 def test_edges_are_named_for_what_they_are():
-    result = ContinuousRefinement(DWELL).start()
-    stay, enter, *_ = discrete_result(result).system.names
+    result = refine(DWELL).start()
+    stay, enter, *_ = stage_of(result).solution.system.names
     assert stay.startswith("stay in fast for 0.0") and enter == "switch to fast and stay 2.71 s"
-    assert discrete_result(ContinuousRefinement(HARD).start()).system.names[1].startswith("A1, A1, A2 within")
+    assert refine(HARD).solution.system.names[1].startswith("A1, A1, A2 within")
 
 
 def test_a_run_reports_each_record_and_shortens_the_step():
     records = []
-    result = ContinuousRefinement(DWELL, tol=5e-5).run(records.append)
+    result = refine(DWELL, tol=5e-5).run(records.append)
     assert [record.step for record in records] == list(range(len(result.history)))
     assert any(record.action.startswith("step of") for record in records)
     assert result.status == "converged"
 
 
 def test_a_step_that_proves_too_long_is_shortened(monkeypatch):
-    monkeypatch.setattr("pclift._continuous.rounds.STEP_SHARE", 5.0)
+    monkeypatch.setattr("pclift._questions.continuous.rounds.STEP_SHARE", 5.0)
     assert pclift.lyapunov_exponent(zelentsovsky(5), until="verdict", time_limit=None).stable
 
 
@@ -64,28 +67,29 @@ def test_the_discrete_words_find_a_signal_that_the_search_missed(monkeypatch):
 def test_with_no_time_there_is_still_a_bracket_to_go_on_from():
     result = pclift.lyapunov_exponent(HARD, time_limit=0)
     assert result.status == "time_limit" and is_true(result)
-    refinement = ContinuousRefinement(result)
-    assert discrete_result(refinement.start(time_limit=0)) is not None
+    refinement = refine(result)
+    assert stage_of(refinement.start(time_limit=0)).solution is not None
     assert refinement.step().upper < 0.2 and is_true(refinement.result)
 
 
 def test_a_stop_and_a_node_limit_end_the_run():
     stop = threading.Event()
-    stopped = ContinuousRefinement(HARD).run(lambda record: record.step == 2 and stop.set(), stop=stop)
+    stopped = refine(HARD).run(lambda record: record.step == 2 and stop.set(), stop=stop)
     assert (stopped.status, len(stopped.history)) == ("interrupted", 3) and is_true(stopped)
-    limited = ContinuousRefinement(HARD, max_nodes=4).run()
+    limited = refine(HARD, max_nodes=4).run()
     assert limited.status == "node_limit" and max(record.nodes for record in limited.history) <= 4
 
 
 @pytest.mark.parametrize(
-    ("owner", "name"), [(signals.SignalSearch, "_rate"), (moves, "quadratic_bound"), (moves.Moves, "after")]
+    ("owner", "name"),
+    [(signals.SignalSearch, "_rate"), (question, "quadratic_bound"), (question, "bound_and_floor")],
 )
 def test_ctrl_c_returns_the_bracket_so_far(monkeypatch, owner, name):
     original, calls = getattr(owner, name), []
 
     def interrupted(*arguments):
         calls.append(None)
-        if len(calls) == (1 if owner is moves else 3):
+        if len(calls) == (1 if name == "quadratic_bound" else 3):
             raise KeyboardInterrupt
         return original(*arguments)
 
@@ -96,7 +100,8 @@ def test_ctrl_c_returns_the_bracket_so_far(monkeypatch, owner, name):
 
 def test_the_trajectory_follows_the_signal():
     result = pclift.lyapunov_exponent(PAIR, dwell_time=2, until="verdict")
-    seconds, modes, directions, decades = worst_trajectory(result)
+    path = wording_of(result).trajectory(None)
+    seconds, modes, directions, decades = path.times, path.modes, path.directions, path.decades
     stays = list(zip(modes, np.diff(seconds), strict=True))
     assert flow(PAIR, stays) @ directions[0] == pytest.approx(directions[-1] * 10 ** decades[-1])
     assert seconds[-1] == pytest.approx(3 * sum(stay for _, stay in result.signal))

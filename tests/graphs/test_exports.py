@@ -13,7 +13,7 @@ from pclift._drawing.layout import arrange
 from pclift._drawing.picture import draw
 from pclift._drawing.tex import tex_text
 from pclift._drawing.tikz import figure_tikz, to_tikz
-from pclift._solution.marks import marked_graph
+from pclift._solution.solution import marked_graph
 
 NAMES = ["x_1^{2}%", r"\input{f} $#&~", '"]; <b>', r"&amp;\N", "α é", "a\nb\x00", (1, 2), 1, "1"]
 TEXTS = [*NAMES[:5], r"a\nb\x00", "(1, 2)", "1 #2", "1"]

@@ -161,7 +161,7 @@ def test_the_search_on_vectors_finds_a_word_that_is_not_a_single_mode():
 
 def test_auto_keeps_quadratic_forms_for_all_but_large_nonnegative_blocks():
     def chosen(matrices):
-        return pclift.Refinement(matrices)._start.template.name
+        return pclift.Refinement(matrices)._question.template_name
 
     ring = np.roll(np.eye(201), 1, axis=0)
     assert chosen([ring]) == chosen([np.triu(ring), np.tril(ring)]) == "copositive"
@@ -198,7 +198,7 @@ def test_a_large_sparse_pair_closes_without_becoming_dense(tmp_path, monkeypatch
         csr_array, "toarray", lambda X: toarray(X) if X.shape[0] <= 10 else pytest.fail("dense")
     )
     result = pclift.jsr(A, progress=False)
-    assert result.status == "converged" and details(result.solution).template.name == "copositive"
+    assert result.status == "converged" and details(result.solution).problem.name == "copositive"
     assert "Unstable" in result._repr_html_()
     assert_proven(result, tmp_path)
 

@@ -195,7 +195,7 @@ def test_the_level_set_of_linear_forms_is_the_polygon_of_their_maximum():
 
 
 def test_a_trajectory_that_forms_no_product_grows_at_the_lower_bound_too(run, monkeypatch):
-    monkeypatch.setattr("pclift.plots._simulation.MAX_PRODUCT_DIMENSION", 1)
+    monkeypatch.setattr("pclift._questions.jsr.trajectory.MAX_PRODUCT_DIMENSION", 1)
     period = len(run.word)
     last = trace(plots.trajectory(run, steps=period), run.system.names[run.word[-1] - 1])
     assert (last.x[-2], last.y[-2]) == pytest.approx((period, run.lower**period))

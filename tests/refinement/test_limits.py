@@ -2,7 +2,6 @@
 
 import threading
 import time
-from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,7 +10,7 @@ import pytest
 import pclift
 from pclift import Graph, PcliftError, Refinement, jsr
 from pclift._refinement import progress
-from pclift._refinement.stage_solver import StageSolver
+from pclift._refinement.run import Run
 from pclift._solvers import conic
 from pclift._solvers.newton import interior_point as newton
 from pclift._support import deadline
@@ -169,6 +168,6 @@ def test_an_automaton_may_have_more_states_than_max_nodes(sound):
 def test_final_compression_gets_a_quarter_of_the_run_or_a_second(before, granted, monkeypatch):
     asked, within = [], deadline.Deadline.within
     monkeypatch.setattr(deadline.Deadline, "within", lambda self, s: (asked.append(s), within(self, s))[1])
-    monkeypatch.setattr(StageSolver, "_add_time", lambda self, record: replace(record, seconds=before))
+    monkeypatch.setattr(Run, "seconds", before)
     jsr(BY_NAME["jcg14_ex6_3"].matrices, time_limit=None)
     assert asked == [granted]

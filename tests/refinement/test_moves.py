@@ -8,14 +8,12 @@ import pytest
 
 import pclift
 from pclift import Graph, Refinement, de_bruijn, jsr, solve
-from pclift._refinement import default_moves
-from pclift._refinement.compression.compressor import Compressor
-from pclift._refinement.compression.cover import Cover
+from pclift._questions.jsr import strategy as default
+from pclift._questions.jsr.compression.compressor import Compressor
+from pclift._questions.jsr.compression.cover import Cover
+from pclift._questions.jsr.splitting import tight_splits
+from pclift._questions.jsr.unrolling import split_and_unroll
 from pclift._refinement.lifting import inherited_functions, tight_parts
-from pclift._refinement.stage_solver import StageSolver
-from pclift._refinement.state import State
-from pclift._refinement.strategies import default
-from pclift._refinement.strategies.unrolling import split_and_unroll
 from pclift._solution.solution import Solution, details
 from pclift._solution.tight_subgraph import candidate_edges
 from pclift._solvers.base import Answer
@@ -30,7 +28,7 @@ def gaussian(seed):
 
 
 def inherited_gamma(solution, graph):
-    return details(solution).template.on(graph).gains(inherited_functions(solution, graph)).max()
+    return details(solution).problem.on(graph).gains(inherited_functions(solution, graph)).max()
 
 
 def test_unrolling_adds_a_chain_that_is_still_a_lift_and_lowers_the_bound():
@@ -89,7 +87,7 @@ def test_the_graph_grows_larger_without_compression_on_the_way(monkeypatch):
 @pytest.mark.parametrize("seed", [4, 36])
 def test_the_certificate_is_larger_without_final_compression(seed, monkeypatch):
     nodes = len(jsr(gaussian(seed)).graph.nodes)
-    monkeypatch.setattr(default_moves, "compress_closed", lambda stage, solver: None)
+    monkeypatch.setattr(default, "compress_closed", lambda stage, solver: None)
     assert len(jsr(gaussian(seed)).graph.nodes) > nodes
 
 
@@ -104,13 +102,11 @@ def test_a_rough_solve_with_no_candidate_does_not_end_the_run():
     result = Refinement(gaussian(4)).start()
     solved = details(result.solution)
     rough = replace(
-        Answer.unsolved(solved.template, solved.functions * np.arange(1, 7)[:, None, None]), tight_slack=1e-4
+        Answer.unsolved(solved.problem, solved.functions * np.arange(1, 7)[:, None, None]), tight_slack=1e-4
     )
-    history = (replace(result.history[0], lower=rough.gamma * (1 - 1e-5), upper=rough.gamma),)
-    state = State(Solution(solved.template, rough), history, 1e-6, None)
-    assert not state.solution.candidates
-    graph = default.propose_default(state, StageSolver(solved.template, "auto", 1e-6, False, UNLIMITED))
-    assert len(graph.nodes) > len(state.graph.nodes)
+    solution = Solution(solved.problem, rough)
+    assert not solution.candidates
+    assert tight_splits(solution, rough.gamma * (1 - 1e-5))
 
 
 def test_a_tied_set_stays_open_without_its_orbit(monkeypatch):

@@ -7,10 +7,10 @@ import pytest
 
 import pclift
 from pclift import Refinement, jsr
-from pclift._refinement import refinement as refinement_module
-from pclift._refinement.unfolding import policy
-from pclift._refinement.unfolding.unfold import Unfolding
-from pclift._solution.solution import details
+from pclift._questions.jsr import strategy
+from pclift._questions.jsr import unfolding as policy
+from pclift._solution.solution import Solution, details
+from pclift._solvers.base import Answer
 from pclift._support.deadline import UNLIMITED
 from tests.awkward import KINDS
 from tests.published import BY_NAME
@@ -22,11 +22,17 @@ def pair(n, seed):
     return np.random.default_rng(seed).standard_normal((2, n, n)) / np.sqrt(n)
 
 
+def unfold(solution, aim, method, *arguments):
+    template = details(solution).problem
+    found = getattr(template.unfolding(details(solution).answer, aim, UNLIMITED), method)(*arguments)
+    return found and Solution(problem := template.on(found[0]), Answer.unsolved(problem, found[1]))
+
+
 def unfolded(system, word, max_nodes=3000, aligned=True):
     """The start graph, unfolded to just over the rate of `word`."""
     rate = pclift.growth_rate(system, word)
-    unfolding = Unfolding(Refinement(system).solution, rate * (1 + TOL / 3), UNLIMITED)
-    return rate, unfolding.reach(word if aligned else (), max_nodes, 1 + TOL / 3)
+    start, level = Refinement(system).solution, 1 + TOL / 3
+    return rate, unfold(start, rate * level, "reach", word if aligned else (), max_nodes, level)
 
 
 def assert_proves(solution, bound):
@@ -68,8 +74,7 @@ def test_a_word_that_is_not_the_best_gives_no_unfolding():
 
 def test_more_nodes_give_a_narrower_bracket():
     start = Refinement(pair(12, 2)).start()
-    unfolding = Unfolding(start.solution, start.lower, UNLIMITED)
-    small, large = unfolding.narrow(30), unfolding.narrow(300)
+    small, large = (unfold(start.solution, start.lower, "narrow", nodes) for nodes in (30, 300))
     assert len(small.graph.nodes) <= 30 < len(large.graph.nodes) <= 300
     assert start.lower < large.gamma < small.gamma < start.upper
     assert_proves(large, large.gamma * (1 + 1e-9))
@@ -104,13 +109,27 @@ def test_the_default_strategy_closes_by_unfolding_what_the_gradient_solver_canno
 
 
 def test_a_run_out_of_time_ends_by_unfolding_and_goes_on_from_the_graph_before(monkeypatch, sound):
-    monkeypatch.setattr(refinement_module, "affordable_growth", lambda rounds, seconds: 0.0)
+    monkeypatch.setattr(strategy, "affordable_growth", lambda rounds, seconds: 0.0)
     monkeypatch.setattr(policy, "PROOF_SHARE", 1000)
     monkeypatch.setattr(policy, "MIN_COST", math.inf)
     result = sound(jsr(pair(12, 2), time_limit=1000, max_nodes=100))
     *_, solved, last = result.history
     assert (result.status, last.action) == ("time_limit", "unfolding")
     assert last.upper < solved.upper and solved.nodes < 10 < last.nodes
-    following = sound(Refinement(result).step())
+    assert "ended before its time limit" in result.reason
+    refinement = Refinement(result)
+    expected, following = refinement.next_nodes(), sound(refinement.step())
+    assert following.history[-1].lifted == expected != ()
     assert following.history[-1].nodes <= 3 * solved.nodes
     assert following.upper <= result.upper
+
+
+def test_the_next_nodes_are_those_that_a_step_splits_also_if_it_unfolds(monkeypatch):
+    monkeypatch.setattr(policy, "MIN_COST", 1e-9)
+    monkeypatch.setattr(policy, "TRY_SPACING", 1.01)
+    monkeypatch.setattr(policy, "PROOF_SHARE", 1000)
+    refinement = Refinement(pair(6, 1))
+    while refinement.start().status != "converged":
+        expected = refinement.next_nodes()
+        assert refinement.step().history[-1].lifted == expected
+    assert refinement.result.history[-1].action == "unfolding"

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -250,3 +251,16 @@ def test_a_full_disk_costs_no_result(path, monkeypatch):
         results = jsr_many(scaled(3), n_jobs=1, checkpoint=path)
     assert_solved(results, range(3))
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("is_older_file", [False, True])
+def test_a_result_of_the_gradient_solver_keeps_its_tight_edges(is_older_file, tmp_path):
+    systems, path = np.random.default_rng(3).standard_normal((3, 2, 6, 6)), tmp_path / "study.jsonl"
+    options = {"n_jobs": 1, "checkpoint": path, "solver": "gradient", "max_nodes": 2}
+    solved = pclift.jsr_many(systems, **options)
+    assert any(each.solution.slack(edge) > 1e-5 for each in solved for edge in each.solution.tight_edges)
+    if is_older_file:
+        path.write_text(re.sub(r'"tight_slack":[^,]*,', "", path.read_text()))
+    for first, again in zip(solved, pclift.jsr_many(systems, **options), strict=True):
+        assert again.solution.tight_edges == first.solution.tight_edges
+        assert again.solution.candidates == first.solution.candidates

@@ -1,6 +1,7 @@
 import math
 import pickle
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -110,7 +111,7 @@ def test_ctrl_c_keeps_what_was_proven(monkeypatch):
     def stop(state):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(_limit, "jsr", lambda A, **options: pclift.jsr(A, strategy=stop, **options))
+    monkeypatch.setattr(_limit, "answer", partial(_limit.answer, strategy=stop))
     limit = stability_limit(lambda k: k * pclift.gallery.gripenberg96.matrices, 1.515, 2)
     assert (limit.status, list(limit.trials)) == ("interrupted", [1.515])
 
@@ -192,7 +193,7 @@ def test_undecided_ends_and_slow_whole_numbers_are_gone_on_with():
 
 
 def test_a_search_that_more_time_would_not_help_has_stalled(monkeypatch):
-    monkeypatch.setattr(_limit, "jsr", lambda A, **options: pclift.jsr(A, max_nodes=1, **options))
+    monkeypatch.setattr(_limit, "answer", partial(_limit.answer, max_nodes=1))
     A = pclift.gallery.gripenberg96.matrices
     limit = stability_limit(lambda k: k / 66 * 100 * A, 0, 2, integer=True, time_limit=None)
     assert (limit.status, limit.stable_at, limit.unstable_at) == ("stalled", 0, 2)

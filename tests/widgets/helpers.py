@@ -7,6 +7,8 @@ import ipywidgets
 import numpy as np
 
 from pclift import de_bruijn, forward_lift
+from pclift.widgets._advice import Drawn
+from pclift.widgets._canvas import cards
 
 MARKUP = "<img src=x onerror=alert(1)>"
 PATIENCE = 60
@@ -35,6 +37,14 @@ def drawn(view):
     """Label -> (id, position, classes) for each node of a graph view's scene."""
     rows = view._canvas.scene["nodes"]
     return {label: (id, complex(x, y), classes.split()) for id, label, _, x, y, classes in rows}
+
+
+def node_card(result, node, kind):
+    return cards.node_card(Drawn(result, result.solution), node, kind)
+
+
+def edge_card(result, edge):
+    return cards.edge_card(Drawn(result, result.solution), edge)
 
 
 def click(explorer, label):

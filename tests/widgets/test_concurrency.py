@@ -27,7 +27,7 @@ def test_a_failure_of_the_first_solve_is_raised_by_result(closing, monkeypatch):
     def fail(*args, **options):
         raise MemoryError("too large")
 
-    monkeypatch.setattr("pclift.Refinement._perform", fail)
+    monkeypatch.setattr("pclift._refinement.driver.Driver._perform", fail)
     explorer = closing(explore())
     with pytest.raises(PcliftError, match="no result: MemoryError: too large"):
         _ = explorer.result
@@ -143,7 +143,7 @@ def test_a_lift_is_drawn_before_the_next_pick_is_sought(opened, monkeypatch):
     explorer, on_show = opened(gallery.gripenberg96), []
     view = explorer._page.graph
     monkeypatch.setattr(
-        "pclift.Refinement.next_nodes", lambda _, stop: on_show.extend(drawn(view)) or ("1.2",)
+        "pclift._refinement.driver.Driver.next_nodes", lambda _, stop: on_show.extend(drawn(view)) or ("1.2",)
     )
     explorer.lift("1")
     explorer.wait()
@@ -159,7 +159,7 @@ def test_a_command_does_not_wait_for_the_next_pick_to_be_found(opened, monkeypat
             seeking.set()
             stopped.append(stop.wait(PATIENCE))
 
-    monkeypatch.setattr("pclift.Refinement.next_nodes", slow)
+    monkeypatch.setattr("pclift._refinement.driver.Driver.next_nodes", slow)
     explorer.lift("1")
     assert seeking.wait(PATIENCE)
     click(explorer, "2")

@@ -91,6 +91,6 @@ def test_a_signal_of_ones_own_has_its_exponent_and_is_held_against_the_dwell_tim
 ):
     product = np.linalg.multi_dot([np.eye(2), *(expm(np.multiply(PAIR[i - 1], t)) for i, t in signal[::-1])])
     exponent = math.log(np.abs(np.linalg.eigvals(product)).max()) / sum(t for _, t in signal)
-    figure = trajectory_spec(dwelling, None, None, signal)
+    figure = trajectory_spec(dwelling, None, None, ", ".join(f"{mode} for {stay}" for mode, stay in signal))
     assert figure["data"][-1]["name"] == f"exp({exponent:.5g} t)"
     assert ("forbids" in figure["layout"]["xaxis"]["title"]["text"]) == forbidden

@@ -7,9 +7,8 @@ from pclift import Certificate, PcliftError, Refinement, de_bruijn, gallery
 from pclift._graphs.graph import state_meaning
 from pclift._solution.tight_subgraph import candidate_edges
 from pclift.widgets import GraphView
-from pclift.widgets._canvas.cards import edge_card, node_card
 from tests.widgets.geometry import crossings, is_convex
-from tests.widgets.helpers import drawn, six_modes
+from tests.widgets.helpers import drawn, edge_card, node_card, six_modes
 
 
 def places(view):

@@ -6,9 +6,8 @@ import pytest
 import pclift
 from pclift import gallery
 from pclift.widgets import GraphView
-from pclift.widgets._canvas.cards import node_card
 from tests.widgets.geometry import crossings
-from tests.widgets.helpers import control, drawn, six_modes
+from tests.widgets.helpers import control, drawn, node_card, six_modes
 
 FINITELY_MANY_PRODUCTS = [[[0, 0], [1, 1]], [[-1, -1], [1, 1]], [[-1, -1], [1, 0]]]
 

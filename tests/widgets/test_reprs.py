@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import nbclient
@@ -9,7 +10,8 @@ import pytest
 
 import pclift
 from pclift import Refinement, gallery
-from pclift._refinement.results.display import gap_text, result_html, word_text
+from pclift._refinement.result import wording_of
+from pclift._refinement.wording import word_text
 from tests.widgets.helpers import MARKUP
 
 
@@ -33,9 +35,13 @@ def test_a_cell_that_shows_the_explorer_passes_strict_nbval(tmp_path):
     assert "3 passed" in check.stdout, check.stdout
 
 
+def with_bracket(lower, upper, **changes):
+    stage = SimpleNamespace(lower=SimpleNamespace(value=lower), upper=upper, witness=None)
+    return replace(Refinement(gallery.ajpr14_ex5_4).start(), _stages=(stage,), **changes)
+
+
 def test_a_result_is_shown_rounded_outwards_and_its_reason_stays_text():
-    result = replace(Refinement(gallery.ajpr14_ex5_4).start(), lower=2 / 3, upper=0.9999999, reason=MARKUP)
-    shown = result_html(result)
+    shown = with_bracket(2 / 3, 0.9999999, reason=MARKUP)._repr_html_()
     assert "Stable in discrete time: 0.66666666 ≤ JSR ≤ 0.99999991" in shown
     assert "<img" not in shown
 
@@ -45,7 +51,7 @@ def test_a_result_is_shown_rounded_outwards_and_its_reason_stays_text():
     [(1, 1.00121, "gap 0.13%"), (1, 1.0000121, "gap 1.3e-05"), (1, 3.5, "gap 250%"), (0, 1, "gap unbounded")],
 )
 def test_the_gap_is_rounded_up(lower, upper, expected):
-    assert gap_text(replace(Refinement(gallery.ajpr14_ex5_4).start(), lower=lower, upper=upper)) == expected
+    assert wording_of(with_bracket(lower, upper)).gap() == expected
 
 
 def test_a_word_that_is_cut_says_so():

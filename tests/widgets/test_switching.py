@@ -4,10 +4,10 @@ import pytest
 
 import pclift
 from pclift import ContinuousSystem, Graph, PcliftError, SwitchedSystem
+from pclift._system.sequences import read_signal, read_word
 from pclift.widgets import SystemEditor, TrajectoryChart
 from pclift.widgets._constraints import describe_constraint, recognise
 from pclift.widgets._control.changes import carry_over
-from pclift.widgets._sequences import read_signal, read_word
 from tests.widgets.helpers import control, html, paste
 
 ALTERNATING = Graph([("a", "b", 1), ("b", "a", 2)])

@@ -1,13 +1,14 @@
-"""What every kind of certificate does: read its fields, write them, and check its proof."""
+"""What every kind of certificate does: read and write its fields, check its proof, and describe it."""
 
 import json
 import os
 from abc import ABC, abstractmethod
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from pclift._certificate import limits
 from pclift._certificate.fields import Fields, write_object
 from pclift._support.atomic_files import write_atomically
+from pclift._support.quantity import Quantity
 
 FORMAT = "pclift-certificate"
 
@@ -17,6 +18,7 @@ class Claim(ABC):
 
     kind: ClassVar[str]
     version: ClassVar[int] = 2
+    quantity: ClassVar[Quantity]
     lower: float
     upper: float
 
@@ -32,6 +34,18 @@ class Claim(ABC):
     @abstractmethod
     def check(self) -> None:
         """Raise a PcliftError that names the item at fault, unless the witnesses prove both bounds."""
+
+    @abstractmethod
+    def witness_lines(self) -> dict[str, str]:
+        """The witnesses in words, by the label that the command line gives each."""
+
+    @abstractmethod
+    def witness_values(self) -> dict[str, Any]:
+        """The witnesses as plain data, by their keys in the command line's JSON."""
+
+    @abstractmethod
+    def check_lines(self) -> dict[str, str]:
+        """How the proof is checked, and of which system, under the labels "certificate" and "system"."""
 
     def to_json(self) -> str:
         """The text of the file, in which every number reads back bit for bit."""

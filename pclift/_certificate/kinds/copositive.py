@@ -25,6 +25,7 @@ from pclift._errors import PcliftError
 from pclift._graphs.graph import edge_table
 from pclift._support.arrays import Floats
 from pclift._support.work_limit import WorkLimit
+from pclift._system import SwitchedSystem
 from pclift._system.signs import describe_negative_entry
 
 SIDES = ("right", "left")
@@ -51,6 +52,15 @@ class CopositiveClaim(DiscreteClaim):
     side: str
 
     kind = "copositive"
+    extra_fields = ("vector", "side")
+
+    @staticmethod
+    def matrices_of(system: SwitchedSystem) -> Any:
+        return system.matrices
+
+    @classmethod
+    def function_shape(cls, system: SwitchedSystem) -> tuple[int, ...]:
+        return (system.dimension,)
 
     @classmethod
     def from_fields(cls, fields: Fields) -> Self:

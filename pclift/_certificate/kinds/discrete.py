@@ -4,7 +4,7 @@ import json
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from pclift._certificate.fields import (
     Fields,
@@ -23,6 +23,10 @@ from pclift._graphs.automata import check_automaton
 from pclift._graphs.graph import Graph, Word
 from pclift._graphs.walks import labels_closed_walk
 from pclift._support.arrays import Floats
+from pclift._support.quantity import JSR
+from pclift._support.wording import describe_size
+from pclift._system import SwitchedSystem
+from pclift._system.display import summary
 
 # Each kind adds the keys of its own witnesses. The key "names" is optional.
 KEYS = ("matrices", "automaton", "nodes", "edges", "upper", "word", "lower")
@@ -43,6 +47,35 @@ class DiscreteClaim(Claim):
     upper: float
     word: Word
     lower: float
+
+    quantity = JSR
+    # The name of `P` in the JSON file and in the MATLAB file.
+    functions_key: ClassVar[str] = "functions"
+    # The fields that a kind adds to those above. `Certificate` has them under the same names.
+    extra_fields: ClassVar[tuple[str, ...]] = ()
+
+    @staticmethod
+    def matrices_of(system: SwitchedSystem) -> Any:
+        """The matrices `A` that a claim about `system` holds."""
+        return system.real_matrices
+
+    @classmethod
+    @abstractmethod
+    def function_shape(cls, system: SwitchedSystem) -> tuple[int, ...]:
+        """The shape of the data of one node's function."""
+
+    def witness_lines(self) -> dict[str, str]:
+        return {"graph": describe_size(len(self.graph.nodes), len(self.graph.edges))}
+
+    def witness_values(self) -> dict[str, Any]:
+        sizes = {"nodes": len(self.graph.nodes), "edges": len(self.graph.edges)}
+        return {"word": self.word, **sizes, "constrained": self.automaton is not None}
+
+    def check_lines(self) -> dict[str, str]:
+        return {
+            "certificate": f"valid, verified in exact arithmetic; {self.kind} functions",
+            "system": summary(SwitchedSystem(self.A, automaton=self.automaton)),
+        }
 
     def check(self) -> None:
         """A path reads each allowed word, the word may be repeated for ever, and both bounds hold."""

@@ -15,6 +15,7 @@ from pclift._certificate.limits import MAX_POLYNOMIAL_WORK
 from pclift._errors import PcliftError
 from pclift._graphs.graph import edge_table
 from pclift._support.work_limit import WorkLimit
+from pclift._system import SwitchedSystem
 
 
 class QuadraticClaim(DiscreteClaim):
@@ -22,6 +23,11 @@ class QuadraticClaim(DiscreteClaim):
 
     kind = "quadratic"
     version = 1
+    functions_key = "P"
+
+    @classmethod
+    def function_shape(cls, system: SwitchedSystem) -> tuple[int, ...]:
+        return system.real_matrices.shape[1:]
 
     @classmethod
     def from_fields(cls, fields: Fields) -> Self:

@@ -6,8 +6,8 @@ stability certificates, arXiv:2607.00637, 2026.
 
 from pclift._graphs.graph import Graph
 from pclift._graphs.lifts import forward_lift
-from pclift._refinement.record import NoMove
-from pclift._refinement.state import State
+from pclift._refinement.record import Ending
+from pclift._refinement.strategies.base import State
 from pclift._refinement.strategies.selectors import select_nodes
 
 # The paper's experiments stop when two successive bounds differ by less than this. Under γ = 1 it is taken
@@ -15,12 +15,12 @@ from pclift._refinement.strategies.selectors import select_nodes
 PLATEAU = 1e-5
 
 
-def algorithm_1(state: State) -> Graph:
+def algorithm_1(state: State) -> Graph | Ending:
     history = state.history
-    gain = history[-2].upper - history[-1].upper if len(history) > 1 and history[-1].lifted else None
-    if gain is not None and gain < PLATEAU * min(1.0, state.upper):
-        raise NoMove("stalled", "The last lift gained less than 1e-5, which is where Algorithm 1 stops.")
+    fall = history[-2].upper - history[-1].upper if len(history) > 1 and history[-1].lifted else None
+    if fall is not None and fall < PLATEAU * min(1.0, state.upper):
+        return Ending("stalled", "The last lift gained less than 1e-5, which is where Algorithm 1 stops.")
     nodes = select_nodes("most_tight", state.solution, "forward")
     if not nodes:
-        raise NoMove("stalled", "No node has tight edges to two successors, so Algorithm 1 stops.")
+        return Ending("stalled", "No node has tight edges to two successors, so Algorithm 1 stops.")
     return forward_lift(state.graph, nodes[0])

@@ -7,7 +7,7 @@ from typing import Any
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph, Node
 from pclift._refinement.lifting import Lift, checked_lift, lift_nodes
-from pclift._refinement.state import State, Strategy
+from pclift._refinement.strategies.base import State, StrategyFunction
 from pclift._solution.solution import Solution
 from pclift._solution.tight_subgraph import candidate_edges
 from pclift._support.ranking import heaviest_first
@@ -17,7 +17,7 @@ SELECTORS = ("most_tight", "heaviest", "all")
 Selector = str | Callable[[Solution], Iterable[Node]]
 
 
-def select_and_lift(selector: Selector = "most_tight", lift: Lift = "forward") -> Strategy:
+def select_and_lift(selector: Selector = "most_tight", lift: Lift = "forward") -> StrategyFunction:
     """Make a strategy that lifts the nodes that a selector picks, until it picks none.
 
     Parameters

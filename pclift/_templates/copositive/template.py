@@ -9,10 +9,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from pclift._certificate.certificate import Certificate
-from pclift._certificate.kinds.copositive import has_room
+from pclift._certificate.kinds.copositive import CopositiveClaim, has_room
 from pclift._certificate.nonnegative.prove import prove_upper
 from pclift._errors import PcliftError
+from pclift._graphs.de_bruijn import de_bruijn
 from pclift._graphs.graph import Graph, Word
 from pclift._solvers.base import TIGHT, Answer, Goal
 from pclift._support.arrays import Floats, Integers
@@ -26,9 +26,8 @@ from pclift._templates.copositive.dual import Dual
 from pclift._templates.copositive.growth import Growth, Witness
 from pclift._templates.copositive.problem import Operators, Problem, exponent_range
 from pclift._templates.copositive.solver import Iteration
-from pclift._templates.copositive.word_search import SMALL_DIMENSION, scaled_maps, search_words
-from pclift._words.long_words import search_long_words
-from pclift._words.words import canonical_word, estimate_rate
+from pclift._templates.copositive.word_search import SMALL_DIMENSION, search_words
+from pclift._words.words import canonical_word
 
 # A million entries this large still have a finite sum.
 MAX_ENTRY = 1e300
@@ -46,7 +45,8 @@ RANGE_MARGIN = 50
 class Copositive(Template):
     """The functions are the vectors v_a, of shape (V, n). The template has one solver, its own."""
 
-    name = "copositive"
+    name, symbol, inequality = "copositive", "v", "γ v{a} ≥ {A}ᵀ v{b}"
+    claim, proof_error = CopositiveClaim, 1e-9
 
     def __init__(
         self, system: SwitchedSystem, graph: Graph, shared: tuple[Operators, Growth] | None = None
@@ -89,7 +89,7 @@ class Copositive(Template):
         return gains
 
     def start(self) -> tuple[Answer, float]:
-        one_node = Problem(self._operators, self._loops(), 1)
+        one_node = self.on(de_bruijn(self.system.modes, 0)).problem
         iteration = Iteration(one_node, np.ones(one_node.shape))
         norm = iteration.gamma
         # With nothing on the diagonal blocks, balancing would make the norm as small as one likes.
@@ -125,25 +125,22 @@ class Copositive(Template):
 
     def cycle_rate(self, functions: Floats, cycle: Integers) -> float:
         if self.system.dimension <= SMALL_DIMENSION:
-            return estimate_rate(scaled_maps(self.table[cycle], self._growth, functions))
+            return super().cycle_rate(functions, cycle)
         return self._growth.estimate(canonical_word(tuple((self.table[cycle, 2] + 1).tolist()), None) or ())
 
     def search_words(
         self, answer: Answer, known: Word, floor: float, rounds: int, deadline: Deadline
     ) -> list[tuple[float, Word]]:
-        return search_words(self.problem, self._growth, answer, known, floor, rounds, deadline)
+        maps = self.walk_maps(answer.functions)
+        return search_words(self.problem, self._growth, maps, answer, known, floor, rounds, deadline)
 
-    def search_long_words(
-        self, functions: Floats, known: Word, floor: float, effort: int, deadline: Deadline
-    ) -> list[tuple[float, Word]]:
+    @np.errstate(all="ignore")
+    def walk_maps(self, functions: Floats) -> Floats | None:
+        """The coordinates of node a are the entries of x times those of v_a."""
         if self.system.dimension > SMALL_DIMENSION:
-            return []
-        A = scaled_maps(self._loops(), self._growth, functions)
-        return (
-            search_long_words(A, self.system.automaton, known, floor, effort, deadline)
-            if np.isfinite(A).all()
-            else []
-        )
+            return None
+        source, target, mode = self.table.T
+        return np.asarray(self._growth.blocks)[mode] * functions[target, :, None] / functions[source, None]
 
     def prove_upper(self, answer: Answer) -> float:
         with single_threaded():
@@ -158,15 +155,14 @@ class Copositive(Template):
     def gain_seconds(self) -> float:
         return ENTRY_SECONDS * self.system.dimension
 
-    def certificate(self, functions: Floats, upper: float, word: Word, lower: float) -> Certificate:
+    def extra_witnesses(self, word: Word) -> dict[str, Any]:
         _, vector, side = self._growth.prove(word)
-        v = dict(zip(self.graph.nodes, functions, strict=True))
-        return Certificate(self.system, self.graph, v, upper, word, lower, vector=vector, side=side)
+        return {"vector": vector, "side": side}
 
     def is_past_precision(self, functions: Floats) -> bool:
         bottom, top = exponent_range(float(self.gains(functions).max(initial=0.0)))
         return bool(np.log2(functions.max()) - np.log2(functions.min()) > top - bottom - RANGE_MARGIN)
 
-    def _loops(self) -> Integers:
-        """The table of the graph with one node."""
-        return np.outer(np.arange(self.system.modes), [0, 0, 1])
+    def values(self, functions: Floats, basis: Floats, points: Floats) -> Floats:
+        used = basis.any(axis=1)
+        return functions[:, used] @ np.abs(basis[used] @ points)

@@ -31,6 +31,7 @@ FINALISTS, ROUNDS_PER_FINALIST = 2, 4
 def search_words(
     problem: Problem,
     growth: Growth,
+    maps: Floats | None,
     answer: Answer,
     known: Word,
     floor: float,
@@ -48,8 +49,7 @@ def search_words(
     )
     width = max(1, min(wanted, WIDE, affordable))
     depth = min(FIRST_DEPTH + DEPTH_PER_ROUND * rounds + len(known), MAX_DEPTH)
-    if small:
-        maps = scaled_maps(problem.table, growth, v)
+    if maps is not None:
         return search_walks(maps, problem.table, roots[:width], floor, width, depth, deadline)[::-1]
     walks = _closed_walks(
         growth.operators("left"), problem.table, v, roots[:width], floor, width, depth, deadline
@@ -65,13 +65,6 @@ def search_words(
         if deadline.spent:
             break
     return found
-
-
-@np.errstate(all="ignore")
-def scaled_maps(table: Integers, growth: Growth, v: Floats) -> Floats:
-    """For each edge, the matrix in the coordinates v_a x. Around a cycle they have the word's eigenvalues."""
-    source, target, mode = table.T
-    return np.asarray(growth.blocks)[mode] * v[target, :, None] / v[source, None]
 
 
 @np.errstate(all="ignore")

@@ -1,40 +1,48 @@
 """Quadratic forms V_a(x)² = xᵀ P_a x, the template of the paper (Definition 2)."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
-from pclift._certificate.certificate import Certificate
+from pclift._certificate.kinds.quadratic import QuadraticClaim
 from pclift._certificate.limits import largest_graph
-from pclift._certificate.prove import prove_lower, prove_upper, proving_seconds
+from pclift._certificate.prove import prove_upper, proving_seconds
 from pclift._errors import PcliftError
 from pclift._graphs.de_bruijn import de_bruijn
-from pclift._graphs.graph import Graph, Word
+from pclift._graphs.graph import Graph
 from pclift._solvers.base import Answer, Goal
 from pclift._solvers.blocks import solve_by_pieces
 from pclift._solvers.problem import Problem, factor
 from pclift._solvers.table import check_memory, solve_problem
-from pclift._support.arrays import Floats, Integers
+from pclift._support.arrays import Floats
 from pclift._support.batched import norms
 from pclift._support.deadline import Deadline
 from pclift._support.memory import TooLarge
-from pclift._system import SwitchedSystem
+from pclift._system.system import SwitchedSystem, transitions
 from pclift._templates.base import Template
 from pclift._templates.quadratic.gains import all_gains
-from pclift._templates.quadratic.word_search import search_words
-from pclift._words.long_words import search_long_words
-from pclift._words.words import estimate_rate
+from pclift._templates.quadratic.orbit import orbit_edges
+from pclift._templates.quadratic.unfolding.unfold import FormUnfolding
 
-# Sums of larger entries could exceed the largest double.
+# Sums of entries larger than this could exceed the largest double.
 MAX_ENTRY = 1e304
-# With a P this ill conditioned, rounding it decides γ.
+# If the condition number of a P is over this, the rounding of P decides γ.
 ILL_CONDITIONED = 1e11
+# An entry of P is shown as 0 if it is under this fraction of the geometric mean of its two diagonal entries.
+SOLVER_NOISE = 1e-6
+# Building one node of an unfolding as a Python object takes about this many seconds.
+NODE_SECONDS = 5e-5
+# An unfolding has at most this many nodes.
+MAX_UNFOLDED_NODES = 30_000
 
 
 class Quadratic(Template):
     """The functions are the matrices P_a, of shape (V, n, n); of size 2n for a complex system."""
 
-    name = "quadratic"
+    name, symbol, inequality = "quadratic", "P", "γ² P{a} ⪰ {A}ᵀ P{b} {A}"
+    claim = QuadraticClaim
 
     def __init__(self, system: SwitchedSystem, graph: Graph) -> None:
         super().__init__(system, graph)
@@ -75,40 +83,14 @@ class Quadratic(Template):
     def solve(self, start: Floats | None, goal: Goal, solver: str, deadline: Deadline) -> Answer:
         return solve_problem(self.problem, start, goal, solver, deadline)
 
-    def cycle_rate(self, functions: Floats, cycle: Integers) -> float:
-        return estimate_rate(self.edge_maps(functions)[cycle])
-
-    def search_words(
-        self, answer: Answer, known: Word, floor: float, rounds: int, deadline: Deadline
-    ) -> list[tuple[float, Word]]:
-        return search_words(self.problem, answer, known, floor, rounds, deadline)
-
-    def search_long_words(
-        self, functions: Floats, known: Word, floor: float, effort: int, deadline: Deadline
-    ) -> list[tuple[float, Word]]:
-        with np.errstate(all="ignore"):
-            A = Quadratic(self.system, de_bruijn(self.system.modes, 0)).edge_maps(functions[:1])
-        return (
-            search_long_words(A, self.system.automaton, known, floor, effort, deadline)
-            if np.isfinite(A).all()
-            else []
-        )
-
     def prove_upper(self, answer: Answer) -> float:
         try:
             return prove_upper(self.problem.A, self.table, answer.functions, answer.gamma)
         except PcliftError:
             return math.inf
 
-    def prove_lower(self, word: Word) -> float:
-        return prove_lower(self.problem.A, word)
-
     def proving_seconds(self) -> float:
         return proving_seconds(self.problem.nodes, len(self.table), self.problem.dimension)
-
-    def certificate(self, functions: Floats, upper: float, word: Word, lower: float) -> Certificate:
-        P = dict(zip(self.graph.nodes, functions, strict=True))
-        return Certificate(self.system, self.graph, P, upper, word, lower)
 
     def gain_seconds(self) -> float:
         return 1e-7 + 2e-8 * self.problem.dimension**2 + 3e-10 * self.problem.dimension**3
@@ -118,3 +100,45 @@ class Quadratic(Template):
 
     def is_past_precision(self, functions: Floats) -> bool:
         return bool(np.abs(factor(functions)[1]).max() ** 2 > ILL_CONDITIONED)
+
+    def walk_maps(self, functions: Floats) -> Floats:
+        return self.edge_maps(functions)
+
+    def orbits(
+        self, functions: Floats, rate: float, max_nodes: int, deadline: Deadline
+    ) -> Iterator[list[tuple[int, int, int]]]:
+        """The orbits of the mean form and of the identity."""
+        mean = (functions / np.einsum("kii->k", functions)[:, None, None]).mean(axis=0)
+        for start in (mean, np.eye(len(mean))):
+            with suppress(np.linalg.LinAlgError):
+                with np.errstate(all="ignore"):
+                    A = self.on(de_bruijn(self.system.modes, 0)).edge_maps(start[None]) / rate
+                if edges := orbit_edges(A, transitions(self.system), max_nodes, deadline):
+                    yield edges
+
+    def unfolding_room(self, seconds: float) -> int:
+        most, n = MAX_UNFOLDED_NODES, self.problem.dimension
+        degree = math.ceil(len(self.table) / self.problem.nodes)
+        node_seconds = proving_seconds(most, most * degree, n) / most + NODE_SECONDS
+        return int(min(seconds / node_seconds, largest_graph(n, degree), most))
+
+    def unfolding(self, answer: Answer, aim: float, deadline: Deadline) -> FormUnfolding:
+        return FormUnfolding(self, answer, aim, deadline)
+
+    def is_well_formed(self, functions: Floats) -> bool:
+        return bool((functions.mT == functions).all())
+
+    def forms(self, functions: Floats) -> Floats:
+        return functions
+
+    def values(self, functions: Floats, basis: Floats, points: Floats) -> Floats:
+        Q = basis.T @ functions @ basis
+        # Cancellation could make the value of a nearly singular form 0 or negative.
+        rounding = np.finfo(float).eps * np.einsum("vii,ik->vk", Q, points**2)
+        return np.sqrt(np.maximum(np.einsum("vij,ijk->vk", Q, points[:, None] * points), rounding))
+
+    def first_entries(self, function: Floats, count: int) -> tuple[Floats, str]:
+        n, corner = len(function), function[:count, :count]
+        scale = np.sqrt(np.abs(corner.diagonal()))
+        corner = np.where(np.abs(corner) < SOLVER_NOISE * np.outer(scale, scale), 0, corner)
+        return corner, f"The top left of {n}×{n}." * (n > count)

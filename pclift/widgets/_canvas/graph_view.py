@@ -12,12 +12,12 @@ import ipywidgets
 import traitlets
 
 from pclift._drawing.picture import HAZY_EDGES, Picture, describe_part, draw
+from pclift._drawing.svg import solution_svg
 from pclift._graphs.graph import Graph, Node
-from pclift._refinement.results.display import result_svg
-from pclift._refinement.results.result import Result
-from pclift._solution.marks import marked_graph
+from pclift._refinement.result import Result, stage_of, wording_of
+from pclift._solution.solution import marked_graph
 from pclift.plots._figure import checked_result
-from pclift.widgets._advice import ringed_nodes
+from pclift.widgets._advice import Drawn, ringed_nodes
 from pclift.widgets._canvas import scene
 from pclift.widgets._canvas.cards import edge_card, node_card
 from pclift.widgets._canvas.cytoscape import Canvas
@@ -57,7 +57,7 @@ class GraphView(Component):
         self._pickers: list[Callable[[Node], object]] = []
         self._serials, self._layout_count = count(), 0
         self._notes: dict[str, Any] = {}
-        self._shown: Result | None = None
+        self._shown: Drawn | None = None
         self._next: Collection[Node] = ()
         self._lift_kind = "forward"
         self._placement, self._graph = Placement(), Graph(())
@@ -72,7 +72,7 @@ class GraphView(Component):
 
     def show(self, result: Result | None, *, next_nodes: Collection[Node] = ()) -> None:
         """Set `result`, and mark `next_nodes` as the next pick."""
-        self._show(checked_result(result, optional=True), next_nodes)
+        self._show(_best_graph(checked_result(result, optional=True)), next_nodes)
         self.result = result
 
     def tidy(self) -> None:
@@ -80,8 +80,13 @@ class GraphView(Component):
         self._draw(tidy=True)
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        picture = {} if self._shown is None else {"image/svg+xml": result_svg(self._shown)}
-        return {**(super()._repr_mimebundle_(**kwargs) or {}), **picture}
+        bundle = {**(super()._repr_mimebundle_(**kwargs) or {})}
+        if (drawn := self._shown) is not None:
+            wording = wording_of(drawn.result)
+            bundle["image/svg+xml"] = solution_svg(
+                marked_graph(drawn.solution), [wording.headline(), wording.facts()]
+            )
+        return bundle
 
     @traitlets.validate("result")
     def _check(self, proposal: Any) -> Result | None:
@@ -89,8 +94,8 @@ class GraphView(Component):
 
     @traitlets.observe("result")
     def _follow(self, change: Any) -> None:
-        if change.new is not self._shown:
-            self._show(change.new, ())
+        if change.new is not (self._shown and self._shown.result):
+            self._show(_best_graph(change.new), ())
 
     @traitlets.observe("edges")
     def _redraw(self, _change: Any) -> None:
@@ -103,19 +108,20 @@ class GraphView(Component):
         self._new: Collection[Node] = ()
         self._picture = Picture({}, {})
 
-    def _show(self, result: Result | None, next_nodes: Collection[Node]) -> None:
+    def _show(self, drawn: Drawn | None, next_nodes: Collection[Node]) -> None:
         with self._lock:
-            old, self._shown, self._next = self._shown, result, set(next_nodes)
-            if result is None or old is None or old.system != result.system or len(self._ids) > MEMORY:
+            old, self._shown, self._next = self._shown, drawn, set(next_nodes)
+            if drawn is None or old is None or old.system != drawn.system or len(self._ids) > MEMORY:
                 self._forget()
                 # Another system on the same graph, as when an entry is edited, keeps the layout.
-                if result is not None and result.graph.edges != self._graph.edges:
+                if drawn is not None and drawn.graph.edges != self._graph.edges:
                     self._placement = Placement()
-            elif result.graph is not old.graph:
-                by_one_lift = len(result.history[-1].lifted) == 1 and len(result.history) > len(old.history)
-                self._new = set(result.graph.nodes) - set(old.graph.nodes) if by_one_lift else ()
-            if result is None or old is None or old.system is not result.system:
-                self._legend.value = legend_html(result.system) if result else ""
+            elif drawn.graph is not old.graph:
+                history = drawn.result.history
+                by_one_lift = len(history[-1].lifted) == 1 and len(history) > len(old.result.history)
+                self._new = set(drawn.graph.nodes) - set(old.graph.nodes) if by_one_lift else ()
+            if drawn is None or old is None or old.system is not drawn.system:
+                self._legend.value = legend_html(drawn.system) if drawn else ""
             self._draw()
 
     def _idle(self) -> None:
@@ -123,15 +129,15 @@ class GraphView(Component):
 
     def _draw(self, *, tidy: bool = False) -> None:
         with self._lock:
-            result, placement = self._shown, self._placement
-            if result is None:
+            drawn, placement = self._shown, self._placement
+            if drawn is None:
                 self._canvas.scene = {}
                 return
-            self._graph = result.graph
-            graph = replace(marked_graph(result.solution), candidates=ringed_nodes(result, self._lift_kind))
+            self._graph = drawn.graph
+            graph = replace(marked_graph(drawn.solution), candidates=ringed_nodes(drawn, self._lift_kind))
             tight_only = self.edges == "tight" or (self.edges == "auto" and len(graph.edges) > HAZY_EDGES)
             part = scene.visible_part(graph, tight_only)
-            origins = ((node, result.graph.origin(node)) for node in part.nodes)
+            origins = ((node, drawn.graph.origin(node)) for node in part.nodes)
             parents = {node: origin.parent for node, origin in origins if origin}
             before = dict(placement.at)
             if tidy:
@@ -181,16 +187,16 @@ class GraphView(Component):
 
     def _inspect(self, element: str) -> None:
         with self._lock:
-            result, ids = self._shown, element.split("-")
+            drawn, ids = self._shown, element.split("-")
             ends = [self._nodes[end] for end in ids[:2] if end in self._nodes]
-        if result is None:
+        if drawn is None:
             return
-        if len(ids) == len(ends) == 1 and ends[0] in result.solution.functions:
+        if len(ids) == len(ends) == 1 and ends[0] in drawn.solution.functions:
             self._canvas.show_card(
-                element, node_card(result, ends[0], self._lift_kind, is_next=ends[0] in self._next)
+                element, node_card(drawn, ends[0], self._lift_kind, is_next=ends[0] in self._next)
             )
-        elif len(ends) == 2 and (edge := (ends[0], ends[1], int(ids[2]))) in result.solution.gains:
-            self._canvas.show_card(element, edge_card(result, edge))
+        elif len(ends) == 2 and (edge := (ends[0], ends[1], int(ids[2]))) in drawn.solution.gains:
+            self._canvas.show_card(element, edge_card(drawn, edge))
 
 
 class ExplorerGraph(GraphView):
@@ -216,9 +222,9 @@ class ExplorerGraph(GraphView):
         """What the canvas draws, with the nodes where the user sees them."""
         return self._picture
 
-    def show_step(self, result: Result | None) -> None:
+    def show_step(self, drawn: Drawn | None) -> None:
         """Show one step of a refinement, without notifying the observers of `result`."""
-        self._show(result, ())
+        self._show(drawn, ())
 
     def mark_next(self, next_nodes: Collection[Node]) -> None:
         """Mark the nodes that Step would lift."""
@@ -235,3 +241,9 @@ class ExplorerGraph(GraphView):
 
     def _idle(self) -> None:
         self.on_idle()
+
+
+def _best_graph(result: Result | None) -> Drawn | None:
+    """The graph that gives the result's upper bound, if there is one."""
+    solution = result and stage_of(result).witness
+    return Drawn(result, solution) if result and solution else None

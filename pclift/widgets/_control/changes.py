@@ -5,17 +5,11 @@ from typing import Any, TypeGuard
 
 from pclift import gallery
 from pclift._errors import PcliftError
+from pclift._questions.table import question_for
 from pclift._system import SwitchedSystem
-from pclift._system.continuous import ContinuousSystem
+from pclift._system.continuous import AnySystem
 from pclift._system.system import with_reading
-from pclift.plots._time import AnySystem, time_of
-from pclift.widgets._constraints import (
-    ANY_SWITCHING,
-    Constraint,
-    DwellSeconds,
-    describe_constraint,
-    recognise,
-)
+from pclift.widgets._constraints import ANY_SWITCHING, Constraint, describe_constraint, recognise
 
 
 @dataclass(frozen=True)
@@ -49,7 +43,7 @@ def carry_over(old: AnySystem, new: SwitchedSystem) -> tuple[AnySystem, str]:
     if new.automaton is not None:
         return new, describe_loss(old, new)
     constraint, before = recognise(old), describe_constraint(old)
-    free = DwellSeconds() if isinstance(old, ContinuousSystem) else Constraint()
+    free = constraint.any_switching()
     if constraint == free:
         return free.apply(new), ""
     try:
@@ -64,8 +58,13 @@ def describe_loss(old: AnySystem, new: AnySystem) -> str:
     """What to tell the user if `new` is not in the time, or not under the constraint, of `old`."""
     before = describe_constraint(old)
     lost = before != ANY_SWITCHING and recognise(old) != recognise(new)
-    time = f"This system is in {time_of(new).name}." * (time_of(old) is not time_of(new))
+    time = f"This system is in {time_of(new)} time." * (time_of(old) != time_of(new))
     return f"{time} {f'The constraint was dropped ({before}).' * lost}".strip()
+
+
+def time_of(system: AnySystem) -> str:
+    """The word "discrete" or "continuous"."""
+    return question_for(system).quantity.time
 
 
 def _in_order(system: SwitchedSystem, names: tuple[str, ...]) -> SwitchedSystem:

@@ -54,7 +54,7 @@ class CommandQueue:
             self.timeline.add(entry)
             self._newest, self.error = entry, ""
             self._show(self.frame if keep_frame else None, self._shown)
-            self.submit(command, settings, interruptible=entry.subject.family is not None, droppable=False)
+            self.submit(command, settings, interruptible=entry.provenance.family is not None, droppable=False)
 
     def submit(
         self,
@@ -159,7 +159,7 @@ class CommandQueue:
                     self._show(frame, entry.controller)
 
     def _show_next_nodes(self, entry: Entry, stop: threading.Event) -> None:
-        if self.worker.give_way() and (nodes := entry.open().next_nodes(stop)):
+        if self.worker.make_optional() and (nodes := entry.open().next_nodes(stop)):
             with self.showing():
                 if self._is_current(entry):
                     self._on_next(nodes)

@@ -2,24 +2,22 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from time import monotonic
 from typing import Any
 
-from pclift._continuous.refinement import ContinuousRefinement
 from pclift._graphs.graph import Graph, Node
+from pclift._refinement.driver import Driver
 from pclift._refinement.lifting import lift_nodes
+from pclift._refinement.question import Question
 from pclift._refinement.record import OPEN
-from pclift._refinement.refinement import Refinement
-from pclift._refinement.results.result import Result
-from pclift._solution.solution import details
-from pclift._system.continuous import ContinuousSystem
-from pclift._templates.quadratic.template import Quadratic
-from pclift.plots._time import AnyResult, Time, graph_result, time_of
+from pclift._refinement.result import Result, question_of, stage_of
+from pclift._templates.table import choose_template
+from pclift.widgets._advice import Drawn
 from pclift.widgets._control import messages, strategies
-from pclift.widgets._control.frame import Frame, Subject
-from pclift.widgets._control.replay import Move, continuous_code, replay_code
+from pclift.widgets._control.frame import Frame, Provenance
+from pclift.widgets._control.replay import Move, one_call_code, replay_code
 
 # Seconds between pictures during a run. A page keeps up with 20 a second, and falls behind at 100.
 FRAME_INTERVAL = 0.15
@@ -32,14 +30,12 @@ VERDICT_SECONDS = 10.0
 # From this dimension one solve can take seconds. The bracket that it has after the first of them is shown.
 LARGE_DIMENSION, FIRST_ANSWER_SECONDS = 20, 1.4
 
-AnyRefinement = Refinement | ContinuousRefinement
-
 
 @dataclass(frozen=True)
 class Settings:
-    """The user's choices at the time of a command. Each kind of time has its own tolerance."""
+    """The user's choices at the time of a command. A question that is not in `tols` has its default."""
 
-    tols: Mapping[Time, float]
+    tols: Mapping[type[Question], float]
     strategy: Any
     lift_kind: str
     time_limit: float | None
@@ -60,26 +56,33 @@ class Controller:
 
     def __init__(
         self,
-        refinement: AnyRefinement,
-        subject: Subject,
+        question: type[Question],
+        refinement: Driver,
+        provenance: Provenance,
         start: Graph | None,
         choices: Mapping[str, str],
         *,
         resumed: bool,
     ) -> None:
-        self.system, self.start_graph, self.was_worked_on = refinement.system, start, False
-        self._refinement, self._subject, self._choices, self._resumed = refinement, subject, choices, resumed
+        self.question, self.system = question, refinement.system
+        self.start_graph, self.was_worked_on = start, False
+        self._refinement, self._provenance, self._choices, self._resumed = (
+            refinement,
+            provenance,
+            choices,
+            resumed,
+        )
         self._moves: list[Move | None] = []
         self._settings: tuple[tuple[str, str], ...] = ()
         self._replayable = self._built_in = True
         self._time_limit: float | None = None
         self._show: Callable[[Frame], None] = lambda frame: None
-        self._message, self._notice, self._due = "", subject.notice, 0.0
+        self._message, self._notice, self._due = "", provenance.notice, 0.0
 
     def configure(self, settings: Settings, show: Callable[[Frame], None]) -> None:
         """Apply the user's choices. A long command calls `show` with frames on the way."""
         refinement, self._time_limit, self._show = self._refinement, settings.time_limit, show
-        refinement.tol = settings.tols[time_of(self.system)]
+        refinement.tol = settings.tols.get(self.question, self.question.default_tol)
         refinement.strategy = strategies.resolve(settings.strategy, settings.lift_kind)
         strategy = strategies.source(settings.strategy, settings.lift_kind)
         self._replayable, self._built_in = strategy is not None, strategies.is_built_in(settings.strategy)
@@ -115,11 +118,11 @@ class Controller:
         moves = tuple(self._moves[: refinement.position])
         drawn = self._drawn()
         notice = "" if self.was_worked_on else self._notice
-        earlier = isinstance(result, Result) and drawn is not result
+        earlier = drawn.solution is not stage_of(result).witness
         message = messages.status_line(result, notice, self._message, from_earlier_graph=earlier)
-        if self._subject.family is not None:
-            self._subject.family.note(self._subject.point, result)
-        return Frame(self._subject, result, drawn, *self.place, message, moves)
+        if self._provenance.family is not None:
+            self._provenance.family.note(self._provenance.point, result)
+        return Frame(self._provenance, result, drawn, *self.place, message, moves)
 
     def start(self, stop: threading.Event) -> None:
         """Solve the start graph."""
@@ -151,7 +154,7 @@ class Controller:
         """Take up this system again, after Undo or Redo."""
         if not self._refinement.length:
             self.start(stop)
-        self._notice, self._message = "", f"Back to this system: {self._subject.origin}."
+        self._notice, self._message = "", f"Back to this system: {self._provenance.origin}."
 
     def reset_message(self, _stop: threading.Event) -> None:
         """Drop a message that other settings may have made untrue."""
@@ -161,18 +164,18 @@ class Controller:
     def lift(self, node: Node, kind: str, stop: threading.Event) -> None:
         """Lift `node`, unless an earlier command has split it."""
         earlier, before = self._refinement.result, self._drawn()
-        if node not in before.functions:
+        if node not in before.solution.functions:
             self._message = messages.describe_missing_node(earlier, node)
             return
         if len(lift_nodes(before.solution, [node], kind).nodes) == len(before.graph.nodes):
-            self._message = messages.describe_single_copy(earlier, before, node, kind)
+            self._message = messages.describe_single_copy(before, node, kind)
             return
         lift = partial(self._refinement.lift, node, kind=kind)
         after = self._record_move("lift", lambda: self._solve(lift, stop), node, kind)
         if len(after.history) == len(earlier.history) or stop.is_set():
             self._message = after.reason
         else:
-            self._message = messages.describe_lift(earlier, before, after, node, kind)
+            self._message = messages.describe_lift(before, after, node, kind)
             if after.status == "converged" != earlier.status:
                 self._message += f" {after.reason}"
 
@@ -208,8 +211,8 @@ class Controller:
 
     def replay(self, frame: Frame) -> str:
         """Python code that leads to `frame`. Any thread may call this."""
-        if isinstance(self.system, ContinuousSystem):
-            return continuous_code(self.system, frame.result.tol)
+        if not self.question.has_public_moves:
+            return one_call_code(self.question.function_name, self.system, frame.result.tol)
         moves: list[Move] = []
         for move in reversed(frame.moves):
             if move is None:
@@ -220,9 +223,9 @@ class Controller:
         if self._resumed or len(moves) < frame.position:
             start = moves[0].before if moves else frame.drawn.graph
         # A result that was opened brings its own template.
-        template = details(frame.drawn.solution).template.name
-        choices = {**self._choices, **({} if template == Quadratic.name else {"template": template})}
-        return replay_code(self.system, start, choices, moves)
+        template = question_of(frame.result).template_name
+        own = {} if template == choose_template("auto", self.system).name else {"template": template}
+        return replay_code(self.system, start, {**self._choices, **own}, moves)
 
     def _run(self, time_limit: float | None, stop: threading.Event) -> None:
         self._message = messages.RUNNING
@@ -237,10 +240,10 @@ class Controller:
             "step", lambda: self._refinement.run(on_step, time_limit=time_limit, stop=stop)
         ).reason
 
-    def _solve(self, move: Callable[..., AnyResult], stop: threading.Event) -> AnyResult:
+    def _solve(self, move: Callable[..., Result], stop: threading.Event) -> Result:
         """Make a move that solves one graph; in a large dimension, show its first bracket on the way."""
         refinement = self._refinement
-        if self.system.dimension < LARGE_DIMENSION or not isinstance(refinement, Refinement):
+        if self.system.dimension < LARGE_DIMENSION:
             return move(stop=stop)
         position, result = refinement.position, move(time_limit=FIRST_ANSWER_SECONDS, stop=stop)
         if result.status != "time_limit":
@@ -250,14 +253,11 @@ class Controller:
         # A lift has not been made if the time went into an earlier solve that Stop had cut short.
         return (move if refinement.position == position else refinement.start)(stop=stop)
 
-    def _drawn(self) -> Result:
-        present, answer = self._refinement.solution, self._refinement.result
-        result = graph_result(answer)
-        if answer.status == "converged" != result.status:
-            result = replace(result, status="converged")
-        return result if result.solution is present else replace(result, solution=present)
+    def _drawn(self) -> Drawn:
+        solution = self._refinement.solution
+        return Drawn(self._refinement.result, solution)
 
-    def _describe_position(self, result: AnyResult) -> str:
+    def _describe_position(self, result: Result) -> str:
         refinement = self._refinement
         place = (
             f"Step {refinement.position} of {refinement.length - 1}: {messages.describe_last_step(result)}."
@@ -265,8 +265,8 @@ class Controller:
         return f"{place} {result.reason}" if result.status == "converged" else place
 
     def _record_move(
-        self, method: str, command: Callable[[], AnyResult], node: Node = None, kind: str = ""
-    ) -> AnyResult:
+        self, method: str, command: Callable[[], Result], node: Node = None, kind: str = ""
+    ) -> Result:
         """Run `command`, and log the graphs that it made, even if it then fails."""
         refinement = self._refinement
         position, before = refinement.position, self._drawn().graph

@@ -9,8 +9,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pclift._errors import PcliftError
+from pclift._refinement.result import Result
+from pclift._system.continuous import AnySystem
 from pclift.plots._parameters import Outcome, Parameter, Point, describe_point
-from pclift.plots._time import AnyResult, AnySystem
 from pclift.widgets._component import describe_failure
 from pclift.widgets._constraints import Constraint, as_any_system
 from pclift.widgets._control.parameters import read_parameter
@@ -82,7 +83,7 @@ class Family:
                 f"the family gives no system at {self.describe(point)}. {describe_failure(failure)}"
             ) from failure
 
-    def note(self, point: Point, result: AnyResult) -> None:
+    def note(self, point: Point, result: Result) -> None:
         """Keep the bracket of `result`, unless a narrower one is known."""
         known = self.outcomes.get(point)
         if known is None or known.failure or result.upper - result.lower <= known.upper - known.lower:

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from pclift._refinement.results.result import Result
+from pclift._refinement.result import Result
 from pclift.plots._parameters import Point
-from pclift.plots._time import AnyResult
+from pclift.widgets._advice import Drawn
 from pclift.widgets._control.family import Family
 from pclift.widgets._control.replay import Move
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class Provenance:
     """Where a system came from.
 
     Attributes
@@ -33,14 +33,13 @@ class Subject:
 class Frame:
     """All that is shown of one state, so that no two parts of the page can be of different states.
 
-    `drawn` is `result` with the graph that the next lift acts on. They differ only when an earlier graph
-    gave a better bound, as can happen with a user's strategy, and in continuous time, where `drawn` is
-    about the discrete system that is being lifted.
+    `drawn` has the graph that the next lift acts on. That is not the graph of `result` if an earlier graph
+    gave a better bound, as can happen with a user's strategy.
     """
 
-    subject: Subject
-    result: AnyResult
-    drawn: Result
+    provenance: Provenance
+    result: Result
+    drawn: Drawn
     position: int
     length: int
     message: str

@@ -6,13 +6,13 @@ from typing import Any
 
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph
+from pclift._system.continuous import AnySystem
 from pclift.plots._parameters import Point
-from pclift.plots._time import AnySystem
 from pclift.widgets._control.changes import Change, describe_loss, describe_origin
 from pclift.widgets._control.command_queue import CommandQueue
 from pclift.widgets._control.controller import Controller, Settings
-from pclift.widgets._control.frame import Subject
-from pclift.widgets._control.opener import Opener, switch_alike
+from pclift.widgets._control.frame import Provenance
+from pclift.widgets._control.launcher import Launcher, switch_alike
 from pclift.widgets._control.timeline import Entry
 
 # While a slider is dragged, each value gets this many seconds to be shown before the next one drops it.
@@ -23,9 +23,9 @@ DRAG_SECONDS = 0.1
 class Navigator:
     """Begins each new system on `queue`, with the user's `settings()` of that moment."""
 
-    def __init__(self, queue: CommandQueue, opener: Opener, settings: Callable[[], Settings]) -> None:
-        self._queue, self._opener, self._settings = queue, opener, settings
-        self._last_slid = queue.timeline.current.subject
+    def __init__(self, queue: CommandQueue, launcher: Launcher, settings: Callable[[], Settings]) -> None:
+        self._queue, self._launcher, self._settings = queue, launcher, settings
+        self._last_slid = queue.timeline.current.provenance
         self._last_opened = queue.timeline.current.open()
         self._began = 0.0
 
@@ -40,24 +40,24 @@ class Navigator:
     def is_deciding(self) -> bool:
         """Whether a slider's value has yet to give its first answer."""
         frame = self._queue.frame
-        return frame is None or frame.subject is not self._queue.timeline.current.subject
+        return frame is None or frame.provenance is not self._queue.timeline.current.provenance
 
     def begin(self, entry: Entry) -> None:
         """Solve the start graph of `entry`; for a slider's value, go on to the verdict."""
-        sliding, self._began = entry.subject.family is not None, monotonic()
+        sliding, self._began = entry.provenance.family is not None, monotonic()
         command = Controller.decide if sliding else Controller.start
         self._queue.begin(entry, command, self._settings(), keep_frame=sliding)
 
     def change(self, change: Change) -> None:
         """Go to a system from the editor. Other switching for a family holds for all its values."""
-        subject = self._queue.timeline.current.subject
-        if change.constraint is not None and subject.family is not None:
-            family = subject.family.under(change.constraint)
-            self.begin(self._opener.open_point(family, subject.point, None, change.notice))
+        provenance = self._queue.timeline.current.provenance
+        if change.constraint is not None and provenance.family is not None:
+            family = provenance.family.under(change.constraint)
+            self.begin(self._launcher.open_point(family, provenance.point, None, change.notice))
         else:
             now = self._controller
             graph = now.start_graph if switch_alike(now.system, change.system) else None
-            self.begin(self._opener.open(change.system, Subject(change.origin, change.notice), graph))
+            self.begin(self._launcher.open(change.system, Provenance(change.origin, change.notice), graph))
 
     def assign_system(self, system: AnySystem) -> None:
         """Go to a system that code has assigned, unless it is the present one."""
@@ -68,10 +68,10 @@ class Navigator:
 
     def restart(self, graph: Graph | None) -> None:
         """Begin the present system again on another start graph."""
-        subject = self._queue.timeline.current.subject
-        fresh = Subject(subject.origin, "", subject.family, subject.point)
+        provenance = self._queue.timeline.current.provenance
+        fresh = Provenance(provenance.origin, "", provenance.family, provenance.point)
         self._queue.begin(
-            self._opener.open(self._controller.system, fresh, graph), Controller.start, self._settings()
+            self._launcher.open(self._controller.system, fresh, graph), Controller.start, self._settings()
         )
 
     def slide(self, point: Point) -> None:
@@ -82,7 +82,7 @@ class Navigator:
     def open_point(self, point: Point) -> None:
         """Go to one system of the family, starting from the graph in hand."""
         if family := self._sliders.family:
-            self.begin(self._opener.open_point(family, point, self._queue.frame))
+            self.begin(self._launcher.open_point(family, point, self._queue.frame))
 
     def checked_parameters(self, values: Any) -> dict[str, Any] | None:
         """All the sliders' values, with those of `values` in their places."""
@@ -103,10 +103,10 @@ class Navigator:
             self.open_point(point)
 
     @property
-    def _sliders(self) -> Subject:
-        """The latest subject that the sliders gave."""
-        if (subject := self._queue.timeline.current.subject).family is not None:
-            self._last_slid = subject
+    def _sliders(self) -> Provenance:
+        """The latest provenance that the sliders gave."""
+        if (provenance := self._queue.timeline.current.provenance).family is not None:
+            self._last_slid = provenance
         return self._last_slid
 
     @property

@@ -8,8 +8,7 @@ import numpy as np
 
 from pclift._graphs.graph import Graph, Node, node_positions
 from pclift._system import SwitchedSystem
-from pclift._system.continuous import ContinuousSystem
-from pclift.plots._time import AnySystem
+from pclift._system.continuous import AnySystem, ContinuousSystem
 from pclift.widgets._control.changes import is_example
 
 # Two megabytes of text: more than a notebook's cell takes with ease.
@@ -74,11 +73,11 @@ def replay_code(
     return "\n".join([*lines, "result = refinement.result", ""])
 
 
-def continuous_code(system: ContinuousSystem, tol: float) -> str:
-    """Code that bounds the exponent of `system`. No public function lifts by hand in continuous time."""
+def one_call_code(function: str, system: AnySystem, tol: float) -> str:
+    """Code that calls a public function, for a question whose moves a user's code cannot make by hand."""
     return (
         f"import pclift\n\nsystem = {_system(system)}\n# This chooses its own lifts.\n"
-        f"result = pclift.lyapunov_exponent(system, tol={tol!r})\n"
+        f"result = pclift.{function}(system, tol={tol!r})\n"
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from pclift.widgets._control.controller import Controller
-from pclift.widgets._control.frame import Subject
+from pclift.widgets._control.frame import Provenance
 
 # Each keeps its solved graphs in memory.
 MAX_SYSTEMS = 30
@@ -12,8 +12,8 @@ MAX_SYSTEMS = 30
 class Entry:
     """One system, whose controller is made at first need: a family may be slow, or may fail."""
 
-    def __init__(self, subject: Subject, make: Callable[[], Controller]) -> None:
-        self.subject, self._make = subject, make
+    def __init__(self, provenance: Provenance, make: Callable[[], Controller]) -> None:
+        self.provenance, self._make = provenance, make
         self.controller: Controller | None = None
         # Where in its history the next system took over.
         self.left_at: int | None = None
@@ -41,7 +41,7 @@ class Timeline:
         A slider's move replaces the last one unless that system was worked on, so that a drag is one step.
         """
         last = self.current
-        sliding = entry.subject.family is not None and entry.subject.family is last.subject.family
+        sliding = entry.provenance.family is not None and entry.provenance.family is last.provenance.family
         passing = sliding and self._index > 0 and not (last.controller and last.controller.was_worked_on)
         kept = self._entries[: self._index + (not passing)] if entry is not last else []
         self._entries = [*kept, entry][-MAX_SYSTEMS:]

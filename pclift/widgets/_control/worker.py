@@ -71,7 +71,7 @@ class Worker:
                 thread.start()
         self._on_change()
 
-    def give_way(self) -> bool:
+    def make_optional(self) -> bool:
         """Have the next job stop the running one, which calls this. Say whether none is waiting yet."""
         with self._lock:
             self._entries[0].optional = True

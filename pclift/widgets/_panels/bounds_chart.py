@@ -5,12 +5,11 @@ import threading
 import ipywidgets
 
 from pclift._refinement.record import Record
-from pclift._refinement.results.result import Result
+from pclift._refinement.result import Result, question_of
 from pclift._system import SwitchedSystem
 from pclift.plots._bounds import TITLES, bounds_spec
 from pclift.plots._figure import Spec
 from pclift.plots._hierarchy import hierarchy
-from pclift.plots._time import AnyResult
 from pclift.widgets._component import describe_failure
 from pclift.widgets._control.worker import Worker
 from pclift.widgets._markup import text
@@ -29,7 +28,7 @@ class BoundsChart(Chart):
     >>> chart.close()
     """
 
-    def __init__(self, result: AnyResult | None = None) -> None:
+    def __init__(self, result: Result | None = None) -> None:
         self._against = ipywidgets.Dropdown(options=list(TITLES), description="Against")
         self._compare = ipywidgets.Checkbox(
             description="De Bruijn",
@@ -58,9 +57,10 @@ class BoundsChart(Chart):
             self._against.value = "nodes"
             self._adapt(self.result)
 
-    def _adapt(self, result: AnyResult) -> None:
-        self._compare.layout.display = None if isinstance(result, Result) else "none"
-        if not isinstance(result, Result):
+    def _adapt(self, result: Result) -> None:
+        takes_graph = question_of(result).takes_graph
+        self._compare.layout.display = None if takes_graph else "none"
+        if not takes_graph:
             self._compare.value, self._status.value = False, ""
         elif self._compare.value and self._levels[0] != result.system:
             self._solve_levels(result)
@@ -83,6 +83,6 @@ class BoundsChart(Chart):
         message = text(describe_failure(failure))
         self._status.value = f'<span title="{message}">{message}</span>'
 
-    def _spec(self, result: AnyResult) -> Spec:
+    def _spec(self, result: Result) -> Spec:
         system, levels = self._levels
         return bounds_spec(result, self._against.value, tuple(levels) if system == result.system else ())

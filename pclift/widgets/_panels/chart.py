@@ -5,8 +5,8 @@ from typing import Any
 import ipywidgets
 import traitlets
 
+from pclift._refinement.result import Result
 from pclift.plots._figure import Spec, checked_result
-from pclift.plots._time import AnyResult
 from pclift.widgets._component import Component
 from pclift.widgets._panels.plot_pane import PlotPane
 
@@ -16,7 +16,7 @@ class Chart(Component):
 
     result = traitlets.Any(None)
 
-    def __init__(self, result: AnyResult | None, options: list[ipywidgets.Widget]) -> None:
+    def __init__(self, result: Result | None, options: list[ipywidgets.Widget]) -> None:
         self._pane = PlotPane(self._figure)
         for option in options:
             option.observe(lambda _: self._pane.refresh(), "value")
@@ -28,7 +28,7 @@ class Chart(Component):
             raise
 
     @traitlets.validate("result")
-    def _check(self, proposal: Any) -> AnyResult | None:
+    def _check(self, proposal: Any) -> Result | None:
         return checked_result(proposal.value, optional=True)
 
     @traitlets.observe("result")
@@ -42,8 +42,8 @@ class Chart(Component):
         result = self.result
         return "No result yet." if result is None else self._spec(result)
 
-    def _adapt(self, result: AnyResult) -> None:
+    def _adapt(self, result: Result) -> None:
         """Fit the options to a new result."""
 
-    def _spec(self, result: AnyResult) -> Spec:
+    def _spec(self, result: Result) -> Spec:
         raise NotImplementedError

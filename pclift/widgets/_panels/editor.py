@@ -10,8 +10,8 @@ import traitlets
 from pclift import gallery
 from pclift._formats import VariableChoiceError, parse, read_bytes
 from pclift._system import SwitchedSystem
+from pclift._system.continuous import AnySystem
 from pclift._system.display import summary
-from pclift.plots._time import AnySystem, time_of
 from pclift.widgets._component import Component, Quiet, describe_failure
 from pclift.widgets._constraints import Constraint, as_any_system
 from pclift.widgets._control.changes import (
@@ -21,6 +21,7 @@ from pclift.widgets._control.changes import (
     describe_loss,
     describe_origin,
     is_example,
+    time_of,
 )
 from pclift.widgets._markup import alert, text
 from pclift.widgets._panels.entries import Entries, edit_entry
@@ -175,7 +176,7 @@ class SystemEditor(Component):
             system = (constraint := read()).apply(self.system)
             if system == self.system:
                 return self._present
-            what = "switching" if time_of(system) is time_of(self.system) else "time"
+            what = "switching" if time_of(system) == time_of(self.system) else "time"
             notice = describe_loss(self.system, system) * (what == "time")
             return Change(system, amend_origin(self._present.origin, f"{what} changed"), notice, constraint)
 

@@ -9,9 +9,9 @@ from pclift._drawing.palette import mode_colour
 from pclift._errors import PcliftError
 from pclift._formats import parse
 from pclift._system import SwitchedSystem
-from pclift._system.continuous import ContinuousSystem
-from pclift.plots._time import AnySystem
+from pclift._system.continuous import AnySystem
 from pclift.widgets._component import Script, static
+from pclift.widgets._constraints import recognise
 
 # More boxes than this are no way to edit a system, and would slow the page down.
 MAX_ENTRIES = 600
@@ -64,9 +64,7 @@ def edit_entry(system: AnySystem, mode: int, row: int, column: int, typed: str) 
     except (PcliftError, ValueError):
         place = f"row {row + 1}, column {column + 1} of {system.names[mode]}"
         raise PcliftError(f"{typed!r} in {place} is not a finite number, such as -0.25 or 1/3") from None
-    if isinstance(system, ContinuousSystem):
-        return ContinuousSystem(matrices, dwell_time=system.dwell_time, names=system.names)
-    return SwitchedSystem(matrices, automaton=system.automaton, names=system.names)
+    return recognise(system).apply(SwitchedSystem(matrices, automaton=system.automaton, names=system.names))
 
 
 def _written(entry: complex) -> str:

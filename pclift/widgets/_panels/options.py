@@ -9,9 +9,11 @@ import traitlets
 from pclift._errors import PcliftError
 from pclift._graphs.de_bruijn import de_bruijn
 from pclift._graphs.graph import Graph
-from pclift.plots._time import DISCRETE, AnySystem, time_of
+from pclift._refinement.lifting import KINDS
+from pclift._refinement.question import Question
+from pclift._system.continuous import AnySystem
 from pclift.widgets._component import Component, Quiet, describe_failure
-from pclift.widgets._control.opener import switch_alike
+from pclift.widgets._control.launcher import switch_alike
 from pclift.widgets._control.strategies import LIFTS, SELECTORS, STRATEGIES
 from pclift.widgets._markup import alert
 
@@ -34,6 +36,7 @@ class Options(Component):
         self._on_start, self._quiet = on_start, Quiet()
         self._given: Graph | None = None
         self._system: AnySystem | None = None
+        self._lifts: tuple[str, ...] = KINDS
         self._lift = ipywidgets.Dropdown(options=_menu(LIFTS), description="Lift")
         self._strategy = ipywidgets.Dropdown(
             description="Step lifts", tooltip="How Step and Run choose the nodes to lift"
@@ -49,15 +52,15 @@ class Options(Component):
         for box in boxes:
             box.observe(self._apply, "value")
 
-    def offer_starts(self, system: AnySystem, start: Graph | None) -> None:
-        """List the start graphs that suit `system`, and select `start`, or else the default."""
+    def offer(self, question: type[Question], system: AnySystem, start: Graph | None) -> None:
+        """List the lifts and the start graphs that suit the system. Select `start`, or the default."""
         if self._system is None or not switch_alike(self._system, system):
             self._given = None
-        self._system = system
+        self._system, self._lifts = system, question.lifts
         starts: dict[Any, str] = {_DEFAULT: "Default" if system.automaton is None else "The automaton"}
         states = 1 if system.automaton is None else len(system.automaton.nodes)
         chosen: Any = _DEFAULT if start is None else _GIVEN
-        for order in range(HIGHEST_ORDER + 1) if time_of(system) is DISCRETE else ():
+        for order in range(HIGHEST_ORDER + 1) if question.takes_graph else ():
             if states * system.modes ** (order + 1) <= MAX_START_EDGES:
                 for dual in (False, True)[: 1 + bool(order)]:
                     starts[order, dual] = f"{'Dual ' * dual}De Bruijn, order {order}"
@@ -80,11 +83,8 @@ class Options(Component):
         named = isinstance(self._owner.strategy, str)
         strategies = _menu(STRATEGIES | SELECTORS | ({} if named else {_OWN: "Your own function"}))
         self._set(self._strategy, options=strategies, value=self._owner.strategy if named else _OWN)
-        # A backward lift proves nothing in continuous time.
-        kind, backward = self._owner.lift_kind, time_of(self._system) is DISCRETE
-        lifts = {
-            name: label for name, label in LIFTS.items() if backward or name != "backward" or name == kind
-        }
+        kind = self._owner.lift_kind
+        lifts = {name: label for name, label in LIFTS.items() if name in (*self._lifts, kind)}
         self._set(self._lift, options=_menu(lifts), value=kind)
         self._set(self._tol, value=repr(self._owner.tol))
 

@@ -36,7 +36,7 @@ class Page:
         self._charts = {"Bounds": self.bounds, "Level sets": LevelSetChart(), "Trajectory": TrajectoryChart()}
         self._frame: Frame | None = None
         self._controller: Controller | None = None
-        self._subject, self._mistake = queue.timeline.current.subject, ""
+        self._provenance, self._mistake = queue.timeline.current.provenance, ""
         tabs: dict[str, ipywidgets.Widget] = {**self._charts, "System": editor, "Options": options}
         figures = {title: chart._figure for title, chart in self._charts.items()}
         if self.sliders and self.sweep:
@@ -52,8 +52,8 @@ class Page:
     def show(self) -> None:
         """Show the latest frame, or that a system is being solved for the first time."""
         queue, frame = self._queue, self._queue.frame
-        if queue.timeline.current.subject is not self._subject:
-            self._subject, self._mistake = queue.timeline.current.subject, ""
+        if queue.timeline.current.provenance is not self._provenance:
+            self._provenance, self._mistake = queue.timeline.current.provenance, ""
         # The headline goes first: behind the graph it would wait for the canvas to be redrawn.
         self.show_headline()
         if frame is not self._frame:
@@ -65,16 +65,18 @@ class Page:
             self.saving.clear_code()
         if frame is None or not queue.worker.backlog:
             position, length = (frame.position, frame.length) if frame else (0, 1)
-            earlier, later = (e.subject.origin if e else None for e in map(queue.timeline.neighbour, (-1, 1)))
+            earlier, later = (
+                e.provenance.origin if e else None for e in map(queue.timeline.neighbour, (-1, 1))
+            )
             self.toolbar.show_position(position, length, earlier, later)
         self._show_system()
 
     def show_headline(self) -> None:
         """Show the headline, with the last failure in place of its message."""
-        frame, subject = self._queue.frame, self._queue.timeline.current.subject
+        frame, provenance = self._queue.frame, self._queue.timeline.current.provenance
         mistake = self._mistake and f"{self._mistake}: see the System tab. This is still the earlier system."
-        outdated = bool(mistake) or (frame is not None and frame.subject is not subject)
-        self.headline.show(subject, frame, self._queue.error or mistake, outdated=outdated)
+        outdated = bool(mistake) or (frame is not None and frame.provenance is not provenance)
+        self.headline.show(provenance, frame, self._queue.error or mistake, outdated=outdated)
 
     def show_mistake(self, what: str) -> None:
         """Say that a change of the system did not happen; with "", take that back."""
@@ -95,11 +97,11 @@ class Page:
 
     def _show_system(self) -> None:
         entry = self._queue.timeline.current
-        subject, controller = entry.subject, entry.controller
+        provenance, controller = entry.provenance, entry.controller
         if controller is not None and controller is not self._controller:
             self._controller = controller
-            self.editor.show(controller.system, subject.origin)
-            self.options.offer_starts(controller.system, controller.start_graph)
+            self.editor.show(controller.system, provenance.origin)
+            self.options.offer(controller.question, controller.system, controller.start_graph)
         if self.sliders and self.sweep:
-            self.sliders.show(subject.point if subject.family else None)
-            self.sweep.show(subject)
+            self.sliders.show(provenance.point if provenance.family else None)
+            self.sweep.show(provenance)

@@ -15,7 +15,7 @@ from pclift._drawing.svg import figure_svg
 from pclift._drawing.tikz import figure_tikz
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph
-from pclift._refinement.results.result import Result
+from pclift._refinement.result import Result
 from pclift.plots._figure import Spec
 from pclift.widgets._canvas.graph_view import ExplorerGraph
 from pclift.widgets._component import Component, Script, describe_failure, static

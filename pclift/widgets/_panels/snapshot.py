@@ -5,8 +5,8 @@ from typing import Any
 from IPython.display import DisplayHandle, display
 
 from pclift._drawing.svg import image_html, solution_svg
-from pclift._solution.marks import marked_graph
-from pclift.plots._time import time_of
+from pclift._refinement.result import wording_of
+from pclift._solution.solution import marked_graph
 from pclift.widgets._control.frame import Frame
 
 _SVG = "image/svg+xml"
@@ -45,9 +45,9 @@ class Snapshots:
 
 def _svg(frame: Frame) -> str:
     """The caption says which system this is: it need no longer be the one in the cell's code."""
-    result, system, time = frame.result, frame.result.system, time_of(frame.result)
+    system, wording = frame.result.system, wording_of(frame.result)
     size = f"{system.modes} mode{'s' * (system.modes != 1)} of size {system.dimension}x{system.dimension}"
-    caption = [time.headline(result), f"System: {frame.subject.origin} ({size})", time.facts(result)]
+    caption = [wording.headline(), f"System: {frame.provenance.origin} ({size})", wording.facts()]
     return solution_svg(marked_graph(frame.drawn.solution), caption)
 
 

@@ -2,13 +2,11 @@
 
 import ipywidgets
 
-from pclift._refinement.results.result import Result
+from pclift._refinement.result import Result, wording_of
 from pclift.plots._figure import Spec, real_dimension
 from pclift.plots._level_sets import level_sets_spec
-from pclift.plots._time import AnyResult
 from pclift.plots._trajectory import trajectory_spec
 from pclift.widgets._panels.chart import Chart
-from pclift.widgets._sequences import read_signal, read_word
 
 
 class _PlaneChoice:
@@ -24,7 +22,7 @@ class _PlaneChoice:
     def value(self) -> tuple[int, int]:
         return self.boxes[0].value, self.boxes[1].value
 
-    def adapt(self, result: AnyResult) -> None:
+    def adapt(self, result: Result) -> None:
         dimension = max(real_dimension(result.system), 2)
         for k, box in enumerate(self.boxes, start=1):
             if box.max != dimension:
@@ -42,14 +40,14 @@ class LevelSetChart(Chart):
     >>> chart.close()
     """
 
-    def __init__(self, result: AnyResult | None = None) -> None:
+    def __init__(self, result: Result | None = None) -> None:
         self._plane = _PlaneChoice()
         super().__init__(result, self._plane.boxes)
 
-    def _adapt(self, result: AnyResult) -> None:
+    def _adapt(self, result: Result) -> None:
         self._plane.adapt(result)
 
-    def _spec(self, result: AnyResult) -> Spec:
+    def _spec(self, result: Result) -> Spec:
         return level_sets_spec(result, self._plane.value)
 
 
@@ -65,7 +63,7 @@ class TrajectoryChart(Chart):
     >>> chart.close()
     """
 
-    def __init__(self, result: AnyResult | None = None) -> None:
+    def __init__(self, result: Result | None = None) -> None:
         self._view = ipywidgets.Dropdown(options=["norm", "plane"], description="Show")
         self._plane = _PlaneChoice()
         self._own = ipywidgets.Text(
@@ -81,12 +79,10 @@ class TrajectoryChart(Chart):
         for box in self._plane.boxes:
             (box.add_class if self._view.value == "norm" else box.remove_class)("pclift-hidden")
 
-    def _adapt(self, result: AnyResult) -> None:
+    def _adapt(self, result: Result) -> None:
         self._plane.adapt(result)
-        example = "1 2 2" if isinstance(result, Result) else "1 for 0.5, 2 for 1"
-        self._own.placeholder = f"e.g. {example}"
+        self._own.placeholder = f"e.g. {wording_of(result).sequence_example}"
 
-    def _spec(self, result: AnyResult) -> Spec:
-        read, typed = read_word if isinstance(result, Result) else read_signal, self._own.value.strip()
+    def _spec(self, result: Result) -> Spec:
         plane = self._plane.value if self._view.value == "plane" else None
-        return trajectory_spec(result, None, plane, read(typed, result.system.names) if typed else ())
+        return trajectory_spec(result, None, plane, self._own.value.strip())

@@ -3,21 +3,19 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from time import monotonic
 from typing import Any
 
 import ipywidgets
 
 from pclift._errors import PcliftError
-from pclift._refinement.refinement import Refinement
+from pclift._refinement.driver import Driver
 from pclift.plots._figure import Spec
 from pclift.plots._parameters import Outcome, Point
 from pclift.plots._sweep import grid_points, sweep_spec
 from pclift.widgets._component import Component, describe_failure
-from pclift.widgets._control.controller import AnyRefinement
 from pclift.widgets._control.family import Family
-from pclift.widgets._control.frame import Subject
+from pclift.widgets._control.frame import Provenance
 from pclift.widgets._control.worker import Worker
 from pclift.widgets._panels.plot_pane import PlotPane
 
@@ -38,7 +36,7 @@ class SweepChart(Component):
     Parameters
     ----------
     refine
-        Makes a refinement of a system.
+        Makes a refinement of a system, with further options of `Driver`.
     on_pick
         Called with the point that the user clicks on.
     """
@@ -47,7 +45,7 @@ class SweepChart(Component):
         self,
         family: Family,
         point: Point,
-        refine: Callable[[Any], AnyRefinement],
+        refine: Callable[..., Driver],
         on_pick: Callable[[Point], object],
     ) -> None:
         self._family, self._point, self._refine, self._on_pick = family, point, refine, on_pick
@@ -69,11 +67,11 @@ class SweepChart(Component):
         row = ipywidgets.HBox([self._across, self._up, self._fill, self._status], _dom_classes=["pclift-row"])
         super().__init__([self._pane, row], "pclift-chart")
 
-    def show(self, subject: Subject) -> None:
+    def show(self, provenance: Provenance) -> None:
         """Mark the system on show, if it is of the family, and draw what has become known."""
-        self._marked = subject.family is not None
-        if subject.family is not None:
-            self._family, self._point = subject.family, subject.point
+        self._marked = provenance.family is not None
+        if provenance.family is not None:
+            self._family, self._point = provenance.family, provenance.point
         self._pane.refresh()
 
     def pause(self, paused: bool) -> None:
@@ -127,17 +125,13 @@ class SweepChart(Component):
 
     def _solve_point(self, family: Family, point: Point, system: Any, stop: threading.Event) -> None:
         try:
-            refinement = self._refine(system)
             # A curve shows the bracket, which a solve that ends at the verdict would leave wide.
-            if len(self._axes) == 1:
+            is_curve = len(self._axes) == 1
+            refinement = self._refine(system, watched=is_curve)
+            if is_curve:
                 refinement.start(time_limit=POINT_SECONDS, stop=stop)
             refinement.until = "verdict"
-            run = (
-                refinement.run
-                if isinstance(refinement, Refinement)
-                else partial(refinement.run, watched=False)
-            )
-            result = run(time_limit=POINT_SECONDS, stop=stop)
+            result = refinement.run(time_limit=POINT_SECONDS, stop=stop)
         except Exception as failure:
             family.outcomes[point] = Outcome(failure=describe_failure(failure))
         else:

@@ -8,7 +8,8 @@ from typing import Any
 import ipywidgets
 
 from pclift._errors import PcliftError
-from pclift.plots._time import CONTINUOUS, DISCRETE, AnySystem, time_of
+from pclift._system.continuous import AnySystem
+from pclift._system.sequences import read_seconds, read_word
 from pclift.widgets._component import Component, Quiet
 from pclift.widgets._constraints import (
     Constraint,
@@ -19,7 +20,7 @@ from pclift.widgets._constraints import (
     MaxMisses,
     recognise,
 )
-from pclift.widgets._sequences import read_seconds, read_word
+from pclift.widgets._control.changes import time_of
 
 # For each kind of constraint, its name in the menu and its boxes.
 _KINDS: dict[type[Constraint], tuple[str, tuple[str, ...]]] = {
@@ -55,9 +56,8 @@ class SwitchingChoice(Component):
         self._on_choice, self._quiet = on_choice, Quiet()
         self._names: tuple[str, ...] = ()
         self._given: GivenAutomaton | None = None
-        times = [("discrete", DISCRETE), ("continuous", CONTINUOUS)]
         self._time = ipywidgets.Dropdown(
-            options=times, description="Time", tooltip="x(k+1) = A x(k), or dx/dt = A x"
+            options=["discrete", "continuous"], description="Time", tooltip="x(k+1) = A x(k), or dx/dt = A x"
         )
         self._kind = ipywidgets.Dropdown(description="Switching")
         self._boxes = {
@@ -95,10 +95,10 @@ class SwitchingChoice(Component):
 
     @property
     def _wanted(self) -> tuple[str, ...]:
-        return ("seconds",) if self._time.value is CONTINUOUS else _KINDS[self._kind.value][1]
+        return ("seconds",) if self._time.value == "continuous" else _KINDS[self._kind.value][1]
 
     def _show_boxes(self) -> None:
-        self._kind.layout.display = "none" if self._time.value is CONTINUOUS else None
+        self._kind.layout.display = "none" if self._time.value == "continuous" else None
         for name, box in self._boxes.items():
             box.layout.display = None if name in self._wanted else "none"
 
@@ -109,7 +109,7 @@ class SwitchingChoice(Component):
 
     def _read(self) -> Constraint:
         kind, typed = self._kind.value, {name: box.value for name, box in self._boxes.items()}
-        if self._time.value is CONTINUOUS:
+        if self._time.value == "continuous":
             return DwellSeconds(
                 tuple(read_seconds(item) for item in _items(typed["seconds"].removesuffix("s")))
             )

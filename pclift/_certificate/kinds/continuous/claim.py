@@ -31,9 +31,11 @@ from pclift._certificate.kinds.continuous.upper import Witness
 from pclift._encoding import fits_output
 from pclift._errors import PcliftError
 from pclift._support.atomic_files import checked_path
-from pclift._support.rounding import DIGITS, format_lower, format_upper
+from pclift._support.quantity import EXPONENT
+from pclift._support.rounding import DIGITS
 from pclift._support.wording import describe_size
-from pclift._system.continuous import ContinuousSystem, describe_switching
+from pclift._system.continuous import ContinuousSystem, describe_switching, describe_system
+from pclift._system.display import printable
 
 KEYS = (
     *("lower", "upper", "signal", "matrices", "dwell_time", "free", "shift", "step", "order", "scales"),
@@ -47,6 +49,8 @@ MAX_STAYS = 1000
 SIGNAL_MINUTES = 10
 # Matrices held as balls, times n³: about ten minutes.
 MAX_BALL_VOLUME = 10**9
+# A signal with more stays than this is cut where it is put in words.
+SHOWN_STAYS = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +68,7 @@ class ContinuousCertificate(Claim):
     """
 
     kind = "continuous"
+    quantity = EXPONENT
 
     system: ContinuousSystem
     lower: float
@@ -135,6 +140,25 @@ class ContinuousCertificate(Claim):
             )
         self.witness.check(self.upper)
 
+    def witness_lines(self) -> dict[str, str]:
+        graph, step = self.witness.graph, self.witness.reduction.step
+        size = describe_size(len(graph.nodes), len(graph.edges))
+        return {
+            "signal": signal_text(self.signal, self.system.names, DIGITS),
+            "graph": f"{size}, " + (f"step {step:g} s" if step else "no step"),
+        }
+
+    def witness_values(self) -> dict[str, Any]:
+        graph, step = self.witness.graph, self.witness.reduction.step
+        sizes = {"nodes": len(graph.nodes), "edges": len(graph.edges)}
+        return {"dwell_time": self.system.dwell_time, "signal": self.signal, "step": step, **sizes}
+
+    def check_lines(self) -> dict[str, str]:
+        return {
+            "certificate": "valid, verified in exact and ball arithmetic",
+            "system": describe_system(self.system),
+        }
+
     def export(self, path: str | os.PathLike[str]) -> None:
         """As `save`, for a name that ends in .json. This kind of certificate has no other format."""
         if checked_path(path).suffix.lower() != ".json":
@@ -147,16 +171,19 @@ class ContinuousCertificate(Claim):
     def __repr__(self) -> str:
         graph, switching = self.witness.graph, describe_switching(self.system.dwell_time)
         size = describe_size(len(graph.nodes), len(graph.edges))
-        return f"<Certificate: {format_exponents(self.lower, self.upper)}; {switching}; {size}>"
+        return f"<Certificate: {EXPONENT.bracket(self.lower, self.upper)}; {switching}; {size}>"
 
 
-def format_exponents(lower: float, upper: float, digits: int = DIGITS) -> str:
-    """Write a bracket on the exponent, rounded outwards.
+def signal_text(signal: Signal, names: tuple[str, ...], digits: int = 3) -> str:
+    """A periodic signal in words.
 
-    >>> format_exponents(-2 / 3, -2 / 3, 4)
-    '-0.6667 ≤ exponent ≤ -0.6666'
+    >>> signal_text(((1, 2.71), (2, 3.04438)), ("A1", "A2")), signal_text(((2, 1.0),), ("A1", "A2"))
+    ('A1 for 2.71 s, A2 for 3.04 s', 'A2 for ever')
     """
-    return f"{format_lower(lower, digits)} ≤ exponent ≤ {format_upper(upper, digits)}"
+    if len(signal) == 1:
+        return f"{printable(names[signal[0][0] - 1])} for ever"
+    stays = (f"{printable(names[i - 1])} for {seconds:.{digits}g} s" for i, seconds in signal[:SHOWN_STAYS])
+    return ", ".join(stays) + f", … ({len(signal)} stays)" * (len(signal) > SHOWN_STAYS)
 
 
 def _read_reduction(fields: Fields, system: ContinuousSystem) -> Reduction:

@@ -1,1 +1,0 @@
-"""Continuous time: a reduction to discrete time, and the bounds that come back from it."""

@@ -1,0 +1,1 @@
+"""The questions that pclift answers, one folder each."""

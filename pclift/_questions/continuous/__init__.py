@@ -1,0 +1,1 @@
+"""The Lyapunov exponent: a reduction to discrete time, and the bounds that come back from it."""

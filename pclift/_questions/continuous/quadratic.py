@@ -1,0 +1,149 @@
+"""One form a state and no step: the common quadratic LMI, and Geromel and Colaneri's inequalities.
+
+Both ask, at an exponent α, that each flow and each entry be a contraction. A flow exp(t B) contracts a form
+exactly when its Cayley transform (I − h B)⁻¹ (I + h B) does, so they hold exactly when Problem 1 on the
+transforms and the entries has γ ≤ 1. The best α is the root of log γ.
+
+References
+----------
+J. C. Geromel and P. Colaneri, Stability and stabilization of continuous-time switched linear systems,
+SIAM Journal on Control and Optimization 45 (2006).
+"""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+from scipy.linalg import expm
+
+from pclift._certificate.kinds.continuous.reduction import Reduction
+from pclift._certificate.kinds.continuous.remainder import Remainder
+from pclift._certificate.kinds.continuous.upper import Witness
+from pclift._certificate.prove import prove_upper
+from pclift._errors import PcliftError
+from pclift._graphs.graph import Graph
+from pclift._questions.continuous.candidates import candidates_above
+from pclift._questions.continuous.signals import balancing_units
+from pclift._solvers.base import Goal
+from pclift._solvers.problem import Problem
+from pclift._solvers.table import solve_problem
+from pclift._support.arrays import Floats
+from pclift._support.deadline import Deadline
+
+# Under this dimension "auto" means Newton's method alone. Letters near the identity need every digit, and
+# where it misses the last one, the conic solver that "auto" falls back on takes seconds and gains nothing.
+NEWTON_DIMENSION = 12
+# The exponent is found to this share of the speed; the solver gives γ to a tenth of it.
+ACCURACY = 1e-8
+# The root takes about six solves.
+MAX_SOLVES = 20
+# A proven γ is raised by this share, in case another version of flint rounds a letter the other way.
+GAMMA_MARGIN = 2.0**-48
+# The proof tries this many of the best forms, since rounding may spoil an ill-conditioned one.
+MAX_PROOFS = 4
+
+
+@dataclass(frozen=True)
+class UpperBound:
+    """A witness with the exponent that it proves."""
+
+    value: float
+    witness: Witness
+
+
+def solver_for(n: int, name: str = "auto") -> str:
+    """The solver that is used in the real dimension `n` when `name` is asked for."""
+    return "newton" if name == "auto" and n < NEWTON_DIMENSION else name
+
+
+def plain_bound(A: Floats, dwell_time: tuple[float, ...], speed: float) -> UpperBound:
+    """The bound of the Euclidean norm, in the given or in balanced units, which needs no solve."""
+    reduction = Reduction(A, dwell_time, tuple(range(len(A))), 0.0)
+    forms = [np.eye(A.shape[1])[None], np.diag(balancing_units(A) ** -2)[None]]
+    return min((_proven(reduction, P, speed) for P in forms), key=lambda bound: bound.value)
+
+
+def quadratic_bound(
+    best: UpperBound, free: tuple[int, ...], lower: float, speed: float, deadline: Deadline
+) -> UpperBound:
+    """The better of `best` and the best bound from one form for the `free` modes and one for each other."""
+    if best.value - lower <= ACCURACY * speed:
+        return best
+    start = replace(best.witness.reduction, free=free, step=0.0, scales=())
+    tried: list[tuple[float, Reduction, Floats]] = []
+    logs: dict[float, float] = {}
+
+    def log_gamma(shift: float) -> float:
+        if shift not in logs:
+            deadline.check()
+            reduction = replace(start, shift=shift)
+            problem = _cayley_problem(reduction, speed)
+            answer = solve_problem(problem, None, Goal(), solver_for(problem.dimension), deadline)
+            tried.append((_estimate(reduction, answer.functions), reduction, answer.functions))
+            logs[shift] = math.log(min(max(answer.gamma, ACCURACY), 1 / ACCURACY))
+        return logs[shift]
+
+    low = lower + ACCURACY * speed / 2
+    with deadline.winding_down():
+        if log_gamma(low) > 0 and log_gamma(high := min(best.value, tried[0][0]) + ACCURACY * speed) < 0:
+            from scipy.optimize import brentq
+
+            brentq(log_gamma, low, high, xtol=ACCURACY * speed, maxiter=MAX_SOLVES, disp=False)
+    for estimate, reduction, P in sorted(tried, key=lambda each: each[0])[:MAX_PROOFS]:
+        if estimate < best.value - ACCURACY * speed / 10:
+            best = min(best, _proven(reduction, P, speed), key=lambda bound: bound.value)
+    return best
+
+
+def _cayley_problem(reduction: Reduction, speed: float) -> Problem:
+    identity = np.eye(reduction.A.shape[1])
+    B = (reduction.A - reduction.shift * identity) / speed
+    loops = [(q, q, i) for q, modes in enumerate(reduction.states) for i in modes]
+    table = np.concatenate([loops, reduction.transitions + np.array([0, 0, len(B)])])
+    matrices: Floats = np.concatenate([np.linalg.solve(identity - B, identity + B), _entries(reduction)])
+    return Problem(matrices, table, len(reduction.states))
+
+
+def _entries(reduction: Reduction) -> Floats:
+    """The letters in floating point, which is quicker than in balls."""
+    n = reduction.A.shape[1]
+    B = reduction.A - reduction.shift * np.eye(n)
+    flows = [expm(B[reduction.states[q][0]] * reduction.dwell(q)) for q, _ in reduction.letters]
+    return np.nan_to_num(flows, posinf=0, neginf=0).reshape(-1, n, n)
+
+
+def _estimate(reduction: Reduction, P: Floats) -> float:
+    """The exponent that the forms give, in floating point."""
+    rate = _flow_rate(reduction, P)
+    if len(P) == 1:
+        return rate
+    gamma = Problem(_entries(reduction), reduction.transitions, len(P)).gamma(P)
+    pairs = combinations(map(reduction.dwell, range(len(P))), 2)
+    growth = 2 * math.log(gamma) if gamma else -math.inf
+    return max(rate, *(reduction.shift + growth / (s + t) for s, t in pairs))
+
+
+def _flow_rate(reduction: Reduction, P: Floats) -> float:
+    """The largest logarithmic norm of a mode in the form of its state."""
+    loops = np.array([(q, q, i) for q, modes in enumerate(reduction.states) for i in modes])
+    try:
+        G = Problem(reduction.A, loops, len(P)).edge_maps(P)[1]
+        return float(np.linalg.eigvalsh(G + G.mT).max() / 2)
+    except np.linalg.LinAlgError:
+        return math.inf
+
+
+def _proven(reduction: Reduction, P: Floats, speed: float) -> UpperBound:
+    table, flow_rate = reduction.transitions, _flow_rate(reduction, P)
+    graph = Graph([(p + 1, q + 1, k + 1) for p, q, k in table.tolist()], nodes=range(1, len(P) + 1))
+    witness = Witness(reduction, graph, P, np.eye(len(P)), 0.0)
+    try:
+        gamma = prove_upper(reduction.matrices, table, P, 0.0) * (1 + GAMMA_MARGIN)
+    except PcliftError:
+        return UpperBound(math.inf, witness)
+    rates = candidates_above(flow_rate, max(speed, abs(flow_rate))) if flow_rate < math.inf else []
+    value = next(filter(witness.flows_within, rates), math.inf)
+    if len(P) > 1:
+        value = max(value, Remainder(reduction, P, witness.weights).exponent(gamma))
+    return UpperBound(value, replace(witness, gamma=gamma))

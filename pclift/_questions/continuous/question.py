@@ -1,0 +1,180 @@
+"""The Lyapunov exponent as a question. Its graphs are those of a discrete system with some step."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, Self
+
+import numpy as np
+
+from pclift._certificate.exact.dyadic import exact_matrices
+from pclift._certificate.kinds.continuous.claim import ContinuousCertificate
+from pclift._errors import PcliftError
+from pclift._questions.continuous.bounds import bound_and_floor, rescaled_bound
+from pclift._questions.continuous.letters import stays_of
+from pclift._questions.continuous.planning import FINEST_WIDTH, NewRound, Planner
+from pclift._questions.continuous.quadratic import plain_bound, quadratic_bound
+from pclift._questions.continuous.signals import SignalSearch, balanced
+from pclift._questions.continuous.stage import Discrete, ExponentStage
+from pclift._questions.continuous.strategy import LiftThenShorten
+from pclift._questions.continuous.wording import ExponentWording
+from pclift._questions.jsr.question import JointSpectralRadius
+from pclift._refinement.lifting import Move
+from pclift._refinement.loop import solve_and_bound
+from pclift._refinement.question import Question, StartOptions
+from pclift._refinement.record import Action, Ending
+from pclift._refinement.run import Run
+from pclift._refinement.strategies.base import Strategy, StrategyFunction
+from pclift._support.deadline import OutOfTime
+from pclift._support.quantity import EXPONENT
+from pclift._system.continuous import ContinuousSystem
+from pclift._templates.table import checked_template
+
+# The search for signals may take this fraction of the time, so that some is left for an upper bound.
+SEARCH_SHARE = 0.3
+SLOW_SOLVE, RESCALING_GROWTH = 100_000, 1.7
+
+TOO_NEAR = Ending("stalled", "The exponent is too near to 0 for a verdict.")
+
+
+class LyapunovExponent(Question):
+    """The first stage has the bounds that need no step. Each round after it lifts one discrete system."""
+
+    quantity, wording, function_name = EXPONENT, ExponentWording, "lyapunov_exponent"
+    system_type, template_name, default_tol = ContinuousSystem, "quadratic", 1e-3
+    # The proof needs every node to be entered under every step, and a backward lift does not keep that.
+    lifts = ("forward", "tight")
+    strategies = JointSpectralRadius.strategies
+    attributes = ("signal",)
+    takes_graph = False
+
+    def __init__(self, system: ContinuousSystem) -> None:
+        self.system, self.scale = system, _scale(system)
+
+    @classmethod
+    def open(cls, source: Any, options: StartOptions) -> Self:
+        if options.graph is not None or options.automaton is not None:
+            raise PcliftError(
+                "graph and automaton are for discrete time; a ContinuousSystem has its dwell_time"
+            )
+        if checked_template(options.template) not in ("auto", cls.template_name):
+            raise PcliftError(
+                f"the {options.template} template is for discrete time only; here it is quadratic"
+            )
+        return cls(getattr(source, "system", source))
+
+    @cached_property
+    def search(self) -> SignalSearch:
+        return SignalSearch(self.system.real_matrices, self.system.dwell_time)
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner(self.system, self.scale, self.search.speed)
+
+    def strategy(self, choice: str | StrategyFunction) -> Strategy:
+        return LiftThenShorten(self.planner, partial(super().strategy, choice))
+
+    def first_stage(self, run: Run) -> ExponentStage:
+        upper = plain_bound(self.system.real_matrices, self.system.dwell_time, self.search.speed)
+        return ExponentStage(lower=self.search.single_mode(), best_upper=upper)
+
+    def needs_solve(self, stage: ExponentStage, run: Run) -> bool:
+        return not stage.finished or (run.watched and stage.discrete is None)
+
+    def solve(self, stage: ExponentStage, move: Move, run: Run) -> ExponentStage:
+        if isinstance(move, NewRound):
+            first_run = self.planner.first_run(move.round, run)
+            first = move.question.first_stage(first_run).recorded(run.seconds)
+            return self._solve_discrete(
+                stage, Discrete(move.round, move.question, first), first.completion(), first_run
+            )
+        if stage.discrete is not None:
+            return self._solve_discrete(
+                stage, stage.discrete, move, self.planner.discrete_run(stage, stage.discrete, run)
+            )
+        stage = stage if stage.finished else self._without_steps(stage, run)
+        return self.solve(stage, self.planner.first_round(stage, run), run) if run.watched else stage
+
+    def bound(self, stage: ExponentStage, run: Run) -> ExponentStage:
+        """The best word of the discrete system may lead to a faster signal."""
+        discrete, lower = stage.discrete, stage.lower
+        if discrete is None or (word := discrete.stage.word) == discrete.tried_word:
+            return stage
+        with run.deadline.winding_down():
+            lower = self.search.from_seed(lower, stays_of(discrete.round.reduction, word), run.deadline)
+        return replace(stage, lower=lower, discrete=replace(discrete, tried_word=word))
+
+    def last_bound(self, stage: ExponentStage, run: Run) -> ExponentStage:
+        if (discrete := stage.discrete) is None:
+            return stage
+        searched = discrete.question.last_bound(discrete.stage, run)
+        return self.bound(replace(stage, discrete=replace(discrete, stage=searched)), run)
+
+    def compression(self, stage: ExponentStage, run: Run) -> Move | None:
+        discrete = stage.discrete
+        return None if discrete is None else discrete.question.compression(discrete.stage, run)
+
+    def is_done(self, stage: ExponentStage, run: Run) -> bool:
+        """A bracket that is closed but contains 0 is narrowed further."""
+        return self.has_verdict(stage, run) or stage.proves(
+            stage.lower.value + self.planner.wanted_width(stage, run)
+        )
+
+    def ending(self, stage: ExponentStage, run: Run) -> Ending | None:
+        return super().ending(stage, run) or (TOO_NEAR if self.is_done(stage, run) else None)
+
+    def closing_reason(self, stage: ExponentStage, tol: float) -> str:
+        return super().closing_reason(stage, tol) + " It still contains 0." * (not stage.is_decided(0))
+
+    def certificate(self, stage: ExponentStage) -> ContinuousCertificate:
+        return ContinuousCertificate(
+            self.system, stage.lower.value, stage.signal, stage.upper, stage.best_upper.witness
+        )
+
+    def _without_steps(self, stage: ExponentStage, run: Run) -> ExponentStage:
+        """Search for signals, and then find the bounds from one quadratic form for each state."""
+        lower, upper, speed, modes = stage.lower, stage.best_upper, self.search.speed, self.system.modes
+        with run.deadline.winding_down():
+            if stage.width > FINEST_WIDTH * speed:
+                with suppress(OutOfTime):
+                    deadline = run.deadline.within(SEARCH_SHARE * run.deadline.remaining)
+                    for lower in self.search.improvements(stage.lower, deadline):
+                        if run.until == "verdict" and lower.value >= 0:
+                            break
+            for free in dict.fromkeys([tuple(range(modes)), self.planner.free_modes()]):
+                if free or modes > 1:
+                    upper = quadratic_bound(upper, free, lower.value, speed, run.deadline)
+        return replace(stage, lower=lower, best_upper=upper, finished=not run.deadline.spent)
+
+    def _solve_discrete(
+        self, stage: ExponentStage, discrete: Discrete, move: Move, run: Run
+    ) -> ExponentStage:
+        """Make the move in the discrete system, and turn its bound into one on the exponent."""
+        solved = solve_and_bound(discrete.question, discrete.stage, move, run)
+        discrete, best = replace(discrete, stage=solved, upper=math.inf, floor=math.inf), stage.best_upper
+        if found := bound_and_floor(discrete.round.reduction, solved.witness, solved.lower.value):
+            discrete = replace(discrete, upper=found[0].value, floor=found[1])
+            best = min(best, found[0], key=lambda bound: bound.value)
+        # An unfolded graph was never solved, and is too large to be.
+        was_solved = all(each.action != Action.UNFOLDING for each in solved.history)
+        graph, n = solved.witness.graph, self.system.real_matrices.shape[1]
+        due = (
+            len(graph.nodes) >= RESCALING_GROWTH * discrete.rescaled_nodes
+            and len(graph.edges) * n**4 >= SLOW_SOLVE
+        )
+        if was_solved and (run.watched or due):
+            best = rescaled_bound(discrete.round, solved.witness, best, run.deadline)
+            discrete = replace(discrete, rescaled_nodes=len(graph.nodes))
+        return replace(
+            stage, best_upper=best, discrete=discrete, solution=solved.solution, finished=solved.finished
+        )
+
+
+def _scale(system: ContinuousSystem) -> float:
+    """The largest |eigenvalue| of the modes; if all are nilpotent, their largest norm in balanced units."""
+    A, B = system.real_matrices, balanced(system.real_matrices)
+    traceless = not any(math.fsum(matrix.diagonal()) for matrix in A)
+    if traceless and not any(any(N.charpoly().coeffs()[:-1]) for N, _ in exact_matrices(A)):
+        return float(np.linalg.norm(B, 2, axis=(1, 2)).max())
+    return float(np.abs(np.linalg.eigvals(B)).max())

@@ -1,0 +1,117 @@
+"""One round of a run: a step that is chosen for a width."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import expm
+
+from pclift._certificate.kinds.continuous.reduction import Reduction
+from pclift._certificate.kinds.continuous.upper import Witness
+from pclift._questions.continuous.quadratic import UpperBound
+from pclift._questions.continuous.signals import LowerBound
+from pclift._solvers.problem import Problem
+from pclift._support.arrays import Floats
+from pclift._support.batched import norms
+
+# The step may use up this share of the width; the rest is for the graph.
+STEP_SHARE = 0.55
+# The order is the highest, up to 3, at which the free state has no more letters than this.
+MAX_ORDER, MAX_LETTERS = 3, 100
+# The letters of order k grow faster than the flows by about this × size³ × step² / (k − 1), as measured on
+# pairs and triples that switch twice a turn. Where they switch more often, a round fails and takes less.
+SWITCHING_ERROR = 0.03
+# The largest of a state's norms exceeds their mean by about this factor.
+SPREAD = 1.2
+# An entry is given room for this many times the part step's estimated error, which moves with the forms.
+ENTRY_SAFETY = 1.3
+# A worst signal that stays longer than this, in units of one over a mode's size, gives no more room.
+LONGEST_STAY = 3.0
+# An entry may grow by this share of the width during its dwell time; the rest lets a round end early.
+DWELL_SHARE = 0.8
+# An entry is scaled by e to at most this power either way.
+MAX_LOG_SCALE = 3.0
+# Steps are tried from the largest down, by this factor, and written with two digits.
+STEP_RATIO = 0.96
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """A reduction that is meant to give a bracket of `width`.
+
+    `error_factor` multiplies the predicted error of the step; it grows whenever a step proves too long.
+    """
+
+    reduction: Reduction
+    width: float
+    error_factor: float
+    start_width: float  # of the bracket when the round began
+    room: Floats  # for the part step after the entry of each state
+    idle_rounds: int = 0  # the rounds in a row before this one that have hardly narrowed the bracket
+
+    @classmethod
+    def plan(
+        cls, lower: LowerBound, upper: UpperBound, free: tuple[int, ...], width: float, error_factor: float
+    ) -> Round:
+        """Choose the longest step whose error, as the forms of `upper` predict it, leaves room in `width`."""
+        guide, signal = upper.witness, lower.signal
+        order = next(k for k in range(MAX_ORDER, 0, -1) if k == 1 or len(free) ** k <= MAX_LETTERS)
+        reduction = Reduction(guide.reduction.A, guide.reduction.dwell_time, free, lower.value, order=order)
+        states = range(len(reduction.states))
+        sizes, bends = np.array([_sizes(guide, reduction, q) for q in states]).T
+        dwell = np.array([reduction.dwell(q) for q in states])
+        typical = sum(seconds for _, seconds in signal) / len(signal) if len(signal) > 1 else math.inf
+        stay = max(min(typical, LONGEST_STAY / max(*bends, width)), float(np.sort(dwell)[:2].mean()))
+
+        def error(step: float) -> float:
+            entries = SPREAD * np.square(step * bends).mean() / 8 / stay if len(states) > 1 else 0.0
+            return error_factor * (entries + (_free_error(step * sizes[0], order) / step if free else 0.0))
+
+        step = 1 / max(*bends, width)
+        while error(step) > STEP_SHARE * width:
+            step *= STEP_RATIO
+        step = float(f"{step:.1e}")
+        room = ENTRY_SAFETY * SPREAD * error_factor * np.square(step * bends) / 8
+        planned = cls(replace(reduction, step=step), width, error_factor, upper.value - lower.value, room)
+        return replace(planned, reduction=planned.scaled_for(width, DWELL_SHARE))
+
+    def scaled_for(self, width: float, share: float = 1.0) -> Reduction:
+        """The reduction in which steps and entries meet `width` at one and the same γ, exp(width × step).
+
+        An entry may grow by `share` of the width during its dwell time.
+        """
+        reduction = self.reduction
+        if len(reduction.states) == 1:
+            return reduction
+        dwell = np.array([reduction.dwell(q) for q in range(len(reduction.states))])
+        logs = width * (2 * reduction.step - share * dwell) + self.room
+        return replace(reduction, scales=tuple(np.exp(np.clip(logs, -MAX_LOG_SCALE, MAX_LOG_SCALE)).tolist()))
+
+
+def _free_error(x: float, order: int) -> float:
+    """What one step in the free state adds to the logarithm of a norm, for x = step × size."""
+    tail = x ** (order + 1) / math.factorial(order + 1) / (1 - min(x, 1) / (order + 2))
+    return SPREAD * tail + (SWITCHING_ERROR * x**3 / (order - 1) if order > 1 else x**2 / 2)
+
+
+def _sizes(guide: Witness, reduction: Reduction, q: int) -> tuple[float, float]:
+    """For state q in the guide's mean form: the largest ‖B_i‖, and √(‖B² D‖ / ‖D‖) for its entry D."""
+    modes = list(reduction.states[q])
+    weights = next(
+        row for row, members in zip(guide.weights, guide.reduction.states, strict=True) if modes[0] in members
+    )
+    mean = np.tensordot(weights, guide.P, 1)[None]
+    B = reduction.A[modes] - reduction.shift * np.eye(reduction.A.shape[1])
+    B = Problem(B, np.array([(0, 0, i) for i in range(len(B))]), 1).edge_maps(mean)[1]
+    size = float(norms(B).max())
+    if not size:
+        return size, size
+    if reduction.is_free(q):
+        pairs = (B / size @ B[:, None] / size).reshape(-1, *B.shape[1:]) if reduction.order > 1 else B / size
+        return size * math.sqrt(norms(pairs).max()), size
+    with np.errstate(all="ignore"):
+        entry, unit = expm(B[0] * reduction.dwell(q)), B[0] / size
+        ratio = np.linalg.norm(unit @ unit @ entry) / np.linalg.norm(entry)
+    return size, size * math.sqrt(ratio) if np.isfinite(ratio) else size

@@ -1,0 +1,56 @@
+"""One stage of a run in continuous time."""
+
+import math
+from dataclasses import dataclass
+
+from pclift._certificate.kinds.continuous.lower import Signal
+from pclift._graphs.graph import Word
+from pclift._questions.continuous.quadratic import UpperBound
+from pclift._questions.continuous.rounds import Round
+from pclift._questions.continuous.signals import LowerBound
+from pclift._questions.jsr.question import JointSpectralRadius
+from pclift._questions.jsr.stage import JsrStage
+from pclift._refinement.stage import Stage
+from pclift._solution.solution import Solution
+
+
+@dataclass(frozen=True)
+class Discrete:
+    """The discrete system of a round, and how far its own refinement has come."""
+
+    round: Round
+    question: JointSpectralRadius
+    stage: JsrStage
+    # The bound on the exponent that this stage gives.
+    upper: float = math.inf
+    # The least bound that more lifts could give. Only a shorter step can go under it.
+    floor: float = math.inf
+    # The last word that was tried as a signal.
+    tried_word: Word | None = None
+    # The size of the last graph whose entries were scaled anew.
+    rescaled_nodes: int = 0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ExponentStage(Stage):
+    lower: LowerBound
+    best_upper: UpperBound
+    # It is None until the first round begins.
+    discrete: Discrete | None = None
+
+    @property
+    def upper(self) -> float:
+        return self.best_upper.value
+
+    @property
+    def witness(self) -> Solution | None:
+        """The best solution of the discrete system that was lifted last."""
+        return None if self.discrete is None else self.discrete.stage.witness
+
+    @property
+    def signal(self) -> Signal:
+        return self.lower.signal
+
+    @property
+    def width(self) -> float:
+        return self.upper - self.lower.value

@@ -1,0 +1,59 @@
+"""A result for the Lyapunov exponent in words."""
+
+import math
+
+from pclift._certificate.kinds.continuous.claim import signal_text
+from pclift._errors import PcliftError
+from pclift._questions.continuous.trajectory import follow_signal
+from pclift._refinement.wording import SAVED_DIGITS, Trajectory, Wording, growth_sentence
+from pclift._support.rounding import format_upper
+from pclift._system.continuous import describe_switching
+from pclift._system.sequences import read_signal
+
+# A saved bracket has at least this many digits.
+FEWEST_DIGITS = 3
+# A sentence names the stays of a signal that has at most this many.
+NAMED_STAYS = 3
+
+
+class ExponentWording(Wording):
+    headline_digits = 5
+    sequence_example = "1 for 0.5, 2 for 1"
+
+    def bracket(self, digits: int | None = None) -> str:
+        """By default with as many digits as it takes to tell the two bounds apart."""
+        size, width = max(map(abs, self.bounds)), self.stage.width
+        enough = (d for d in range(FEWEST_DIGITS, SAVED_DIGITS) if width > size * 10.0 ** (1 - d))
+        return super().bracket(digits or next(enough, SAVED_DIGITS))
+
+    def witness(self) -> str:
+        return f"worst signal: {signal_text(self.stage.signal, self.system.names)}"
+
+    def facts(self) -> str:
+        switching = describe_switching(self.system.dwell_time).removeprefix("continuous time, ")
+        return f"{switching} · {self.witness()}"
+
+    def summary(self) -> str:
+        switching = describe_switching(self.system.dwell_time)
+        return f"{self.bracket()}; {self.verdict().lower()}; {self.ending.status}; {switching}"
+
+    def growth(self) -> str:
+        signal, names, exponent = self.stage.signal, self.system.names, self.stage.lower.value
+        named = signal_text(signal, names) if len(signal) <= NAMED_STAYS else "the worst signal"
+        action = f"Repeating {named}" if len(signal) > 1 else f"Staying in {names[signal[0][0] - 1]}"
+        if exponent >= math.log(2):
+            return f"{action} doubles the state every {format_upper(math.log(2) / exponent, 3)} s."
+        return growth_sentence(action, math.expm1(exponent), "a second")
+
+    def own_move(self, action: str) -> str:
+        return f"began again with a time {action}"
+
+    def plateau(self) -> str:
+        return "The bound stays: it may take several lifts, or a shorter step, to lower it."
+
+    def trajectory(self, steps: int | None, typed: str = "") -> Trajectory:
+        if steps is not None:
+            raise PcliftError("a trajectory in continuous time has no steps")
+        if typed:
+            return follow_signal(self.system, read_signal(typed, self.system.names), None)
+        return follow_signal(self.system, self.stage.signal, self.stage.lower.value)

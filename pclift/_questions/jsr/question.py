@@ -1,0 +1,144 @@
+"""The joint spectral radius as a question: Problem 1 gives the upper bound, and a word the lower one."""
+
+import math
+from dataclasses import replace
+from typing import Any, Self
+
+from pclift._certificate.certificate import Certificate
+from pclift._graphs.graph import Word
+from pclift._questions.jsr import search_schedule
+from pclift._questions.jsr.compression.compressor import Compressor
+from pclift._questions.jsr.stage import EARLY_STOP, JsrStage, warm_headroom
+from pclift._questions.jsr.start import check_start, starting_point
+from pclift._questions.jsr.strategy import DefaultStrategy
+from pclift._questions.jsr.unfolding import with_tight_cycle
+from pclift._questions.jsr.wording import JsrWording
+from pclift._refinement.lifting import Move, checked_move, inherited_functions
+from pclift._refinement.question import Question, StartOptions
+from pclift._refinement.record import Action
+from pclift._refinement.run import Run
+from pclift._refinement.strategies.table import STRATEGIES
+from pclift._solution.solution import Solution, details, template_of
+from pclift._solvers.base import ACCURACY, COLD_HEADROOM, Goal
+from pclift._support.arrays import Floats
+from pclift._support.quantity import JSR
+from pclift._templates.base import Template
+from pclift._words.words import canonical_word
+
+LATE_STOP = 0.9
+# No tolerance asks the solver for a smaller duality gap than this, which is near its rounding errors.
+FINEST_ACCURACY = 1e-12
+ACCURACY_PER_TOL, ROUGH_ACCURACY = 1e-3, 1e-7
+HEADROOM_PER_GAP = 2.0
+
+
+class JointSpectralRadius(Question):
+    """It starts from Problem 1 on one graph, and from any functions and any word that are known."""
+
+    quantity, wording, function_name = JSR, JsrWording, "jsr"
+    strategies = STRATEGIES | {"auto": DefaultStrategy}
+    attributes = ("word",)
+    has_public_moves = has_mat_file = True
+
+    def __init__(self, start: Template, functions: Floats | None = None, word: Word = ()) -> None:
+        self.system, self.template_name = start.system, start.name
+        self._start, self._functions, self._word = start, functions, word
+
+    @classmethod
+    def open(cls, source: Any, options: StartOptions) -> Self:
+        return cls(*starting_point(source, options))
+
+    def first_stage(self, run: Run) -> JsrStage:
+        template, functions = self._start, self._functions
+        check_start(template, run)
+        # The functions and the word may come from a certificate that was built by hand.
+        usable = (
+            functions is not None
+            and template.is_well_formed(functions)
+            and template.gains(functions).max() < math.inf
+        )
+        word = canonical_word(self._word, self.system.automaton) if self._word else None
+        stage = JsrStage.unsolved(template, functions if usable else None, word or ())
+        with run.deadline.winding_down():
+            return replace(stage, lower=search_schedule.first_search(stage, run))
+        return stage
+
+    def needs_solve(self, stage: JsrStage, run: Run) -> bool:
+        return not (stage.finished or self.has_verdict(stage, run))
+
+    def solve(self, stage: JsrStage, move: Move, run: Run) -> JsrStage:
+        if move.solution is not None:
+            return _adopt(stage, move, move.solution, run)
+        run = replace(run, deadline=move.pause or run.deadline)
+        start = inherited_functions(move.origin, move.graph)
+        origin = None if start is None or move.action is None else move.origin
+        solution = stage.solve(move.graph, start, _goal(stage, origin, run), run)
+        answer, deadline = (
+            details(solution).answer,
+            run.deadline.earlier_by(template_of(solution).proving_seconds()),
+        )
+        stage = stage.with_solution(solution, finished=answer.converged or not deadline.spent)
+        return replace(stage, cost=stage.cost + answer.cost, before_unfolding=None)
+
+    def bound(self, stage: JsrStage, run: Run) -> JsrStage:
+        if stage.record.action in (Action.UNFOLDING, Action.FINAL_COMPRESSION):
+            return stage
+        return replace(
+            stage, lower=search_schedule.search_after_solve(stage, run, self._start.proving_seconds())
+        )
+
+    def last_bound(self, stage: JsrStage, run: Run) -> JsrStage:
+        return replace(stage, lower=search_schedule.last_search(stage, run))
+
+    def compression(self, stage: JsrStage, run: Run) -> Move | None:
+        solution = stage.solution
+        for dual in (False, True):
+            if (
+                graph := Compressor(solution, solution.gamma, run.deadline, dual=dual).compress()
+            ) is not None:
+                return checked_move(solution, graph, Action.COMPRESSION)
+        return None
+
+    def closing_bound(self, stage: JsrStage, tol: float) -> float:
+        return stage.closing_bound(tol)
+
+    def closing_reason(self, stage: JsrStage, tol: float) -> str:
+        if not stage.lower.value:
+            return "No product grows, and the upper bound is negligible against the matrices' norm."
+        optimal = " No node has two tight outgoing edges, so the graph is optimal (Theorem 4)."
+        return super().closing_reason(stage, tol) + optimal * stage.witness.is_optimal
+
+    def certificate(self, stage: JsrStage) -> Certificate:
+        witness, lower = stage.witness, stage.lower
+        return template_of(witness).certificate(
+            details(witness).functions, stage.upper, lower.word, lower.value
+        )
+
+
+def _goal(stage: JsrStage, origin: Solution | None, run: Run) -> Goal:
+    """How far to solve. `origin` is the solved graph whose functions give a warm start, if there is one."""
+    accuracy = max(FINEST_ACCURACY, min(ACCURACY, EARLY_STOP * run.tol))
+    if run.rough:
+        accuracy = max(accuracy, min(ROUGH_ACCURACY, ACCURACY_PER_TOL * run.tol))
+    lower, headroom, slack = stage.lower.value, COLD_HEADROOM, 1.0
+    if origin is not None:
+        headroom = warm_headroom(HEADROOM_PER_GAP * (1 - lower / origin.gamma if origin.gamma else 1.0))
+        slack = details(origin).answer.tight_slack if headroom < COLD_HEADROOM else 1.0
+    target, closing = stage.target(run, EARLY_STOP), stage.target(run, LATE_STOP)
+    return Goal(target, accuracy, headroom, lower=lower, start_slack=slack, rough=run.rough, closing=closing)
+
+
+def _adopt(stage: JsrStage, move: Move, solution: Solution, run: Run) -> JsrStage:
+    """The stage with the solution of an unfolding or a final compression, which needs no solve."""
+    is_unfolding = move.action == Action.UNFOLDING
+    if (is_unfolding or stage.before_unfolding) and solution.gamma <= stage.closing_bound(run.tol):
+        solution = with_tight_cycle(solution, stage.word)
+    # Rounding may spoil the proof of an unfolding, so the earlier solutions are kept beside it.
+    best_solutions = (*stage.best_solutions, solution) if is_unfolding else (solution,)
+    return replace(
+        stage,
+        solution=solution,
+        best_solutions=best_solutions,
+        finished=stage.finished or is_unfolding,
+        before_unfolding=move.origin if is_unfolding else None,
+    )

@@ -1,0 +1,177 @@
+"""The default strategy: split by tight edges, many nodes a round, and compress as the graph grows."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from pclift._graphs.graph import Graph
+from pclift._questions.jsr.compression.compressor import Compressor, gains_seconds
+from pclift._questions.jsr.compression.final import compress_closed
+from pclift._questions.jsr.orbit import promising_orbit
+from pclift._questions.jsr.splitting import heaviest_splits, tight_splits
+from pclift._questions.jsr.stage import JsrStage
+from pclift._questions.jsr.unfolding import is_unfolding_due, unfold_to_narrow, unfold_to_target
+from pclift._questions.jsr.unrolling import split_and_unroll
+from pclift._refinement.lifting import Move, checked_move
+from pclift._refinement.record import Action, Ending
+from pclift._refinement.run import Run
+from pclift._refinement.stage import ROUNDING
+from pclift._refinement.strategies.base import Strategy, move_to
+from pclift._solution.solution import Solution, details
+from pclift._support.deadline import Deadline, OutOfTime
+
+# A round may add as many nodes as the graph has, plus this many. With ties, every node can be a candidate.
+EXTRA_NODES = 8
+# Most systems close within this many rounds, so unrolling begins only after them.
+PLAIN_ROUNDS = 6
+# Unrolling adds nodes until the round has grown the graph by this fraction.
+CHAIN_GROWTH = 0.3
+# An orbit is tried in this round, and whenever the number of rounds has doubled.
+ORBIT_ROUND = 10
+# The graph is compressed when it has grown by this factor since the last compression.
+COMPRESSION_GROWTH = 1.5
+# The gap counts as narrowed when it has shrunk to this fraction.
+PROGRESS = 0.9
+# Once the rounding of the functions decides γ, this many rounds that do not narrow the gap end the run.
+IDLE_ROUNDS = 4
+COMPRESSION_SECONDS, COMPRESSION_COST = 0.1, 0.5
+# This fraction of a time limit is kept back for a last unfolding.
+RESERVE = 0.2
+SLOWDOWN = 1.1
+# A round that grows the graph by less than this factor is not worth its time.
+MIN_GROWTH = 1.25
+
+PAST_PRECISION = Ending(
+    "stalled", "Double precision cannot hold functions that would narrow the bracket further."
+)
+NO_CANDIDATE = Ending("stalled", f"No node has two tight edges, so no lift can help. {PAST_PRECISION.reason}")
+ENDED_EARLY = Ending(
+    "time_limit",
+    "The run ended before its time limit, since the time that was left is too short for another round.",
+)
+
+
+class DefaultStrategy(Strategy):
+    """Under a time limit it makes rounds while they fit, and then ends the run with an unfolding."""
+
+    rough = True
+
+    def __init__(self) -> None:
+        self._rounds_end: Deadline | None = None
+        self._last_round_began: float | None = None
+        self._is_time_short = self._has_made_last_move = False
+
+    def next_move(self, stage: JsrStage, run: Run) -> Move | Ending:
+        if run.moves < math.inf or run.deadline.remaining == math.inf:
+            return next_round(stage, run, math.inf)
+        if self._has_made_last_move:
+            return ENDED_EARLY
+        if not self._is_time_short:
+            if (move := self._round_in_time(stage, run)) is not None:
+                return move
+            self._is_time_short = True
+            if (move := _last_unfolding(stage, run)) is not None:
+                self._has_made_last_move = True
+                return move
+        # An unfolding does not help, so small rounds use up the time.
+        return next_round(stage, run, MIN_GROWTH) if stage.finished else stage.completion()
+
+    def final_move(self, stage: JsrStage, run: Run) -> Move | None:
+        has_verdict = run.until == "verdict" and stage.is_decided(1)
+        if has_verdict or stage.record.action == Action.FINAL_COMPRESSION:
+            return None
+        return _move_with(compress_closed(stage, run), stage.solution, Action.FINAL_COMPRESSION)
+
+    def _round_in_time(self, stage: JsrStage, run: Run) -> Move | Ending | None:
+        """A round that should end before the reserve begins, judged by the time that the last one took."""
+        end = self._rounds_end = self._rounds_end or run.deadline.earlier_by(RESERVE * run.deadline.remaining)
+        began, self._last_round_began = self._last_round_began, run.seconds
+        growth = math.inf if began is None else affordable_growth(run.seconds - began, end.remaining)
+        if stage.finished and growth >= MIN_GROWTH and not end.spent:
+            with suppress(OutOfTime):
+                choice = next_round(stage, replace(run, deadline=end), growth)
+                return replace(choice, pause=end) if isinstance(choice, Move) else choice
+        run.deadline.check()
+        return None
+
+
+def affordable_growth(last_round_seconds: float, seconds_left: float) -> float:
+    """The factor by which the graph may grow, if the time of a round is proportional to its size."""
+    return seconds_left / (SLOWDOWN * last_round_seconds) if last_round_seconds > 0 else math.inf
+
+
+def next_round(stage: JsrStage, run: Run, growth: float) -> Move | Ending:
+    """Unfold if that ends the run. Otherwise choose a graph with at most `growth` times the nodes."""
+    if stage.before_unfolding is not None:
+        # An unfolded graph is too large to solve, so the splits go on from the graph before it.
+        stage = replace(stage, solution=stage.before_unfolding)
+    elif is_unfolding_due(stage, run) and (
+        move := _move_with(unfold_to_target(stage, run), stage.solution, Action.UNFOLDING)
+    ):
+        return move
+    return move_to(_next_graph(stage, run, growth), stage.solution, run)
+
+
+def _next_graph(stage: JsrStage, run: Run, growth: float) -> Graph | Ending:
+    if _is_past_precision(stage, run):
+        return PAST_PRECISION
+    solution, nodes, step = stage.solution, len(stage.solution.graph.nodes), stage.record.step
+    room = max(1, int(min(nodes + EXTRA_NODES, (growth - 1) * nodes)))
+    if run.max_nodes is not None:
+        room = min(room, run.max_nodes - nodes)
+    if _is_orbit_due(step) and (graph := promising_orbit(stage, run)):
+        return graph
+    if _is_compression_due(stage, is_full=room <= 0) and (
+        graph := Compressor(solution, solution.gamma, run.deadline).compress()
+    ):
+        return graph
+    if room <= 0:
+        return Ending("node_limit", f"The graph has the {run.max_nodes} nodes that are allowed.")
+    if not (candidates := tight_splits(solution, stage.lower.value)):
+        return NO_CANDIDATE
+    parts = heaviest_splits(solution, candidates, room)
+    wanted = min(int(CHAIN_GROWTH * nodes), room) if step >= PLAIN_ROUNDS else 0
+    return split_and_unroll(solution, parts, wanted - sum(len(groups) - 1 for groups in parts.values()))
+
+
+def _last_unfolding(stage: JsrStage, run: Run) -> Move | None:
+    """Unfold the best solved graph as far as the time allows."""
+    best = stage.before_unfolding or min(
+        stage.solution, stage.best_solutions[-1], key=lambda each: each.gamma
+    )
+    stage = replace(stage, solution=best)
+    return _move_with(unfold_to_target(stage, run) or unfold_to_narrow(stage, run), best, Action.UNFOLDING)
+
+
+def _move_with(solution: Solution | None, origin: Solution, action: Action) -> Move | None:
+    return (
+        None if solution is None else replace(checked_move(origin, solution.graph, action), solution=solution)
+    )
+
+
+def _is_past_precision(stage: JsrStage, run: Run) -> bool:
+    solution, now = stage.solution, stage.record
+    if not now.lower * (1 + max(run.tol, ROUNDING)) < solution.gamma < math.inf:
+        return True
+    if now.step < IDLE_ROUNDS:
+        return False
+    before = stage.history[-1 - IDLE_ROUNDS]
+    has_narrowed = now.upper - now.lower < PROGRESS * (before.upper - before.lower)
+    return not has_narrowed and stage.template.is_past_precision(details(solution).functions)
+
+
+def _is_orbit_due(step: int) -> bool:
+    periods, rest = divmod(step, ORBIT_ROUND)
+    return not rest and periods.bit_count() == 1
+
+
+def _is_compression_due(stage: JsrStage, *, is_full: bool) -> bool:
+    """The gap must have narrowed, or compression could undo the splits of a plateau for ever."""
+    compressions = [record for record in stage.history if record.action == Action.COMPRESSION]
+    last, now = (compressions or stage.history[:1])[-1], stage.record
+    has_grown = is_full or len(stage.solution.graph.nodes) >= COMPRESSION_GROWTH * last.nodes
+    is_cheap = (
+        gains_seconds(stage.solution)
+        <= COMPRESSION_SECONDS + COMPRESSION_COST * details(stage.solution).answer.cost
+    )
+    return has_grown and is_cheap and now.upper - now.lower < PROGRESS * (last.upper - now.lower)

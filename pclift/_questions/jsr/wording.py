@@ -1,0 +1,50 @@
+"""A result for the joint spectral radius in words."""
+
+from itertools import groupby
+
+import numpy as np
+
+from pclift._questions.jsr.trajectory import follow_word
+from pclift._refinement.wording import Trajectory, Wording, growth_sentence
+from pclift._system.sequences import read_word
+
+# A sentence names the modes of a word that has at most this many.
+NAMED_MODES = 10
+# A mode that repeats more often than this in a row is written with an exponent.
+LONGEST_RUN = 4
+
+_HOW_TO_CHANGE_TIME = {
+    "python": "use pclift.lyapunov_exponent",
+    "terminal": "in continuous time, add --continuous",
+    "explorer": "use pclift.lyapunov_exponent, or Time in the System tab",
+}
+
+
+class JsrWording(Wording):
+    def hint(self, place: str = "python") -> str:
+        """Unstable matrices that are all Hurwitz may be meant as dx/dt = A x."""
+        with np.errstate(all="ignore"):
+            # The traces come first, since they rule out all the large systems, which are nonnegative.
+            if self.stage.lower.value < 1 or not all(
+                X.diagonal().real.sum() < 0 for X in self.system.matrices
+            ):
+                return ""
+            hurwitz = bool((np.linalg.eigvals(self.system.real_matrices).real < 0).all())
+        return f"Every mode is Hurwitz. If the system is dx/dt = A x, {_HOW_TO_CHANGE_TIME[place]}." * hurwitz
+
+    def terminal_lines(self) -> dict[str, str]:
+        word = self.stage.word
+        runs = [(str(mode), len(list(run))) for mode, run in groupby(word)]
+        text = " ".join(f"{mode}^{n}" if n > LONGEST_RUN else " ".join([mode] * n) for mode, n in runs)
+        return {"word": f"{text} (length {len(word)}, first mode first)" if len(word) > 1 else text or "none"}
+
+    def growth(self) -> str:
+        word = self.stage.word
+        named = "mode " * (len(word) == 1) + ", ".join(map(str, word))
+        action = f"Repeating {named if len(word) <= NAMED_MODES else 'the worst word'}"
+        return growth_sentence(action, self.stage.lower.value - 1, "a step")
+
+    def trajectory(self, steps: int | None, typed: str = "") -> Trajectory:
+        if typed:
+            return follow_word(self.system, read_word(typed, self.system.names), steps, None)
+        return follow_word(self.system, self.stage.word, steps, self.stage.lower.value)

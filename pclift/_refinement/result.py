@@ -1,0 +1,147 @@
+"""The answer to any question: a proven bracket with its two witnesses."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+from pclift._encoding import fits_output
+from pclift._graphs.graph import Graph, Node
+from pclift._refinement.question import Question
+from pclift._refinement.record import Ending, Record
+from pclift._refinement.stage import Stage
+from pclift._refinement.wording import Wording
+from pclift._solution.solution import Solution
+from pclift._support.arrays import Floats
+from pclift._support.wording import answer_html
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What `pclift.jsr` and `pclift.lyapunov_exponent` return: a bracket that is proven whatever the status.
+
+    It is immutable.
+
+    Attributes
+    ----------
+    lower, upper
+        The bracket on the joint spectral radius, or on the exponent per second. It is rigorous for the
+        system as given in double precision.
+    status
+        "converged" if the bracket is closed to the tolerance. Otherwise "decided" if only the verdict was
+        asked for and is known; "time_limit", "node_limit" or "stalled"; or "interrupted", which is also the
+        status of a refinement that is driven by hand and simply open.
+    reason
+        Why the run ended, in a sentence.
+    history
+        One `Record` per solved graph.
+    tol
+        The tolerance that was asked for.
+    word
+        Of `jsr`: the modes, first applied first, of the product that gives `lower`.
+    signal
+        Of `lyapunov_exponent`: pairs (mode, seconds) that give `lower` if they are repeated for ever.
+    """
+
+    lower: float
+    upper: float
+    status: str
+    reason: str
+    history: tuple[Record, ...]
+    tol: float
+    _question: Question
+    _stages: tuple[Stage, ...]
+
+    @property
+    def stable(self) -> bool | None:
+        """True if every trajectory tends to 0, False if one does not, and None if that is not known."""
+        return self._question.quantity.stable(self.lower, self.upper)
+
+    @property
+    def gap(self) -> float:
+        """The width of the bracket: upper/lower − 1 for the JSR, and upper − lower for an exponent."""
+        return self._question.quantity.gap(self.lower, self.upper)
+
+    @property
+    def system(self) -> Any:
+        """The system that was studied."""
+        return self._question.system
+
+    @property
+    def solution(self) -> Solution:
+        """Of `jsr`: Problem 1 on the graph that gives `upper`."""
+        solution = self._stages[-1].witness
+        if solution is None or not self._question.takes_graph:
+            raise AttributeError("solution")
+        return solution
+
+    @property
+    def graph(self) -> Graph:
+        """Of `jsr`: the path-complete graph that gives `upper`."""
+        return self.solution.graph
+
+    @property
+    def P(self) -> Mapping[Node, Floats]:
+        """Of `jsr`: for each node of `graph`, its quadratic form; of size 2n for complex matrices."""
+        return self.solution.P
+
+    @property
+    def functions(self) -> Mapping[Node, Floats]:
+        """Of `jsr`: for each node of `graph`, the data of its function. For quadratic forms this is `P`."""
+        return self.solution.functions
+
+    @cached_property
+    def certificate(self) -> Any:
+        """The proof, which can be saved and checked without a solver."""
+        return self._question.certificate(self._stages[-1])
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._question.attributes:
+            raise AttributeError(f"a result of {self._question.function_name} has no attribute {name!r}")
+        return getattr(self._stages[-1], name)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._question.attributes]
+
+    @fits_output
+    def __repr__(self) -> str:
+        wording = wording_of(self)
+        return f"<Result: {wording.summary()}>\n{wording.hint()}".rstrip()
+
+    def _repr_html_(self) -> str:
+        # The graph is not drawn, since a long run may end on another graph on another machine.
+        wording = wording_of(self)
+        return answer_html(wording.headline(), wording.facts(), f"{self.reason} {wording.hint()}".rstrip())
+
+
+def result_at(question: Question, stages: Sequence[Stage], tol: float, ending: Ending) -> Result:
+    """The result at the last of `stages`."""
+    stage = stages[-1]
+    # Only the last bound is proven. An earlier one is true too as long as it is not below a later one.
+    uppers = accumulate((record.upper for record in stage.history[-2::-1]), max, initial=stage.upper)
+    history = [
+        replace(record, upper=upper) for record, upper in zip(stage.history[::-1], uppers, strict=True)
+    ]
+    return Result(stage.lower.value, stage.upper, *ending, tuple(history[::-1]), tol, question, tuple(stages))
+
+
+def question_of(result: Result) -> Question:
+    return result._question
+
+
+def stage_of(result: Result) -> Any:
+    """The last stage of the result's run."""
+    return result._stages[-1]
+
+
+def wording_of(result: Result) -> Wording:
+    question, ending = result._question, Ending(result.status, result.reason)
+    return question.wording(question.quantity, question.system, result._stages[-1], result.tol, ending)
+
+
+def closing_bound(result: Result) -> float:
+    """The largest upper bound that would close the result's bracket."""
+    return result._question.closing_bound(result._stages[-1], result.tol)
