@@ -1,4 +1,4 @@
-"""Reading a certificate file into what it claims. Only the form is checked here."""
+"""The kinds of certificate, and the reading of a file into what it claims. Only the form is checked here."""
 
 import json
 import os
@@ -7,10 +7,18 @@ from typing import Any
 from pclift._certificate import limits
 from pclift._certificate.fields import Fields, show
 from pclift._certificate.kinds.base import FORMAT, Claim
+from pclift._certificate.kinds.continuous.claim import ContinuousCertificate
+from pclift._certificate.kinds.copositive import CopositiveClaim
 from pclift._certificate.kinds.discrete import DiscreteClaim
 from pclift._certificate.kinds.quadratic import QuadraticClaim
-from pclift._certificate.kinds.table import KINDS
 from pclift._errors import PcliftError
+
+# Each kind, by the name that a file of version 2 gives as its "kind".
+KINDS: dict[str, type[Claim]] = {
+    QuadraticClaim.kind: QuadraticClaim,
+    ContinuousCertificate.kind: ContinuousCertificate,
+    CopositiveClaim.kind: CopositiveClaim,
+}
 
 
 def read_file(path: str | os.PathLike[str]) -> bytes:

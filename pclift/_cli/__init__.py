@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 from pclift._cli.arguments import parse_arguments
 from pclift._cli.console import ExitCode, complain
-from pclift._cli.jsr import run_jsr
+from pclift._cli.jsr import run_jsr, run_verify
 from pclift._cli.lab import run_lab
-from pclift._cli.verify import run_verify
 from pclift._errors import PcliftError
 
 __all__ = ["main"]

@@ -8,10 +8,8 @@ import sys
 from enum import IntEnum
 from typing import Any, TextIO
 
-from pclift._certificate.kinds.base import Claim
 from pclift._encoding import encodable
 from pclift._errors import PcliftError
-from pclift._support.rounding import DIGITS
 from pclift._system.display import printable
 
 
@@ -51,31 +49,6 @@ def complain(text: str) -> None:
     """Write a line to standard error."""
     with contextlib.suppress(OSError):
         _write(sys.stderr, f"pclift: {printable(text)}")
-
-
-def claim_lines(claim: Claim, digits: int = DIGITS) -> dict[str, str]:
-    """The bracket and the verdict, as labelled lines."""
-    quantity = claim.quantity
-    symbol, time, limit = quantity.symbol, f"in {quantity.time} time", f"{quantity.limit:g}"
-    verdicts = {
-        True: f"stable {time} ({symbol} < {limit})",
-        False: f"not stable {time} ({symbol} ≥ {limit})",
-        None: f"undecided {time} (the bracket contains {limit})",
-    }
-    bounds = claim.lower, claim.upper
-    return {"bracket": quantity.bracket(*bounds, digits), "verdict": verdicts[quantity.stable(*bounds)]}
-
-
-def claim_values(claim: Claim) -> dict[str, Any]:
-    """The bracket, the verdict and the witnesses, for JSON."""
-    stable, time = claim.quantity.stable(claim.lower, claim.upper), claim.quantity.time
-    return {
-        "lower": claim.lower,
-        "upper": claim.upper,
-        "stable": stable,
-        "time": time,
-        **claim.witness_values(),
-    }
 
 
 def read_standard_input(limit: int) -> bytes:

@@ -1,4 +1,4 @@
-"""`pclift jsr`."""
+"""`pclift jsr` and `pclift verify`."""
 
 import contextlib
 import os
@@ -7,18 +7,12 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from pclift._certificate import limits
 from pclift._certificate.certificate import claim_of
+from pclift._certificate.claim import parse_any_claim, read_file
+from pclift._certificate.kinds.base import Claim
 from pclift._cli.arguments import in_its_time, reading_options
-from pclift._cli.console import (
-    ExitCode,
-    claim_lines,
-    claim_values,
-    complain,
-    read_standard_input,
-    say,
-    say_fields,
-    say_json,
-)
+from pclift._cli.console import ExitCode, complain, read_standard_input, say, say_fields, say_json
 from pclift._errors import PcliftError
 from pclift._formats import load, read_bytes
 from pclift._formats.limits import MAX_BYTES
@@ -101,7 +95,7 @@ def _say_text(result: Result, saved: str | None) -> None:
     claim, wording = claim_of(result.certificate), wording_of(result)
     hint = wording.hint("terminal")
     say_fields(
-        **claim_lines(claim, digits),
+        **_claim_lines(claim, digits),
         status=f"{result.status}: {result.reason}",
         **wording.terminal_lines(),
         **claim.witness_lines(),
@@ -113,7 +107,7 @@ def _say_text(result: Result, saved: str | None) -> None:
 def _say_json(result: Result, saved: str | None, *, show: bool) -> None:
     system = result.system
     say_json(
-        **claim_values(claim_of(result.certificate)),
+        **_claim_values(claim_of(result.certificate)),
         status=result.status,
         reason=result.reason,
         tol=result.tol,
@@ -125,3 +119,41 @@ def _say_json(result: Result, saved: str | None, *, show: bool) -> None:
         certificate=saved,
         **({"matrices": system.real_matrices.tolist()} if show else {}),
     )
+
+
+def run_verify(arguments: Namespace) -> ExitCode:
+    """Check the proof, and print what it proves and of which system."""
+    claim = parse_any_claim(
+        read_standard_input(limits.MAX_BYTES) if arguments.file == "-" else read_file(arguments.file)
+    )
+    claim.check()
+    if arguments.json:
+        say_json(**_claim_values(claim), kind=claim.kind)
+    else:
+        say_fields(**claim.check_lines(), **_claim_lines(claim), **claim.witness_lines())
+    return ExitCode.DONE
+
+
+def _claim_lines(claim: Claim, digits: int = DIGITS) -> dict[str, str]:
+    """The bracket and the verdict, as labelled lines."""
+    quantity = claim.quantity
+    symbol, time, limit = quantity.symbol, f"in {quantity.time} time", f"{quantity.limit:g}"
+    verdicts = {
+        True: f"stable {time} ({symbol} < {limit})",
+        False: f"not stable {time} ({symbol} ≥ {limit})",
+        None: f"undecided {time} (the bracket contains {limit})",
+    }
+    bounds = claim.lower, claim.upper
+    return {"bracket": quantity.bracket(*bounds, digits), "verdict": verdicts[quantity.stable(*bounds)]}
+
+
+def _claim_values(claim: Claim) -> dict[str, Any]:
+    """The bracket, the verdict and the witnesses, for JSON."""
+    stable, time = claim.quantity.stable(claim.lower, claim.upper), claim.quantity.time
+    return {
+        "lower": claim.lower,
+        "upper": claim.upper,
+        "stable": stable,
+        "time": time,
+        **claim.witness_values(),
+    }

@@ -1,4 +1,4 @@
-"""Strongly connected components of a graph given as numbers."""
+"""Partitions of a graph's nodes: strongly connected components, and nodes that the same words enter."""
 
 import networkx as nx
 import numpy as np
@@ -26,3 +26,26 @@ def component_labels(count: int, arcs: Integers) -> Integers:
     for label, group in enumerate(reversed(list(nx.strongly_connected_components(skeleton)))):
         labels[list(group)] = label
     return labels
+
+
+def backward_classes(nodes: int, table: Integers) -> Integers:
+    """Number the classes of the coarsest backward bisimulation of the graph with edges `table` (E, 3).
+
+    Two nodes of one class are entered under the same modes from the same classes. So the same words end at
+    both, and one can take the other's place as the source of an edge.
+
+    >>> backward_classes(3, np.array([[0, 0, 0], [0, 1, 0], [1, 2, 1]])).tolist()
+    [0, 0, 1]
+    """
+    classes, count = [0] * nodes, 1
+    entering: list[list[tuple[int, int]]] = [[] for _ in range(nodes)]
+    for a, b, i in table.tolist():
+        entering[b].append((a, i))
+    while True:
+        known: dict[frozenset[tuple[int, int]], int] = {}
+        classes = [
+            known.setdefault(frozenset((classes[a], i) for a, i in ends), len(known)) for ends in entering
+        ]
+        if len(known) == count:
+            return np.array(classes)
+        count = len(known)

@@ -1,11 +1,14 @@
-"""Closed walks: the words that an automaton allows to be repeated for ever."""
+"""Closed walks: the words that an automaton lets repeat for ever, and the heavy cycles of a graph."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from pclift._graphs.components import component_labels
 from pclift._graphs.graph import Graph, Word, edge_table
 from pclift._support.arrays import Floats, Integers
+from pclift._support.ranking import heaviest_first
 from pclift._support.work_limit import WorkLimit
 
 # Nodes and edges visited: some ten seconds.
@@ -16,6 +19,8 @@ _BATCH = 1024
 
 # In a graph with more edges than this, the word is first read this often from all nodes at once.
 _SMALL_TABLE, _PASSES = 50, 4
+# Shortest cycles are sought through this many of the heaviest edges.
+HEAVY_EDGES = 6
 
 
 def labels_closed_walk(graph: Graph, word: Sequence[int]) -> bool:
@@ -98,3 +103,37 @@ def closed_walk(table: Integers, gains: Floats, word: Word, order: Integers) -> 
             walk.append(ways[node])
             node = int(source[walk[-1]])
     return np.array(walk[seen[node] :][::-1])
+
+
+def heavy_cycles(nodes: int, arcs: Integers, weights: Floats) -> Iterator[list[int]]:
+    """Yield cycles as lists of rows of `arcs` (E, 2): at least one in every component that has any.
+
+    First come the cycles made by always leaving along the heaviest edge, then the shortest through each
+    of the heaviest edges.
+    """
+    labels = component_labels(nodes, arcs)
+    inner = np.flatnonzero(labels[arcs[:, 0]] == labels[arcs[:, 1]])
+    inner = inner[heaviest_first(weights[inner])].tolist()
+    source, target = arcs[:, 0].tolist(), arcs[:, 1].tolist()
+    leaving: dict[int, list[int]] = {}
+    for edge in inner:
+        leaving.setdefault(source[edge], []).append(edge)
+    seen: set[int] = set()
+    for node in leaving:
+        walk: list[int] = []
+        while node not in seen:
+            seen.add(node)
+            walk.append(node)
+            node = target[leaving[node][0]]
+        if node in walk:
+            yield [leaving[v][0] for v in walk[walk.index(node) :]]
+    for edge in inner[:HEAVY_EDGES]:
+        arrival, queue = {target[edge]: edge}, deque([target[edge]])
+        while source[edge] not in arrival:
+            for onward in leaving[queue.popleft()]:
+                if arrival.setdefault(target[onward], onward) == onward:
+                    queue.append(target[onward])
+        cycle = [arrival[source[edge]]]
+        while cycle[-1] != edge:
+            cycle.append(arrival[source[cycle[-1]]])
+        yield cycle[::-1]

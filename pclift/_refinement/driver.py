@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from pclift._errors import PcliftError
@@ -37,11 +38,25 @@ from pclift._support.validation import (
 ByHand = Callable[[Any, Run], Move | None]
 
 
+def _option(attribute: str, check: Callable[[Any], Any], meaning: str) -> Any:
+    """A property that checks each value that it is given."""
+
+    def assign(driver: object, value: Any) -> None:
+        setattr(driver, attribute, check(value))
+
+    return property(attrgetter(attribute), assign, doc=f"{meaning} It can be set.")
+
+
 class Driver:
-    """A refinement of any question. `pclift.Refinement` is its public form, and describes the methods.
+    """A refinement of any question. `pclift.Refinement` is its public form.
 
     `source` is a system, or a result to go on from. `watched` is explained in `Run`.
     """
+
+    tol = _option("_tol", checked_tol, "The width at which the bracket counts as closed.")
+    until = _option("_until", checked_until, 'When `step` and `run` are done: "closed" or "verdict".')
+    max_nodes = _option("_max_nodes", checked_max_nodes, "The most nodes that a strategy may give the graph.")
+    strategy = _option("_strategy", checked_strategy, "What chooses the moves of `step` and `run`.")
 
     def __init__(
         self,
@@ -68,47 +83,10 @@ class Driver:
             self._question, self._stages = source._question, list(source._stages)
             self._keep_ending(Ending(source.status, source.reason))
         else:
-            self._question = question_type.open(
-                source, StartOptions(graph, automaton, template, self.max_nodes)
-            )
+            options = StartOptions(graph, automaton, template, self.max_nodes)
+            self._question = question_type.open(source, options)
         self._position = max(len(self._stages) - 1, 0)
         self._last_result: tuple[object, Result] | None = None
-
-    @property
-    def tol(self) -> float:
-        """The relative width at which the bracket counts as closed. It can be set."""
-        return self._tol
-
-    @tol.setter
-    def tol(self, tol: float) -> None:
-        self._tol = checked_tol(tol)
-
-    @property
-    def until(self) -> str:
-        """When `step` and `run` are done: at a "closed" bracket, or at the "verdict". It can be set."""
-        return self._until
-
-    @until.setter
-    def until(self, until: str) -> None:
-        self._until = checked_until(until)
-
-    @property
-    def max_nodes(self) -> int | None:
-        """The most nodes that `step` and `run` may give the graph. It can be set."""
-        return self._max_nodes
-
-    @max_nodes.setter
-    def max_nodes(self, max_nodes: int | None) -> None:
-        self._max_nodes = checked_max_nodes(max_nodes)
-
-    @property
-    def strategy(self) -> str | StrategyFunction:
-        """What chooses the moves of `step` and `run`. It can be set."""
-        return self._strategy
-
-    @strategy.setter
-    def strategy(self, strategy: str | StrategyFunction) -> None:
-        self._strategy = checked_strategy(strategy)
 
     @property
     def position(self) -> int:
@@ -215,9 +193,8 @@ class Driver:
         return self.goto(max(min(self._position + 1, self.length - 1), 0))
 
     def __repr__(self) -> str:
-        return (
-            f"<Refinement: record {self._position} of {self.length}>" if self._stages else "<Refinement: new>"
-        )
+        place = f"record {self._position} of {self.length}" if self._stages else "new"
+        return f"<Refinement: {place}>"
 
     @property
     def _stage(self) -> Stage:
@@ -226,9 +203,8 @@ class Driver:
     def _run(self, deadline: Deadline, moves: float = 0) -> Run:
         rough = moves > 0 and self._question.strategy(self.strategy).rough
         start = time.perf_counter() - (self._stage.record.seconds if self._stages else 0)
-        return Run(
-            self.tol, self.until, self.max_nodes, self._solver, deadline, moves, rough, self._watched, start
-        )
+        options = self.tol, self.until, self.max_nodes, self._solver
+        return Run(*options, deadline, moves, rough=rough, watched=self._watched, clock_start=start)
 
     def _perform(
         self,
@@ -240,9 +216,8 @@ class Driver:
         on_step: Callable[[Record], object] | None = None,
     ) -> Result:
         """Complete the present solve, and then make the user's move or up to `moves` of the strategy."""
-        run = self._run(
-            Deadline(time.monotonic() + checked_seconds(time_limit), stop, threading.Event()), moves
-        )
+        end = time.monotonic() + checked_seconds(time_limit)
+        run = self._run(Deadline(end, stop, interrupt=threading.Event()), moves)
         question, keep = self._question, partial(self._keep, on_step=on_step)
         loop = partial(refine, question, question.strategy(self.strategy), run=run, keep=keep)
         with single_threaded():

@@ -8,9 +8,7 @@ from pclift._graphs.graph import Graph
 from pclift._refinement.lifting import Move
 from pclift._refinement.record import Action, Record
 from pclift._solution.solution import Solution, details
-
-# Two values of γ that are relatively this close differ only by rounding.
-ROUNDING = 1e-12
+from pclift._solvers.base import ROUNDING
 
 
 class Bound(Protocol):

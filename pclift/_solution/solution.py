@@ -12,7 +12,7 @@ from pclift._drawing.drawable import MarkedGraph
 from pclift._encoding import fits_output
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Edge, Graph, Node, derived_graph, describe_size
-from pclift._solution.tight_subgraph import Cycle, candidate_edges, critical_cycle, tight_rows
+from pclift._solution.tight_subgraph import Cycle, candidates_among, critical_cycle, tight_rows
 from pclift._solvers.base import TIGHT, Answer
 from pclift._support.arrays import Floats, Integers
 from pclift._support.rounding import format_upper
@@ -182,6 +182,10 @@ class Solution:
 
 def details(solution: Solution) -> Details:
     return solution._details
+
+
+def candidate_edges(solution: Solution, lift: str = "tight") -> dict[Node, list[Edge]]:
+    return candidates_among(solution.graph, solution.tight_edges, lift)
 
 
 def template_of(solution: Solution) -> Template:

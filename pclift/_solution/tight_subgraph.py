@@ -2,25 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
-from pclift._graphs.cycles import heavy_cycles
 from pclift._graphs.graph import Edge, Graph, Node, Word, node_positions
+from pclift._graphs.walks import heavy_cycles
 from pclift._solvers.base import Answer
 from pclift._support.arrays import Floats, Integers
 from pclift._templates.graph_problem import GraphProblem
 from pclift._words.beam_search import IMPROVEMENT
 from pclift._words.words import canonical_word
-
-
-class _HasTightEdges(Protocol):
-    @property
-    def graph(self) -> Graph: ...
-
-    @property
-    def tight_edges(self) -> tuple[Edge, ...]: ...
 
 
 @dataclass(frozen=True)
@@ -35,17 +26,12 @@ def tight_rows(gains: Floats, gamma: float, slack: float) -> Integers:
     return np.flatnonzero(gains >= gamma * (1 - slack))
 
 
-def candidate_edges(solution: _HasTightEdges, lift: str = "tight") -> dict[Node, list[Edge]]:
+def candidates_among(graph: Graph, tight: Iterable[Edge], lift: str = "tight") -> dict[Node, list[Edge]]:
     """The candidates for a lift, in the graph's order, each with the tight edges that its copies share out.
 
     A candidate is a node whose lift gives two of its tight edges to different copies. The lift of any other
     node leaves γ as it is (Proposition 3). `lift` is "forward", "backward" or "tight".
     """
-    return candidates_among(solution.graph, solution.tight_edges, lift)
-
-
-def candidates_among(graph: Graph, tight: Iterable[Edge], lift: str = "tight") -> dict[Node, list[Edge]]:
-    """Like `candidate_edges`, for any edges that are taken as tight."""
     near = int(lift == "backward")
     edges: dict[Node, list[Edge]] = {}
     for edge in tight:

@@ -10,10 +10,8 @@ from pclift._support.arrays import Floats, Integers
 
 # Imbalances under this many binary digits cost the solver nothing, so balancing ends there.
 BALANCE_BITS = 0.3
-# Enough for a chain of thirty states whose units span the range of doubles.
+# This many sweeps are enough for a chain of thirty states whose units span the range of doubles.
 MAX_SWEEPS = 3000
-# Edges whose sizes differ by more binary digits than this are evened out by scaling whole nodes too.
-NODE_SCALING_BITS = 20
 
 
 def balanced_forms(problem: Problem) -> Floats:
@@ -27,9 +25,7 @@ def balanced_forms(problem: Problem) -> Floats:
     states = _potentials(problem.dimension, column, row, largest[row, column])
     edge_size = (size + states[:, None] - states).max(axis=(1, 2))[i]
     live = edge_size > -np.inf
-    nodes = np.zeros(problem.nodes)
-    if live.any() and np.ptp(edge_size[live]) > NODE_SCALING_BITS:
-        nodes = _potentials(problem.nodes, a[live], b[live], edge_size[live])
+    nodes = _potentials(problem.nodes, a[live], b[live], edge_size[live])
     exponent = nodes[:, None] + states
     exponent = np.rint(exponent - (exponent.max() + exponent.min()) / 2).clip(-MAX_EXPONENT, MAX_EXPONENT)
     return np.exp2(2 * exponent)[:, :, None] * np.eye(problem.dimension)

@@ -12,16 +12,21 @@ from pclift._solvers.problem import Problem
 from pclift._support.arrays import Floats
 from pclift._support.deadline import Deadline
 
-# Three digits beyond the default tolerance, so that tight edges stand well clear of slack ones.
+# A solve ends at this relative duality gap, so that tight edges can be told from slack ones.
 ACCURACY = 1e-9
-# With nothing known of the optimum, a start this far inside the feasible set is well centred.
+# Two values of γ that are relatively this close differ only by rounding.
+ROUNDING = 1e-12
+# If nothing is known of the optimum, a start with this headroom is well inside the feasible set.
 COLD_HEADROOM = 0.5
 # An edge is tight when 1 − gain/γ is at most this. Unlike the least eigenvalue in Definition 4 the
 # measure has no scale, and Newton's method leaves truly tight edges about a thousand times closer.
 TIGHT = 1e-6
-# A rough solve may lose these shares of the gap to the lower bound and of its square root, whichever is less:
-# at a wide gap, accuracy is cheaper than more nodes. Any other solve may lose the last share of that.
-GAP_SHARE, ROOT_SHARE, FINE_SHARE = 0.8, 0.04, 0.2
+# The error of a rough solve may be at most this fraction of the gap to the lower bound.
+ERROR_PER_GAP = 0.8
+# At a wide gap accuracy is cheaper than more nodes, so the error is also under this times the gap's root.
+ERROR_PER_ROOT = 0.04
+# A solve that is not rough may have this fraction of the error of a rough one.
+FINE_ERROR = 0.2
 
 
 @dataclass(frozen=True)
@@ -43,11 +48,11 @@ class Goal:
         if not (self.lower and 0 < gamma < np.inf):
             return 0.0
         gap = max(1 - self.lower / gamma, self.accuracy)
-        return min(GAP_SHARE * gap, ROOT_SHARE * gap**0.5) * (1 if self.rough else FINE_SHARE)
+        return min(ERROR_PER_GAP * gap, ERROR_PER_ROOT * gap**0.5) * (1 if self.rough else FINE_ERROR)
 
     @property
     def is_trial(self) -> bool:
-        """A graph on trial is dropped if it fails, so it is not worth a second solver."""
+        """Whether the graph is dropped if its γ is over the cutoff."""
         return self.cutoff < np.inf
 
 
@@ -61,7 +66,7 @@ class Answer:
 
     functions: Floats  # one for each node; quadratic forms are (V, n, n) and exactly symmetric
     gamma: float  # recomputed from the functions
-    weights: Floats  # (E,): the dual variables, which say how much each edge holds γ up; they sum to 1
+    weights: Floats  # (E,): the dual variables of the edges, which sum to 1
     converged: bool  # γ is optimal to the solver's accuracy, or the goal asks no more
     tight_slack: float = TIGHT  # an edge counts as tight if 1 − gain/γ is at most this
     cost: float = 0.0  # the solver's estimate of its seconds, which is the same on every machine

@@ -16,7 +16,7 @@ from pclift._solvers.base import TIGHT, Answer, Goal
 from pclift._solvers.problem import MAX_EXPONENT, Problem, factor
 from pclift._support.arrays import Floats, Integers
 
-# Binary digits by which coupling between blocks is pushed under γ; the mildest that is enough is used.
+# The coupling between blocks is scaled under γ by the fewest of these binary digits that are enough.
 SEPARATIONS = (4, 10, 17, 24, 31, 38)
 # A piece that is this far under another's γ has no tight edge, so it need not be solved any further.
 CLEARANCE = 1e-3

@@ -1,4 +1,4 @@
-"""Problem 1 through cvxpy: the independent solver, and the fallback.
+"""Problem 1 through cvxpy: the independent solver, for a user who names it.
 
 Each semidefinite program starts in the basis where every P_a = I and γ = 1, and looks within a box for
 the forms with the largest margin. This is Dinkelbach's iteration; it ends when no margin is left.
@@ -21,7 +21,7 @@ from pclift._solvers.problem import Problem, forms
 from pclift._support.arrays import Floats
 from pclift._support.deadline import UNLIMITED, Deadline
 
-# Ordinary problems take 5 to 10 programs, and those whose infimum is not attained about 20.
+# A solve ends after this many programs. Most take 5 to 10, or about 20 if the infimum is not attained.
 MAX_PROGRAMS = 60
 # One program may shrink a form by this factor in any direction, which keeps it well conditioned.
 BOX = 0.02
@@ -32,9 +32,9 @@ NEAR_OPTIMAL = 1e-3
 # A stack of matrices as one constraint is far quicker to build, but cvxpy 1.9 passes it wrongly to CVXOPT.
 # Only the solvers that are tested with it get one.
 BATCHED = ("CLARABEL", "SCS")
-# How often, in seconds, the deadline is looked at while a program runs.
+# While a program runs, the deadline is looked at every so many seconds.
 POLL = 0.05
-# Bytes per entry of an edge's constraint matrix, over cvxpy's copies and the solver's factorisation.
+# cvxpy and the solver together need this many bytes for each entry of an edge's constraint matrix.
 BYTES_PER_ENTRY = 300
 
 
@@ -66,12 +66,10 @@ def least_bytes(problem: Problem) -> int:
     return BYTES_PER_ENTRY * len(problem.table) * problem.dimension**4
 
 
-def solve_conic(
-    solver: str, problem: Problem, start: Floats, goal: Goal, deadline: Deadline, *, quiet: bool = False
-) -> Answer:
+def solve_conic(solver: str, problem: Problem, start: Floats, goal: Goal, deadline: Deadline) -> Answer:
     """Improve on the forms `start` (V, n, n) with the cvxpy solver of this name.
 
-    A solver that fails far from the optimum leaves the best forms so far, and a warning unless `quiet`.
+    A solver that fails far from the optimum leaves the best forms so far, and a warning.
     """
     best, margin = Answer.unsolved(problem, start), np.inf
     with deadline.winding_down():
@@ -91,7 +89,7 @@ def solve_conic(
                 if done:
                     return replace(best, converged=True)
         except _Failure as failure:
-            if margin > NEAR_OPTIMAL and not (quiet or goal.is_trial or deadline.spent):
+            if margin > NEAR_OPTIMAL and not (goal.is_trial or deadline.spent):
                 warnings.warn(
                     f"the solver {solver} makes no progress ({failure}). The bound is true, but may be far "
                     "from the best; try solver='auto'",

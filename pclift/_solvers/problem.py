@@ -14,7 +14,7 @@ from pclift._support.batched import norms
 MAX_EXPONENT = 480
 # With entries of R⁻¹ this large, a plain Cholesky factor would cost γ its tenth digit.
 REFINE_ABOVE = 500.0
-# And with entries this large, P is so near to singular that the sign of its determinant is in doubt.
+# With entries of R⁻¹ this large, P is so near to singular that the sign of its determinant is in doubt.
 SINGULAR_ABOVE = 3e7
 # Sums of products of multiples of 1/SPLIT, near 1 in size, are exact in double precision.
 SPLIT = 2.0**24

@@ -23,14 +23,14 @@ GRADIENT = Solver(
     descent.solve_gradient, descent.least_bytes, descent.estimate_seconds, descent.useful_threads
 )
 SOLVERS = {"newton": NEWTON, "gradient": GRADIENT}
-# "auto" takes Newton's method if its estimated seconds are under these: for a rough solve; for one that a
-# user may be waiting for; and where the error must be smaller than the gradient solver reaches quickly.
-ROUGH_SECONDS, FINE_SECONDS, EXACT_SECONDS, GRADIENT_ERROR = 0.15, 0.7, 10.0, 3e-4
-# It also does so unless the gradient solver is this many times quicker, since its answer is less exact.
-GRADIENT_ADVANTAGE = 2.0
-FALLBACK = Solver(partial(conic.solve_conic, "CLARABEL", quiet=True), conic.least_bytes, NEWTON.seconds)
-# Above this many edges times n⁴, one conic program takes seconds and a new round is the better remedy.
-FALLBACK_SIZE = 300_000
+# For a rough solve, "auto" takes Newton's method if it is estimated to need at most this many seconds.
+ROUGH_SECONDS = 0.15
+# For a solve that a user may be waiting for, Newton's method may need this many seconds.
+FINE_SECONDS = 0.7
+# The gradient solver is slow to reach a relative error under this.
+GRADIENT_ERROR = 3e-4
+# If the error must be smaller than that, Newton's method may need this many seconds.
+EXACT_SECONDS = 10.0
 
 
 def checked_solver(name: Any) -> str:
@@ -83,9 +83,7 @@ def _prefers_newton(problem: Problem, error: float, goal: Goal, deadline: Deadli
     allowed = ROUGH_SECONDS if goal.rough or goal.is_trial else FINE_SECONDS
     if error < GRADIENT_ERROR:
         allowed = max(allowed, min(EXACT_SECONDS, deadline.remaining / 3))
-    return NEWTON.seconds(problem, error) <= max(
-        allowed, GRADIENT_ADVANTAGE * GRADIENT.seconds(problem, error)
-    )
+    return NEWTON.seconds(problem, error) <= max(allowed, GRADIENT.seconds(problem, error))
 
 
 def _solve_automatically(problem: Problem, start: Floats, goal: Goal, deadline: Deadline) -> Answer:
@@ -98,11 +96,6 @@ def _solve_automatically(problem: Problem, start: Floats, goal: Goal, deadline: 
             return answer
         start = answer.functions
     try:
-        answer = _solve_with(NEWTON, problem, start, goal, deadline)
+        return _solve_with(NEWTON, problem, start, goal, deadline)
     except TooLarge:
         return answer or _solve_with(GRADIENT, problem, start, goal, deadline)
-    small = len(problem.table) * problem.dimension**4 <= FALLBACK_SIZE
-    if small and not (answer.converged or goal.is_trial or deadline.spent):
-        second = _solve_with(FALLBACK, problem, answer.functions, goal, deadline)
-        return second if second.gamma < answer.gamma else replace(answer, converged=second.converged)
-    return answer

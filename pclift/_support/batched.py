@@ -4,6 +4,8 @@ import numpy as np
 
 from pclift._support.arrays import Floats, Integers
 
+# A large stack of matrices is formed in chunks of at most this many entries.
+CHUNK_ENTRIES = 2**19
 # With fewer matrices than this, working out which ones to skip costs more than it saves.
 SCREENING_SIZE = 24
 # The norm of the power 2^this overstates a spectral radius by a thousandth or so.

@@ -22,8 +22,7 @@ from pclift._system.limits import (
     is_large,
 )
 from pclift._system.matrix import NUMERIC_KINDS, as_matrix, is_list, is_model, is_sparse, unwrap
-from pclift._system.signs import describe_negative_entry, mode_label
-from pclift._system.sparse import as_sparse
+from pclift._system.signs import describe_entry, describe_negative_entry, mode_label
 
 
 def split_modes(matrices: Any) -> tuple[Any, tuple[str, ...] | None]:
@@ -134,3 +133,24 @@ def _are_rows(items: list[Any]) -> bool:
         items[0] = list(islice(items[0], MAX_MODES + 1))
     first = unwrap(items[0], "matrix 1")
     return is_list(first) and len(first) > 0 and not is_list(next(iter(first)))
+
+
+def as_sparse(value: Any, label: str) -> Any:
+    """A finite square copy of a scipy matrix, with sorted rows and neither repeats nor stored zeros."""
+    check_nonnegative_size(1, max(value.shape), value.nnz)
+    if value.shape[0] != value.shape[1]:
+        raise PcliftError(f"{label} is {value.shape[0]}x{value.shape[1]}, not square")
+    try:
+        value = value.copy()
+        if hasattr(value, "check_format"):
+            value.check_format()
+        matrix = csr_array(value)
+    except ValueError as error:
+        raise PcliftError(f"{label} is a damaged sparse matrix: {error}") from None
+    matrix.sum_duplicates()
+    with np.errstate(all="ignore"):
+        matrix = matrix.astype(complex if matrix.dtype.kind == "c" else float, copy=False)
+    matrix.eliminate_zeros()
+    for position in np.flatnonzero(~np.isfinite(matrix.data))[:1]:
+        raise PcliftError(describe_entry(matrix, position, label, "not finite ({})"))
+    return matrix

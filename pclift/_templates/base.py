@@ -6,7 +6,6 @@ template. A move that needs more is left out if the template does not override t
 """
 
 from abc import abstractmethod
-from collections.abc import Iterator
 from itertools import product
 from typing import Any, ClassVar, Protocol
 
@@ -21,7 +20,7 @@ from pclift._solvers.base import Answer
 from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import Deadline
 from pclift._templates.graph_problem import GraphProblem
-from pclift._words.graph_search import search_graph
+from pclift._words.beam_search import search_graph
 from pclift._words.long_words import search_long_words
 from pclift._words.words import estimate_rate
 
@@ -65,9 +64,9 @@ class Template(GraphProblem):
         """The values of the claim's `extra_fields`."""
         return {}
 
-    def is_well_formed(self, functions: Floats) -> bool:
-        """Whether `gains` may be given these finite functions, which come from a file or from a user."""
-        return True
+    def accepts(self, functions: Floats) -> bool:
+        """Whether these finite functions, which come from a file or from a user, give a bound."""
+        return bool(self.gains(functions).max() < np.inf)
 
     # Limits and costs.
 
@@ -133,11 +132,11 @@ class Template(GraphProblem):
         """For each edge a matrix whose spectral norm is its gain, if there is one. Unrolling needs them."""
         return None
 
-    def orbits(
+    def orbit(
         self, functions: Floats, rate: float, max_nodes: int, deadline: Deadline
-    ) -> Iterator[list[tuple[int, int, int]]]:
-        """Path-complete graphs, as edges between numbered nodes, on which γ may be near `rate`."""
-        return iter(())
+    ) -> list[tuple[int, int, int]]:
+        """The edges, between numbered nodes, of a path-complete graph whose γ may be near `rate`, if any."""
+        return []
 
     def unfolding_room(self, seconds: float) -> int:
         """The most nodes that an unfolding may have if its proof gets `seconds`; 0 if there is none."""

@@ -9,7 +9,7 @@ from pclift._system import SwitchedSystem
 from pclift._system.limits import MAX_DIMENSION, MAX_ENTRIES, is_large
 from pclift._system.signs import describe_negative_entry
 from pclift._templates.base import Template
-from pclift._templates.copositive.blocks import block_labels
+from pclift._templates.copositive.growth import block_labels
 from pclift._templates.copositive.template import Copositive
 from pclift._templates.quadratic.template import Quadratic
 

@@ -11,9 +11,10 @@ from pclift._graphs.graph import Word
 from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import Deadline
 
+# A trajectory is improved forwards and backwards this many times.
 SWEEPS = 3
-# Returns are looked for from this many steps of a trajectory, and the best few are kept.
-STARTS, PIECES = 24, 3
+# The near returns of a trajectory are looked for from this many of its steps.
+STARTS = 24
 
 
 def ascend(A: Floats, count: int, horizon: int, seed: int, deadline: Deadline) -> list[tuple[float, Word]]:
@@ -30,9 +31,8 @@ def ascend(A: Floats, count: int, horizon: int, seed: int, deadline: Deadline) -
             U, _, _ = _sweep(A.mT, X[-1], X[-2::-1])
         X, modes, growth = _sweep(A, U[-1], U[-2::-1])
         U, _, _ = _sweep(A.mT, X[-1], modes[::-1])
-        return [
-            piece for k in range(count) for piece in _pieces(X[:, k], U[::-1, k], modes[:, k], growth[:, k])
-        ]
+        pieces = (_best_piece(X[:, k], U[::-1, k], modes[:, k], growth[:, k]) for k in range(count))
+        return [(score, word) for score, word in pieces if score > -np.inf]
 
 
 def _sweep(A: Floats, x: Floats, guide: np.ndarray) -> tuple[Floats, Integers, Floats]:
@@ -49,18 +49,16 @@ def _sweep(A: Floats, x: Floats, guide: np.ndarray) -> tuple[Floats, Integers, F
     return np.array(states), np.array(chosen), np.log([np.ones(len(x)), *sizes]).cumsum(axis=0)
 
 
-def _pieces(X: Floats, U: Floats, modes: Integers, growth: Floats) -> list[tuple[float, Word]]:
+def _best_piece(X: Floats, U: Floats, modes: Integers, growth: Floats) -> tuple[float, Word]:
     """A piece's rate is about its Rayleigh quotient, less the amount by which it fails to return."""
     steps = len(modes)
     starts = np.linspace(steps // 8, steps // 2, STARTS).astype(np.intp)
-    own, lengths = np.vecdot(U, X), np.arange(steps + 1) - starts[:, None]
-    forward, backward = U[starts] @ X.T / own[starts, None], X[starts] @ U.T / own
+    overlaps, lengths = np.vecdot(U, X), np.arange(steps + 1) - starts[:, None]
+    forward, backward = U[starts] @ X.T / overlaps[starts, None], X[starts] @ U.T / overlaps
     score = (
         growth - growth[starts, None] + np.log(np.abs(forward)) - np.abs(forward * backward - 1) * 2
     ) / lengths
     score[(lengths <= 0) | ~np.isfinite(score)] = -np.inf
     score[:, -(steps // 8) :] = -np.inf
-    ends = score.argmax(axis=1)
-    best = score.max(axis=1)
-    kept = [k for k in np.argsort(-best)[:PIECES] if best[k] > -np.inf]
-    return [(float(best[k]), tuple((modes[starts[k] : ends[k]] + 1).tolist())) for k in kept]
+    k, end = np.unravel_index(score.argmax(), score.shape)
+    return float(score[k, end]), tuple((modes[starts[k] : end] + 1).tolist())

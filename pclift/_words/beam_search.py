@@ -1,8 +1,8 @@
 """Search for switching words that grow fast, in the norms that a solution of Problem 1 gives.
 
 Along a walk in the graph, the product of the edge maps R_b A_i R_a⁻¹ has norm at most γ per step. Around
-a closed walk it is similar to the product of the A_i. So the walks whose norm keeps up best are the ones
-to extend, and the closer γ is to the JSR, the sharper that guide is.
+a closed walk it is similar to the product of the A_i. So the walks whose products have the largest norm
+are extended. The closer γ is to the JSR, the better that norm predicts the rate.
 
 Reference: G. Gripenberg, Computing the joint spectral radius, Linear Algebra Appl. 234, 1996.
 """
@@ -13,14 +13,71 @@ from pclift._graphs.graph import Word
 from pclift._support.arrays import Floats, Integers
 from pclift._support.batched import may_exceed, spectral_radii
 from pclift._support.deadline import Deadline
+from pclift._support.ranking import heaviest_first
 from pclift._words.words import least_rotation
 
-# A longer word has to beat a shorter one by this much, relatively; less is rounding error.
+# The walks start from this many of the nodes with most weight, or from one node in this many if that is more.
+ROOTS = 16
+# The beam keeps at least this many walks, if the memory and the time allow.
+NARROW = 32
+# The beam keeps at most this many walks.
+WIDE = 1024
+# One step of the search holds at most this many numbers, which is about 100 MB with its copies.
+BEAM_ENTRIES = 4_000_000
+# The first search is this deep.
+FIRST_DEPTH = 4
+# Every round that leaves the bracket open makes the search deeper by this many steps.
+DEPTH_PER_ROUND = 6
+# No search is deeper than this.
+MAX_DEPTH = 600
+# Each factor of ten by which edges × n⁴ exceeds this makes the search as deep as one more round would.
+CHEAP_SOLVE = 1000
+# A search may always take about this many seconds.
+SECONDS = 0.1
+# A search may also take this fraction of the time of the last solve.
+COST_FRACTION = 0.12
+# However short the time is, the beam keeps this many walks, and goes this much deeper than the best word.
+LEAST_SIZE = 8
+# Once a word is known, a search is left out unless it has time for this many of the smallest searches.
+SEARCH_MARGIN = 4
+# A longer word has to be faster than a shorter one by this fraction, since less could be rounding error.
 IMPROVEMENT = 1e-13
-# Up to this order a spectral radius has a closed form, and costs less than to rule it out.
+# Up to this order a spectral radius has a closed form, which is quicker than any test that could avoid it.
 CLOSED_FORM_ORDER = 2
-# Past this order, even ruling it out costs more than to see whether the word is new.
-LARGE_ORDER = 24
+
+
+def beam(
+    table: Integers, weights: Floats, entries: int, known: Word, rounds: int, wanted: int
+) -> tuple[Integers, int, int]:
+    """The roots, the width and the depth of a search in which each walk holds `entries` numbers."""
+    affordable = BEAM_ENTRIES // (entries * np.bincount(table[:, 1]).max())
+    width = max(1, min(wanted, WIDE, affordable))
+    roots = heaviest_first(weights)[: max(ROOTS, len(weights) // ROOTS)]
+    return roots, width, min(FIRST_DEPTH + DEPTH_PER_ROUND * rounds + len(known), MAX_DEPTH)
+
+
+def search_graph(
+    maps: Floats,
+    table: Integers,
+    weights: Floats,
+    known: Word,
+    floor: float,
+    rounds: int,
+    cost: float,
+    deadline: Deadline,
+) -> list[tuple[float, Word]]:
+    """See `Template.search_words`. `weights` are those of the nodes, and `cost` is that of the last solve."""
+    n = maps.shape[1]
+    rounds += int(np.log10(max(len(table) * n**4 / CHEAP_SOLVE, 1)))
+    roots, width, depth = beam(table, weights, n * n, known, rounds, max(NARROW, len(table) // 2, 8 * rounds))
+    step_seconds = len(table) / len(weights) * (1e-6 + 1.2e-8 * n**2 + 4e-10 * n**3)
+    steps = (SECONDS + COST_FRACTION * cost) / step_seconds
+    if known and steps < LEAST_SIZE * (LEAST_SIZE + len(known)) * SEARCH_MARGIN:
+        return []
+    if width * depth > steps:
+        depth = max(int(steps / width), min(depth, LEAST_SIZE + len(known)))
+        width = min(width, max(LEAST_SIZE, int(steps / depth)))
+    return search_walks(maps, table, roots[:width], floor, width, depth, deadline)[::-1]
 
 
 def search_walks(
@@ -70,12 +127,8 @@ def search_walks(
         head, end = source[edge], end[parent[keep]]
         trail.append((parent[keep], mode[edge]))
         closed = np.flatnonzero(head == end)
-        if G.shape[1] > LARGE_ORDER:
-            closed = _unseen(closed, trail, seen)
         if G.shape[1] > CLOSED_FORM_ORDER:
-            closed = closed[may_exceed(X[closed], best * length - log_norm[closed])]
-        if CLOSED_FORM_ORDER < G.shape[1] <= LARGE_ORDER:
-            closed = _unseen(closed, trail, seen)
+            closed = _unseen(closed[may_exceed(X[closed], best * length - log_norm[closed])], trail, seen)
         if len(closed):
             with np.errstate(divide="ignore"):
                 rates = (np.log(spectral_radii(X[closed])) + log_norm[closed]) / length

@@ -14,16 +14,18 @@ from pclift._words.ascent import ascend
 from pclift._words.runs import RunSearch
 from pclift._words.words import estimate_rate, least_rotation
 
-# The steps of a trajectory in the first ascent. Each later one takes twice as many, up to the most.
-FIRST_HORIZON, MAX_HORIZON = 128, 2048
-# An ascent follows between these numbers of trajectories: as many as multiply about this many entries a step.
-TRAJECTORIES, ASCENT_ENTRIES = (8, 64), 200_000
+# A trajectory of the first ascent has this many steps. Each later ascent takes twice as many.
+FIRST_HORIZON = 128
+# No trajectory has more steps than this.
+MAX_HORIZON = 2048
+# An ascent follows this many trajectories.
+TRAJECTORIES = 32
 # The rate is worked out for this many of the words that a search proposes.
 TRIED_WORDS = 12
-# A word whose letters × n³ exceed this is tried only if its estimate beats the lower bound.
-CHEAP_PRODUCT = 5e6
-# Runs need many eigenvalues and many walks through the automaton, so they are left out past these sizes.
-RUN_ENTRIES, RUN_TRANSITIONS = 1100, 500
+# The search for runs needs many eigenvalues, so it is left out if a matrix has more entries than this.
+RUN_ENTRIES = 1100
+# The search for runs is also left out if the automaton has more transitions than this.
+RUN_TRANSITIONS = 500
 
 
 def search_long_words(
@@ -42,16 +44,9 @@ def search_long_words(
     with deadline.winding_down():
         if automaton is None:
             horizon = min(FIRST_HORIZON * 2**effort, MAX_HORIZON)
-            count = int(np.clip(ASCENT_ENTRIES // (modes * n * n), *TRAJECTORIES))
-            pieces = sorted(ascend(A, count, horizon, effort, deadline), reverse=True)
-            promising = (
-                word for score, word in pieces if np.exp(score) > floor or len(word) * n**3 < CHEAP_PRODUCT
-            )
-            consider(
-                islice(
-                    dict.fromkeys(map(least_rotation, promising)), TRIED_WORDS if n * n <= RUN_ENTRIES else 3
-                )
-            )
+            pieces = sorted(ascend(A, TRAJECTORIES, horizon, effort, deadline), reverse=True)
+            promising = dict.fromkeys(least_rotation(word) for score, word in pieces if np.exp(score) > floor)
+            consider(islice(promising, TRIED_WORDS))
         if n * n <= RUN_ENTRIES and (automaton is None or len(automaton.edges) <= RUN_TRANSITIONS):
             runs = RunSearch(
                 A, lambda word: automaton is None or labels_closed_walk(automaton, word), deadline

@@ -13,10 +13,12 @@ from pclift._support.deadline import Deadline
 from pclift._support.products import rescaled_product
 from pclift._words.beam_search import IMPROVEMENT
 
-# The lengths of the runs that are tried in pairs: steps of about √2, up to some thousands.
+# Pairs of runs are tried with these lengths, which rise by factors of about √2 up to some thousands.
 LENGTHS = np.unique(np.rint(np.sqrt(2) ** np.arange(24)).astype(int)).tolist()
-# The lengths of a word's runs are tuned if it has at most this many, one of them this long, in so many moves.
-MAX_RUNS, LONG_RUN, MAX_MOVES = 6, 5, 24
+# The lengths of a word's runs are tuned only if it has at most this many runs.
+MAX_RUNS = 6
+# The tuning of one word ends after this many changes.
+MAX_MOVES = 24
 
 Runs = tuple[tuple[int, int], ...]  # pairs (mode, length)
 
@@ -50,7 +52,7 @@ class RunSearch:
         runs = [(mode, len(list(run))) for mode, run in groupby(word)]
         if len(runs) > 1 and runs[0][0] == runs[-1][0]:
             runs[0] = runs[0][0], runs[0][1] + runs.pop()[1]
-        if not 1 < len(runs) <= MAX_RUNS or max(length for _, length in runs) < LONG_RUN:
+        if not 1 < len(runs) <= MAX_RUNS:
             return word
         best, step = tuple(runs), max(length for _, length in runs) // 4 + 1
         rate = self._log_rate(best)

@@ -10,7 +10,7 @@ import numpy as np
 
 from pclift._errors import PcliftError
 from pclift._graphs.automata import build_automaton, check_automaton
-from pclift._graphs.constraints.phrases import count
+from pclift._graphs.constraints.arguments import count
 from pclift._graphs.constraints.weakly_hard import HIT, MISS, describe_outcomes, max_misses
 from pclift._graphs.graph import Graph, Node, state_meaning
 from pclift._system import SwitchedSystem

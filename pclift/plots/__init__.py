@@ -12,9 +12,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from pclift._refinement.result import Result
-from pclift.plots._bounds import bounds_spec, check_against
+from pclift.plots._bounds import bounds_spec, check_against, hierarchy
 from pclift.plots._figure import checked_result, to_figure
-from pclift.plots._hierarchy import hierarchy
 from pclift.plots._level_sets import level_sets_spec
 from pclift.plots._trajectory import trajectory_spec
 

@@ -1,13 +1,16 @@
 """Both bounds, and the gap between them, along a refinement."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pclift._drawing import palette
 from pclift._errors import PcliftError
 from pclift._graphs.graph import describe_size
+from pclift._refinement.hierarchy import de_bruijn_hierarchy
 from pclift._refinement.record import Record
-from pclift._refinement.result import Result, question_of
+from pclift._refinement.result import Result, closing_bound, question_of
+from pclift._support.deadline import Deadline
 from pclift._support.rounding import format_lower, format_upper
 from pclift.plots._figure import LOWER, UPPER, Spec, axis, layout, log_axis, plain
 
@@ -20,6 +23,9 @@ NARROWEST = 1e-5
 MARKED_POINTS = 60
 # A linear axis of counts shorter than this would get fractional ticks.
 FEW_TICKS = 8
+# Each order costs several times the last. These keep a comparison to seconds and to modest memory.
+MAX_EDGES = 2048
+SECONDS = 20.0
 
 
 def bounds_spec(result: Result, against: str, levels: Sequence[Record]) -> Spec:
@@ -119,3 +125,16 @@ def _guide(name: str, x: list[float], y: float, dash: str) -> Spec:
     label = {"text": text, "textposition": side, "textfont": {"color": palette.MUTED}}
     trace = {"type": "scatter", "mode": "lines+text", "name": name, "x": x, "y": [y, y], "line": line}
     return trace | label | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
+
+
+def hierarchy(result: Result, stop: threading.Event | None = None) -> Iterator[Record]:
+    """Orders 0, 1, ... until one closes the result's bracket, a limit is met or `stop` is set."""
+    if not (question := question_of(result)).takes_graph:
+        quantity = question.quantity
+        raise PcliftError(f"the {quantity.symbol} in {quantity.time} time has no De Bruijn hierarchy")
+    for level in de_bruijn_hierarchy(
+        result, 0, SECONDS, dual=True, solver="auto", stop=Deadline(stop=stop), max_edges=MAX_EDGES
+    ):
+        yield level
+        if level.upper <= closing_bound(result):
+            return

@@ -7,8 +7,7 @@
 """
 
 from pclift.studies._comparison import Comparison, against_de_bruijn
-from pclift.studies._limit import stability_limit
-from pclift.studies._limit_result import StabilityLimit
+from pclift.studies._limit import StabilityLimit, stability_limit
 from pclift.studies._many import jsr_many
 
 __all__ = ["Comparison", "StabilityLimit", "against_de_bruijn", "jsr_many", "stability_limit"]

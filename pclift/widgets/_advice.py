@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from pclift._graphs.graph import Graph, Node
 from pclift._refinement.result import Result
-from pclift._solution.solution import Solution
-from pclift._solution.tight_subgraph import candidate_edges
+from pclift._solution.solution import Solution, candidate_edges
 from pclift._system import SwitchedSystem
 
 

@@ -13,9 +13,9 @@ from functools import lru_cache
 from typing import Any
 
 from pclift._errors import PcliftError
+from pclift._graphs.constraints.arguments import count
 from pclift._graphs.constraints.dwell_time import dwell_time
 from pclift._graphs.constraints.forbidden_words import forbid_words
-from pclift._graphs.constraints.phrases import count
 from pclift._graphs.constraints.weakly_hard import max_misses
 from pclift._graphs.graph import Graph, Word
 from pclift._system import SwitchedSystem, as_system

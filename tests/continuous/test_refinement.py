@@ -54,7 +54,7 @@ def test_a_run_reports_each_record_and_shortens_the_step():
 
 
 def test_a_step_that_proves_too_long_is_shortened(monkeypatch):
-    monkeypatch.setattr("pclift._questions.continuous.rounds.STEP_SHARE", 5.0)
+    monkeypatch.setattr("pclift._questions.continuous.rounds.STEP_FRACTION", 5.0)
     assert pclift.lyapunov_exponent(zelentsovsky(5), until="verdict", time_limit=None).stable
 
 
@@ -106,3 +106,10 @@ def test_the_trajectory_follows_the_signal():
     assert flow(PAIR, stays) @ directions[0] == pytest.approx(directions[-1] * 10 ** decades[-1])
     assert seconds[-1] == pytest.approx(3 * sum(stay for _, stay in result.signal))
     assert decades[-1] * np.log(10) / seconds[-1] == pytest.approx(result.lower)
+
+
+def test_a_start_that_was_cut_short_is_completed_as_if_it_had_not_been():
+    refinement, whole = refine(DWELL), refine(DWELL).start()
+    assert refinement.start(time_limit=0).upper > whole.upper
+    again = refinement.start()
+    assert (again.lower, again.upper, again.signal) == (whole.lower, whole.upper, whole.signal)

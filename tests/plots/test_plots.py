@@ -7,7 +7,7 @@ import pytest
 import pclift
 from pclift import Graph, PcliftError, Refinement, SwitchedSystem, de_bruijn, gallery, plots
 from pclift._solution.lyapunov_function import lyapunov_function
-from pclift.plots._hierarchy import hierarchy
+from pclift.plots._bounds import hierarchy
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -53,7 +53,7 @@ def test_the_hierarchy_has_the_published_bounds():
 
 def test_the_hierarchy_is_bounded_in_size_and_can_be_stopped(monkeypatch):
     result, stop = Refinement(gallery.gripenberg96).start(), threading.Event()
-    monkeypatch.setattr("pclift.plots._hierarchy.MAX_EDGES", 8)
+    monkeypatch.setattr("pclift.plots._bounds.MAX_EDGES", 8)
     assert [level.edges for level in hierarchy(result)] == [2, 4, 8]
     levels = hierarchy(result, stop)
     next(levels)

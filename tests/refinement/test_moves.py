@@ -11,11 +11,9 @@ from pclift import Graph, Refinement, de_bruijn, jsr, solve
 from pclift._questions.jsr import strategy as default
 from pclift._questions.jsr.compression.compressor import Compressor
 from pclift._questions.jsr.compression.cover import Cover
-from pclift._questions.jsr.splitting import tight_splits
-from pclift._questions.jsr.unrolling import split_and_unroll
+from pclift._questions.jsr.splitting import split_and_unroll, tight_splits
 from pclift._refinement.lifting import inherited_functions, tight_parts
-from pclift._solution.solution import Solution, details
-from pclift._solution.tight_subgraph import candidate_edges
+from pclift._solution.solution import Solution, candidate_edges, details
 from pclift._solvers.base import Answer
 from pclift._support.deadline import UNLIMITED
 from tests.published import BY_NAME
@@ -55,16 +53,16 @@ def test_a_cover_drops_a_node_only_with_all_that_depend_on_it():
     usable[:, 0, :2] = usable[0, 0, 2] = usable[1, 1, 2] = True
     cover = Cover(usable, np.array([[0, 0, 0], [0, 0, 1]]), np.ones((1, 3), dtype=bool))
     cover.try_dropping(0)
-    assert cover.stands.tolist() == [[True, True, True]]
+    assert cover.represents.tolist() == [[True, True, True]]
     cover.try_dropping(1)
-    assert cover.stands.tolist() == [[True, False, False]]
+    assert cover.represents.tolist() == [[True, False, False]]
 
 
 def test_a_cover_tells_which_nodes_stand_for_which_states():
     alternating = np.array([[0, 1, 0], [1, 0, 1]])
     usable = np.zeros((2, 2, 2), dtype=bool)
     usable[0, 0, 1] = usable[1, 1, 0] = True
-    assert Cover(usable, alternating, np.ones((2, 2), dtype=bool)).stands.tolist() == np.eye(2).tolist()
+    assert Cover(usable, alternating, np.ones((2, 2), dtype=bool)).represents.tolist() == np.eye(2).tolist()
     usable[1, 1, 0] = False
     assert not Cover(usable, alternating, np.ones((2, 2), dtype=bool)).complete
 
@@ -112,7 +110,7 @@ def test_a_rough_solve_with_no_candidate_does_not_end_the_run():
 def test_a_tied_set_stays_open_without_its_orbit(monkeypatch):
     A = [[[0, 0], [1, 1]], [[-1, -1], [1, 1]], [[-1, -1], [1, 0]]]
     assert jsr(A, max_nodes=60, time_limit=None).status == "converged"
-    monkeypatch.setattr(default, "promising_orbit", lambda state, solver: None)
+    monkeypatch.setattr(default, "promising_orbit", lambda stage, run: None)
     assert jsr(A, max_nodes=60, time_limit=None).status == "node_limit"
 
 

@@ -86,7 +86,7 @@ def test_awkward_systems_stay_sound_when_unfolding_is_tried_at_once(kind, monkey
     plain = jsr(A, max_nodes=60)
     monkeypatch.setattr(policy, "MIN_COST", 1e-9)
     monkeypatch.setattr(policy, "TRY_SPACING", 1.01)
-    monkeypatch.setattr(policy, "PROOF_SHARE", 100)
+    monkeypatch.setattr(policy, "PROOF_FRACTION", 100)
     result = sound(jsr(A, max_nodes=60))
     assert result.lower <= plain.upper and plain.lower <= result.upper
     assert result.status == plain.status
@@ -110,7 +110,7 @@ def test_the_default_strategy_closes_by_unfolding_what_the_gradient_solver_canno
 
 def test_a_run_out_of_time_ends_by_unfolding_and_goes_on_from_the_graph_before(monkeypatch, sound):
     monkeypatch.setattr(strategy, "affordable_growth", lambda rounds, seconds: 0.0)
-    monkeypatch.setattr(policy, "PROOF_SHARE", 1000)
+    monkeypatch.setattr(policy, "PROOF_FRACTION", 1000)
     monkeypatch.setattr(policy, "MIN_COST", math.inf)
     result = sound(jsr(pair(12, 2), time_limit=1000, max_nodes=100))
     *_, solved, last = result.history
@@ -127,7 +127,7 @@ def test_a_run_out_of_time_ends_by_unfolding_and_goes_on_from_the_graph_before(m
 def test_the_next_nodes_are_those_that_a_step_splits_also_if_it_unfolds(monkeypatch):
     monkeypatch.setattr(policy, "MIN_COST", 1e-9)
     monkeypatch.setattr(policy, "TRY_SPACING", 1.01)
-    monkeypatch.setattr(policy, "PROOF_SHARE", 1000)
+    monkeypatch.setattr(policy, "PROOF_FRACTION", 1000)
     refinement = Refinement(pair(6, 1))
     while refinement.start().status != "converged":
         expected = refinement.next_nodes()

@@ -11,7 +11,7 @@ import pytest
 
 import pclift
 from pclift import PcliftError, plots
-from pclift._certificate.kinds.table import KINDS
+from pclift._certificate.claim import KINDS
 from pclift._cli import main
 from pclift._refinement.driver import Driver, answer
 from pclift._templates.table import TEMPLATES

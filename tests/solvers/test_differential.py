@@ -48,14 +48,6 @@ def test_newton_does_not_crawl_on_a_large_graph(seed, monkeypatch):
     ).converged
 
 
-def test_auto_falls_back_on_cvxpy_when_newton_does_not_converge(monkeypatch):
-    A, graph = np.random.default_rng(0).standard_normal((2, 3, 3)), de_bruijn(2, 1)
-    optimum = solve(A, graph).gamma
-    monkeypatch.setattr(newton, "MAX_STEPS", 2)
-    assert solve(A, graph, solver="newton").gamma > optimum * 1.001
-    assert solve(A, graph, solver="auto").gamma == pytest.approx(optimum, rel=1e-7)
-
-
 def test_an_ill_conditioned_p_is_judged_accurately():
     s = solve([[[2, 1], [-1, 0]], [[3, 2], [-2, -1]]], de_bruijn(2, 1, dual=True), solver="newton")
     assert 1 <= s.gamma < 1 + 1e-5

@@ -1,7 +1,5 @@
 """A cvxpy solver that is asked for by name works, or says that it does not."""
 
-import warnings
-
 import cvxpy
 import numpy as np
 import pytest
@@ -9,7 +7,6 @@ from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 from pclift import PcliftError, de_bruijn, jsr, solve
 from pclift._solvers import conic
-from pclift._solvers.newton import interior_point
 
 A, GRAPH = np.random.default_rng(0).standard_normal((2, 3, 3)), de_bruijn(2, 1)
 
@@ -61,12 +58,3 @@ def test_a_solver_that_makes_no_progress_says_so_and_leaves_a_true_bound(fault, 
     monkeypatch.setattr(*fault)
     with pytest.warns(RuntimeWarning, match=f"CLARABEL makes no progress .*{cause}"):
         assert optimum * 1.001 < solve(A, GRAPH, solver="CLARABEL").gamma < np.inf
-
-
-def test_the_fallback_that_nobody_named_fails_in_silence(monkeypatch):
-    calls = []
-    monkeypatch.setattr(interior_point, "MAX_STEPS", 2)
-    monkeypatch.setattr(SolvingChain, "solve_via_data", lambda *_, **__: calls.append(1) or unlicensed())
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", RuntimeWarning)
-        assert solve(A, GRAPH).gamma < np.inf and calls

@@ -5,7 +5,7 @@ import pytest
 import pclift
 from pclift import Certificate, PcliftError, Refinement, de_bruijn, gallery
 from pclift._graphs.graph import state_meaning
-from pclift._solution.tight_subgraph import candidate_edges
+from pclift._solution.solution import candidate_edges
 from pclift.widgets import GraphView
 from tests.widgets.geometry import crossings, is_convex
 from tests.widgets.helpers import drawn, edge_card, node_card, six_modes

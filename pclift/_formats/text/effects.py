@@ -41,9 +41,8 @@ _CLEARS = re.compile(r"import \*|^ui(?:open|import)|^clear\w*(?: all|.* [-*(].*)
 _REBINDS = re.compile(
     r"\+ \+|^- -|- -$|^(?:import|from|with|except) .* as |^from (?!numpy|scipy|sympy|c?math|fractions|copy)"
 )
-_DECLARES = re.compile(r"del|rm|clear(?:vars)?|syms|variables?|catch")
-# In MATLAB these words assign nothing.
-_ALSO_DECLARES = {("r", "fix"), ("r", "data"), ("python", "case")}
+# The words that declare a variable in each language. In MATLAB, "fix", "data" and "case" assign nothing.
+_DECLARES = re.compile(r"\w*:(?:del|rm|clear(?:vars)?|syms|variables?|catch)|r:(?:fix|data)|python:case")
 _IN_PLACE = re.compile(
     r".*(?:!|fill_diagonal|copyto|shuffle)|n(?:um)?py?\.(?:put\w*|place|\w+\.at)"
     r"|(?!np\.).*\.(?:fill|sort|partition|resize|put|append|extend|insert|update|pop|remove|reverse|\w+_)"
@@ -108,7 +107,7 @@ def exposed(tokens: Tokens, functions: Container[str]) -> Iterator[str]:
 
 
 def _declares(word: str, language: str) -> bool:
-    return bool(_DECLARES.fullmatch(word)) or (language, word) in _ALSO_DECLARES
+    return bool(_DECLARES.fullmatch(f"{language}:{word}"))
 
 
 def _is_analysis(name: str) -> bool:

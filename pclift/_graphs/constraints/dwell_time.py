@@ -6,8 +6,7 @@ from typing import Any
 
 from pclift._errors import PcliftError
 from pclift._graphs.automata import build_automaton, check_size
-from pclift._graphs.constraints.arguments import checked_list, checked_mode
-from pclift._graphs.constraints.phrases import count, listing
+from pclift._graphs.constraints.arguments import checked_list, checked_mode, count, listing
 from pclift._graphs.graph import Graph
 from pclift._support.validation import whole_number
 

@@ -5,8 +5,7 @@ from typing import Any
 
 from pclift._errors import PcliftError
 from pclift._graphs.automata import build_automaton, check_size
-from pclift._graphs.constraints.arguments import MAX_MEMORY, checked_list, checked_mode
-from pclift._graphs.constraints.phrases import listing
+from pclift._graphs.constraints.arguments import MAX_MEMORY, checked_list, checked_mode, listing
 from pclift._graphs.graph import Graph, Word
 from pclift._support.validation import whole_number
 

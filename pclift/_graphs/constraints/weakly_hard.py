@@ -7,8 +7,7 @@ from typing import Any
 
 from pclift._errors import PcliftError
 from pclift._graphs.automata import MAX_TRANSITIONS, build_automaton, check_size
-from pclift._graphs.constraints.arguments import MAX_MEMORY, checked_list
-from pclift._graphs.constraints.phrases import count, listing
+from pclift._graphs.constraints.arguments import MAX_MEMORY, checked_list, count, listing
 from pclift._graphs.graph import Graph, Word, with_meaning
 from pclift._support.validation import whole_number
 

@@ -1,6 +1,7 @@
 """The bounds on the exponent that come back from a solved graph of the discrete system."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,20 +11,20 @@ from pclift._certificate.kinds.continuous.upper import Witness, entered
 from pclift._certificate.prove import prove_upper
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph, edge_table
-from pclift._questions.continuous.quadratic import GAMMA_MARGIN, UpperBound, solver_for
+from pclift._questions.continuous.quadratic import GAMMA_MARGIN, UpperBound
 from pclift._questions.continuous.rounds import Round
 from pclift._solution.solution import Solution, details
 from pclift._solvers.base import Goal
 from pclift._solvers.problem import Problem
-from pclift._solvers.table import solve_problem
+from pclift._solvers.table import AUTO, solve_problem
 from pclift._support.arrays import Floats
 from pclift._support.deadline import Deadline
 
-# Iterations for the weights of a mean, and the least weight, which keeps every node in its state.
-MEAN_ITERATIONS, LEAST_WEIGHT = 40, 1e-9
-# The entries are scaled anew at most this often, and only while that promises to cut the width to this share.
-RESCALINGS, RESCALING_GAIN = 3, 0.97
-# Those solves find γ to this share of width × step.
+# The weights of a mean form are found in this many iterations.
+MEAN_ITERATIONS = 40
+# Every node of a state gets at least this weight, since a weight of 0 would take it out of the state.
+LEAST_WEIGHT = 1e-9
+# The solve with rescaled entries finds γ to this fraction of width × step.
 RESCALING_ACCURACY = 1e-3
 
 
@@ -42,30 +43,31 @@ def bound_and_floor(
 def rescaled_bound(present: Round, solution: Solution, best: UpperBound, deadline: Deadline) -> UpperBound:
     """The better of `best` and the bound of the same graph with the entries scaled for what it can reach.
 
-    Until a round meets its width, what the long entries lack is charged to the short steps. log γ changes
-    with the logarithm of a scale by the dual weight of its edges, which gives Newton's method for the width.
+    The entries are scaled for the width that the round aims at. Until the graph reaches that width, they make
+    γ larger than it need be. The dual weights are the derivatives of log γ by the logarithms of the scales,
+    so one Newton step gives the width that the graph can reach now.
     """
     reduction, graph, answer = present.reduction, solution.graph, details(solution).answer
     table, step = edge_table(graph), reduction.step
     entries = [k for k, letter in enumerate(reduction.letters) if not letter.modes]
     dwell = np.array([reduction.dwell(q) for q in range(len(entries))])
-    for _ in range(RESCALINGS if entries and 0 < answer.gamma < math.inf else 0):
-        shares = np.bincount(table[:, 2], answer.weights, len(reduction.letters))[entries]
-        excess = math.log(answer.gamma) + shares @ (present.room - np.log(reduction.scales))
-        width = float(excess / max(step + shares @ (dwell - 2 * step), step))
-        if deadline.spent or not 0 < width < RESCALING_GAIN * (best.value - reduction.shift):
-            break
-        reduction = present.scaled_for(width)
-        problem = Problem(reduction.matrices, table, len(graph.nodes))
-        goal = Goal(accuracy=min(RESCALING_ACCURACY * width * step, RESCALING_ACCURACY))
-        answer = solve_problem(problem, answer.functions, goal, solver_for(problem.dimension), deadline)
-        try:
-            gamma = prove_upper(problem.A, table, answer.functions, answer.gamma)
-        except PcliftError:
-            break
+    if deadline.spent or not (entries and 0 < answer.gamma < math.inf):
+        return best
+    weights = np.bincount(table[:, 2], answer.weights, len(reduction.letters))[entries]
+    excess = math.log(answer.gamma) + weights @ (present.room - np.log(reduction.scales))
+    width = float(excess / max(step + weights @ (dwell - 2 * step), step))
+    if not 0 < width < best.value - reduction.shift:
+        return best
+    reduction = present.scaled_for(width)
+    problem = Problem(reduction.matrices, table, len(graph.nodes))
+    goal = Goal(accuracy=RESCALING_ACCURACY * min(width * step, 1))
+    answer = solve_problem(problem, answer.functions, goal, AUTO, deadline)
+    with suppress(PcliftError):
+        gamma = prove_upper(problem.A, table, answer.functions, answer.gamma)
         if (found := _witness(reduction, graph, answer.functions, gamma)) is not None:
-            bound = UpperBound(found[1].exponent(found[0].gamma), found[0])
-            best = bound if bound.value < best.value else best
+            return min(
+                best, UpperBound(found[1].exponent(found[0].gamma), found[0]), key=lambda bound: bound.value
+            )
     return best
 
 

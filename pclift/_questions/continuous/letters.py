@@ -12,8 +12,10 @@ from pclift._system import SwitchedSystem
 
 # Up to this many free modes, the start graph has a node for each, so that a forward lift can split it.
 FEW_MODES = 8
-# A signal is written with at least and at most this many steps; a sliding one is slowed down to the least.
-SLIDING_STEPS, MAX_WORD = 2, 5000
+# A sliding signal is slowed down until its word has this many steps.
+SLIDING_STEPS = 2
+# A signal that would need a longer word than this gets none.
+MAX_WORD = 5000
 
 
 def discrete_system(reduction: Reduction, names: tuple[str, ...]) -> SwitchedSystem:

@@ -23,25 +23,17 @@ from pclift._certificate.kinds.continuous.upper import Witness
 from pclift._certificate.prove import prove_upper
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph
-from pclift._questions.continuous.candidates import candidates_above
-from pclift._questions.continuous.signals import balancing_units
+from pclift._questions.continuous.signals import balancing_units, candidates_above
 from pclift._solvers.base import Goal
 from pclift._solvers.problem import Problem
-from pclift._solvers.table import solve_problem
+from pclift._solvers.table import AUTO, solve_problem
 from pclift._support.arrays import Floats
 from pclift._support.deadline import Deadline
 
-# Under this dimension "auto" means Newton's method alone. Letters near the identity need every digit, and
-# where it misses the last one, the conic solver that "auto" falls back on takes seconds and gains nothing.
-NEWTON_DIMENSION = 12
-# The exponent is found to this share of the speed; the solver gives γ to a tenth of it.
-ACCURACY = 1e-8
-# The root takes about six solves.
-MAX_SOLVES = 20
-# A proven γ is raised by this share, in case another version of flint rounds a letter the other way.
+# No bracket is narrowed further than this fraction of the speed, where rounding errors begin to matter.
+FINEST_WIDTH = 1e-8
+# A proven γ is raised by this fraction, in case another version of flint rounds a letter the other way.
 GAMMA_MARGIN = 2.0**-48
-# The proof tries this many of the best forms, since rounding may spoil an ill-conditioned one.
-MAX_PROOFS = 4
 
 
 @dataclass(frozen=True)
@@ -50,11 +42,6 @@ class UpperBound:
 
     value: float
     witness: Witness
-
-
-def solver_for(n: int, name: str = "auto") -> str:
-    """The solver that is used in the real dimension `n` when `name` is asked for."""
-    return "newton" if name == "auto" and n < NEWTON_DIMENSION else name
 
 
 def plain_bound(A: Floats, dwell_time: tuple[float, ...], speed: float) -> UpperBound:
@@ -68,7 +55,7 @@ def quadratic_bound(
     best: UpperBound, free: tuple[int, ...], lower: float, speed: float, deadline: Deadline
 ) -> UpperBound:
     """The better of `best` and the best bound from one form for the `free` modes and one for each other."""
-    if best.value - lower <= ACCURACY * speed:
+    if best.value - lower <= FINEST_WIDTH * speed:
         return best
     start = replace(best.witness.reduction, free=free, step=0.0, scales=())
     tried: list[tuple[float, Reduction, Floats]] = []
@@ -79,19 +66,20 @@ def quadratic_bound(
             deadline.check()
             reduction = replace(start, shift=shift)
             problem = _cayley_problem(reduction, speed)
-            answer = solve_problem(problem, None, Goal(), solver_for(problem.dimension), deadline)
+            answer = solve_problem(problem, None, Goal(), AUTO, deadline)
             tried.append((_estimate(reduction, answer.functions), reduction, answer.functions))
-            logs[shift] = math.log(min(max(answer.gamma, ACCURACY), 1 / ACCURACY))
+            logs[shift] = math.log(min(max(answer.gamma, FINEST_WIDTH), 1 / FINEST_WIDTH))
         return logs[shift]
 
-    low = lower + ACCURACY * speed / 2
+    low = lower + FINEST_WIDTH * speed / 2
     with deadline.winding_down():
-        if log_gamma(low) > 0 and log_gamma(high := min(best.value, tried[0][0]) + ACCURACY * speed) < 0:
+        if log_gamma(low) > 0 and log_gamma(high := min(best.value, tried[0][0]) + FINEST_WIDTH * speed) < 0:
             from scipy.optimize import brentq
 
-            brentq(log_gamma, low, high, xtol=ACCURACY * speed, maxiter=MAX_SOLVES, disp=False)
-    for estimate, reduction, P in sorted(tried, key=lambda each: each[0])[:MAX_PROOFS]:
-        if estimate < best.value - ACCURACY * speed / 10:
+            brentq(log_gamma, low, high, xtol=FINEST_WIDTH * speed, disp=False)
+    # Rounding may spoil the proof for an ill-conditioned form, and then the next best is tried.
+    for estimate, reduction, P in sorted(tried, key=lambda each: each[0]):
+        if estimate < best.value - FINEST_WIDTH * speed / 10:
             best = min(best, _proven(reduction, P, speed), key=lambda bound: bound.value)
     return best
 

@@ -13,11 +13,10 @@ from pclift._certificate.kinds.continuous.claim import ContinuousCertificate
 from pclift._errors import PcliftError
 from pclift._questions.continuous.bounds import bound_and_floor, rescaled_bound
 from pclift._questions.continuous.letters import stays_of
-from pclift._questions.continuous.planning import FINEST_WIDTH, NewRound, Planner
-from pclift._questions.continuous.quadratic import plain_bound, quadratic_bound
+from pclift._questions.continuous.quadratic import FINEST_WIDTH, plain_bound, quadratic_bound
 from pclift._questions.continuous.signals import SignalSearch, balanced
 from pclift._questions.continuous.stage import Discrete, ExponentStage
-from pclift._questions.continuous.strategy import LiftThenShorten
+from pclift._questions.continuous.strategy import LiftThenShorten, NewRound, Planner
 from pclift._questions.continuous.wording import ExponentWording
 from pclift._questions.jsr.question import JointSpectralRadius
 from pclift._refinement.lifting import Move
@@ -32,8 +31,7 @@ from pclift._system.continuous import ContinuousSystem
 from pclift._templates.table import checked_template
 
 # The search for signals may take this fraction of the time, so that some is left for an upper bound.
-SEARCH_SHARE = 0.3
-SLOW_SOLVE, RESCALING_GROWTH = 100_000, 1.7
+SEARCH_TIME = 0.3
 
 TOO_NEAR = Ending("stalled", "The exponent is too near to 0 for a verdict.")
 
@@ -55,13 +53,9 @@ class LyapunovExponent(Question):
     @classmethod
     def open(cls, source: Any, options: StartOptions) -> Self:
         if options.graph is not None or options.automaton is not None:
-            raise PcliftError(
-                "graph and automaton are for discrete time; a ContinuousSystem has its dwell_time"
-            )
+            raise PcliftError("graph and automaton are for discrete time; a ContinuousSystem has dwell_time")
         if checked_template(options.template) not in ("auto", cls.template_name):
-            raise PcliftError(
-                f"the {options.template} template is for discrete time only; here it is quadratic"
-            )
+            raise PcliftError(f"the {options.template} template is for discrete time only: use 'quadratic'")
         return cls(getattr(source, "system", source))
 
     @cached_property
@@ -84,17 +78,17 @@ class LyapunovExponent(Question):
 
     def solve(self, stage: ExponentStage, move: Move, run: Run) -> ExponentStage:
         if isinstance(move, NewRound):
-            first_run = self.planner.first_run(move.round, run)
-            first = move.question.first_stage(first_run).recorded(run.seconds)
-            return self._solve_discrete(
-                stage, Discrete(move.round, move.question, first), first.completion(), first_run
-            )
-        if stage.discrete is not None:
-            return self._solve_discrete(
-                stage, stage.discrete, move, self.planner.discrete_run(stage, stage.discrete, run)
-            )
-        stage = stage if stage.finished else self._without_steps(stage, run)
-        return self.solve(stage, self.planner.first_round(stage, run), run) if run.watched else stage
+            run = replace(run, tol=move.round.least_tol, until="closed", rough=False)
+            first = move.question.first_stage(run).recorded(run.seconds)
+            discrete = Discrete(move.round, move.question, first)
+            return self._solve_discrete(stage, discrete, first.completion(), run)
+        if not stage.is_prepared and move.action is None:
+            # A round that was planned without these bounds has a poor step, so it is given up.
+            stage = replace(self._without_steps(stage, run), discrete=None, solution=None)
+        if stage.discrete is None:
+            return self.solve(stage, self.planner.first_round(stage, run), run) if run.watched else stage
+        run = self.planner.discrete_run(stage, stage.discrete, run)
+        return self._solve_discrete(stage, stage.discrete, move, run)
 
     def bound(self, stage: ExponentStage, run: Run) -> ExponentStage:
         """The best word of the discrete system may lead to a faster signal."""
@@ -117,9 +111,8 @@ class LyapunovExponent(Question):
 
     def is_done(self, stage: ExponentStage, run: Run) -> bool:
         """A bracket that is closed but contains 0 is narrowed further."""
-        return self.has_verdict(stage, run) or stage.proves(
-            stage.lower.value + self.planner.wanted_width(stage, run)
-        )
+        wanted = self.planner.wanted_width(stage, run)
+        return self.has_verdict(stage, run) or stage.proves(stage.lower.value + wanted)
 
     def ending(self, stage: ExponentStage, run: Run) -> Ending | None:
         return super().ending(stage, run) or (TOO_NEAR if self.is_done(stage, run) else None)
@@ -128,9 +121,8 @@ class LyapunovExponent(Question):
         return super().closing_reason(stage, tol) + " It still contains 0." * (not stage.is_decided(0))
 
     def certificate(self, stage: ExponentStage) -> ContinuousCertificate:
-        return ContinuousCertificate(
-            self.system, stage.lower.value, stage.signal, stage.upper, stage.best_upper.witness
-        )
+        lower, upper = stage.lower, stage.best_upper
+        return ContinuousCertificate(self.system, lower.value, lower.signal, upper.value, upper.witness)
 
     def _without_steps(self, stage: ExponentStage, run: Run) -> ExponentStage:
         """Search for signals, and then find the bounds from one quadratic form for each state."""
@@ -138,14 +130,15 @@ class LyapunovExponent(Question):
         with run.deadline.winding_down():
             if stage.width > FINEST_WIDTH * speed:
                 with suppress(OutOfTime):
-                    deadline = run.deadline.within(SEARCH_SHARE * run.deadline.remaining)
+                    deadline = run.deadline.within(SEARCH_TIME * run.deadline.remaining)
                     for lower in self.search.improvements(stage.lower, deadline):
                         if run.until == "verdict" and lower.value >= 0:
                             break
             for free in dict.fromkeys([tuple(range(modes)), self.planner.free_modes()]):
                 if free or modes > 1:
                     upper = quadratic_bound(upper, free, lower.value, speed, run.deadline)
-        return replace(stage, lower=lower, best_upper=upper, finished=not run.deadline.spent)
+        finished = not run.deadline.spent
+        return replace(stage, lower=lower, best_upper=upper, is_prepared=finished, finished=finished)
 
     def _solve_discrete(
         self, stage: ExponentStage, discrete: Discrete, move: Move, run: Run
@@ -156,19 +149,11 @@ class LyapunovExponent(Question):
         if found := bound_and_floor(discrete.round.reduction, solved.witness, solved.lower.value):
             discrete = replace(discrete, upper=found[0].value, floor=found[1])
             best = min(best, found[0], key=lambda bound: bound.value)
-        # An unfolded graph was never solved, and is too large to be.
-        was_solved = all(each.action != Action.UNFOLDING for each in solved.history)
-        graph, n = solved.witness.graph, self.system.real_matrices.shape[1]
-        due = (
-            len(graph.nodes) >= RESCALING_GROWTH * discrete.rescaled_nodes
-            and len(graph.edges) * n**4 >= SLOW_SOLVE
-        )
-        if was_solved and (run.watched or due):
+        # Rescaling takes another solve, for which an unfolded graph is too large.
+        if run.watched and all(each.action != Action.UNFOLDING for each in solved.history):
             best = rescaled_bound(discrete.round, solved.witness, best, run.deadline)
-            discrete = replace(discrete, rescaled_nodes=len(graph.nodes))
-        return replace(
-            stage, best_upper=best, discrete=discrete, solution=solved.solution, finished=solved.finished
-        )
+        finished = stage.is_prepared and solved.finished
+        return replace(stage, best_upper=best, discrete=discrete, solution=solved.solution, finished=finished)
 
 
 def _scale(system: ContinuousSystem) -> float:

@@ -16,25 +16,27 @@ from pclift._solvers.problem import Problem
 from pclift._support.arrays import Floats
 from pclift._support.batched import norms
 
-# The step may use up this share of the width; the rest is for the graph.
-STEP_SHARE = 0.55
-# The order is the highest, up to 3, at which the free state has no more letters than this.
-MAX_ORDER, MAX_LETTERS = 3, 100
+# The error of the step may be this fraction of the width. The rest of the width is left for the graph.
+STEP_FRACTION = 0.55
+# The letters of the free state have at most this order.
+MAX_ORDER = 3
+# The order is lowered until the free state has at most this many letters.
+MAX_LETTERS = 100
 # The letters of order k grow faster than the flows by about this × size³ × step² / (k − 1), as measured on
-# pairs and triples that switch twice a turn. Where they switch more often, a round fails and takes less.
+# pairs and triples that switch twice a turn. If they switch more often, the next round takes a shorter step.
 SWITCHING_ERROR = 0.03
-# The largest of a state's norms exceeds their mean by about this factor.
+# The remainder of a step is about this many times its estimate in the mean form of a state.
 SPREAD = 1.2
-# An entry is given room for this many times the part step's estimated error, which moves with the forms.
+# An entry gets room for this many times the estimated error of its part step, since the forms will change.
 ENTRY_SAFETY = 1.3
-# A worst signal that stays longer than this, in units of one over a mode's size, gives no more room.
-LONGEST_STAY = 3.0
-# An entry may grow by this share of the width during its dwell time; the rest lets a round end early.
-DWELL_SHARE = 0.8
+# During its dwell time an entry may grow by this fraction of the width. The rest lets a round end early.
+DWELL_FRACTION = 0.8
 # An entry is scaled by e to at most this power either way.
 MAX_LOG_SCALE = 3.0
-# Steps are tried from the largest down, by this factor, and written with two digits.
+# Each step that is tried is this fraction of the one before.
 STEP_RATIO = 0.96
+# The tolerance of the discrete system is at least this fraction of width × step.
+LEAST_DISCRETE_GAP = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,30 +65,31 @@ class Round:
         sizes, bends = np.array([_sizes(guide, reduction, q) for q in states]).T
         dwell = np.array([reduction.dwell(q) for q in states])
         typical = sum(seconds for _, seconds in signal) / len(signal) if len(signal) > 1 else math.inf
-        stay = max(min(typical, LONGEST_STAY / max(*bends, width)), float(np.sort(dwell)[:2].mean()))
+        stay = max(min(typical, 1 / width), float(np.sort(dwell)[:2].mean()))
 
         def error(step: float) -> float:
             entries = SPREAD * np.square(step * bends).mean() / 8 / stay if len(states) > 1 else 0.0
             return error_factor * (entries + (_free_error(step * sizes[0], order) / step if free else 0.0))
 
         step = 1 / max(*bends, width)
-        while error(step) > STEP_SHARE * width:
+        while error(step) > STEP_FRACTION * width:
             step *= STEP_RATIO
         step = float(f"{step:.1e}")
         room = ENTRY_SAFETY * SPREAD * error_factor * np.square(step * bends) / 8
         planned = cls(replace(reduction, step=step), width, error_factor, upper.value - lower.value, room)
-        return replace(planned, reduction=planned.scaled_for(width, DWELL_SHARE))
+        return replace(planned, reduction=planned.scaled_for(width, DWELL_FRACTION))
 
-    def scaled_for(self, width: float, share: float = 1.0) -> Reduction:
-        """The reduction in which steps and entries meet `width` at one and the same γ, exp(width × step).
+    @property
+    def least_tol(self) -> float:
+        return LEAST_DISCRETE_GAP * self.width * self.reduction.step
 
-        An entry may grow by `share` of the width during its dwell time.
-        """
+    def scaled_for(self, width: float, dwell_fraction: float = 1.0) -> Reduction:
+        """The reduction in which steps and entries meet `width` at one and the same γ, exp(width × step)."""
         reduction = self.reduction
         if len(reduction.states) == 1:
             return reduction
         dwell = np.array([reduction.dwell(q) for q in range(len(reduction.states))])
-        logs = width * (2 * reduction.step - share * dwell) + self.room
+        logs = width * (2 * reduction.step - dwell_fraction * dwell) + self.room
         return replace(reduction, scales=tuple(np.exp(np.clip(logs, -MAX_LOG_SCALE, MAX_LOG_SCALE)).tolist()))
 
 

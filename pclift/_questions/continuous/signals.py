@@ -9,31 +9,36 @@ import numpy as np
 from scipy.linalg import expm, matrix_balance
 
 from pclift._certificate.kinds.continuous.lower import MAX_WORK, Signal, SignalRate
-from pclift._questions.continuous.candidates import candidates_above
 from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import Deadline
 
-# Times are in units of one over the speed, the largest norm of a shifted mode. A stay this short is within
-# 1e-8 of sliding, and a much shorter one would lose its rate in rounding errors.
+# Times are in units of one over the speed, which is the largest norm of a shifted mode.
+# No stay is shorter than this. It is within 1e-8 of sliding, and a shorter one would be lost in rounding.
 SHORTEST = 1e-4
-# A stay within this factor of the shortest may be one that the signal is better without.
-NEGLIGIBLE = 10.0
-# The longest stay is this many time constants of the slowest eigenvalue, within the limits that follow.
-TIME_CONSTANTS, LONGEST = 20.0, (50.0, 1e6)
-# Random signals take their stays from this many durations, which begin this far past the dwell time.
-GRID, GRID_START = 48, 0.02
-# For each number of stays: how many random signals are drawn, and how many of the best are optimised.
+# The longest stay is this many time constants of the slowest eigenvalue.
+TIME_CONSTANTS = 20.0
+# Whatever the eigenvalues are, the longest stay lies between these two times.
+LONGEST = (50.0, 1e6)
+# Random signals take their stays from this many durations.
+GRID = 48
+# The durations of the grid begin this long after the dwell time.
+GRID_START = 0.02
+# For each number of stays, this gives how many random signals are drawn and how many of them are optimised.
 DRAWS = {2: (2000, 4), 3: (1000, 2), 4: (1000, 2), 6: (500, 1)}
-# Past this dimension fewer signals are drawn, in proportion to n².
+# Past this dimension fewer signals are drawn, in proportion to 1/n².
 SMALL_DIMENSION = 6
-# The optimiser needs about twenty steps, and a few dozen more to run into a sliding mode.
+# The optimiser ends after this many steps. It needs about twenty, and more to reach a sliding mode.
 MAX_ITERATIONS = 60
-# A signal with more stays is cut to these; it only seeds the optimiser.
+# A seed for the optimiser is cut to this many stays.
 MAX_STAYS = 24
-# A signal replaces the best one if it is faster by this share of the speed, so that ties keep the simpler.
+# A signal replaces the best one only if it is faster by this fraction of the speed, so ties keep the simpler.
 IMPROVEMENT = 1e-9
-# The prover stops well short of the checker, whose balls may be wider with another version of flint.
+# The prover may do this much work, which is far less than the checker may with another version of flint.
 PROVER_WORK = MAX_WORK // 100
+# An estimate is rounded to this many decimal digits of its scale, which finds exact values such as 0 and −1.
+ROUND_DIGITS = 12
+# These multiples of the scale are added to an estimate. A large Jordan block needs the largest of them.
+MARGINS = tuple(10.0**k for k in range(-15, 4))
 
 
 @dataclass(frozen=True)
@@ -96,7 +101,7 @@ class SignalSearch:
             grid = random.integers(GRID, size=words.shape)
             durations = times[words, grid]
             growth = _log_radii(flows, words, grid) + (self._decay[words] * durations).sum(axis=1)
-            for k in _varied(growth / durations.sum(axis=1), words, durations, kept):
+            for k in np.argsort(-growth / durations.sum(axis=1), kind="stable")[:kept]:
                 found = self._optimised(best, words[k], durations[k], deadline)
                 if found is not best:
                     yield (best := found)
@@ -131,13 +136,6 @@ class SignalSearch:
         estimate = self._top - float(found.fun) * self.speed
         if not estimate > best.value + IMPROVEMENT * self.speed:
             return best
-        # The optimiser cannot remove a stay, only shrink it to the least. So try without those.
-        kept = found.x > math.log(NEGLIGIBLE * SHORTEST)
-        if not kept.all():
-            seed = zip(word[kept].tolist(), (np.exp(found.x[kept]) / self.speed).tolist(), strict=True)
-            best = self.from_seed(best, seed, deadline)
-            if not estimate > best.value + IMPROVEMENT * self.speed:
-                return best
         seconds = np.maximum(np.exp(found.x) / self.speed, self._dwell[word])
         seconds = np.where((found.x <= low) & (self._least[word] > SHORTEST), self._dwell[word], seconds)
         stays = merged_stays(zip((word + 1).tolist(), seconds.tolist(), strict=True))
@@ -204,22 +202,16 @@ def _log_radii(flows: Floats, words: Integers, grid: Integers) -> Floats:
         return np.log(np.abs(np.linalg.eigvals(np.where(usable, products, 0))).max(axis=-1))
 
 
-def _varied(rates: Floats, words: Integers, durations: Floats, count: int) -> list[int]:
-    """The fastest signals that differ in their modes or, by a factor e, in a typical stay.
-
-    The typical stay is the shortest, since a signal that all but stays in the best mode is nothing new.
-    """
-    chosen: dict[tuple[frozenset[int], int], int] = {}
-    for k in np.argsort(-rates, kind="stable").tolist():
-        chosen.setdefault((frozenset(words[k].tolist()), round(math.log(durations[k].min()) / 2)), k)
-        if len(chosen) == count:
-            break
-    return list(chosen.values())
-
-
 def merged_stays(stays: Iterable[tuple[int, float]]) -> list[tuple[int, float]]:
     """Join neighbouring stays in one mode, the last and the first included."""
     merged = [(mode, sum(t for _, t in run)) for mode, run in groupby(stays, key=lambda stay: stay[0])]
     if len(merged) > 1 and merged[0][0] == merged[-1][0]:
         return [(merged[0][0], merged[0][1] + merged[-1][1]), *merged[1:-1]]
     return merged
+
+
+def candidates_above(estimate: float, scale: float) -> list[float]:
+    """Doubles in rising order, from about `estimate` to far above it, with 0 if it is in that range."""
+    rounded = round(estimate, ROUND_DIGITS - math.floor(math.log10(scale))) + 0.0
+    values = {rounded, *(estimate + margin * scale for margin in MARGINS)}
+    return sorted(values | ({0.0} if estimate < 0 < max(values) else set()))

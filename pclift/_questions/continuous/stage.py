@@ -27,14 +27,14 @@ class Discrete:
     floor: float = math.inf
     # The last word that was tried as a signal.
     tried_word: Word | None = None
-    # The size of the last graph whose entries were scaled anew.
-    rescaled_nodes: int = 0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ExponentStage(Stage):
     lower: LowerBound
     best_upper: UpperBound
+    # Whether the search for signals and the bounds that need no step came to their end.
+    is_prepared: bool = False
     # It is None until the first round begins.
     discrete: Discrete | None = None
 

@@ -1,13 +1,12 @@
 """The joint spectral radius as a question: Problem 1 gives the upper bound, and a word the lower one."""
 
-import math
 from dataclasses import replace
 from typing import Any, Self
 
 from pclift._certificate.certificate import Certificate
 from pclift._graphs.graph import Word
-from pclift._questions.jsr import search_schedule
 from pclift._questions.jsr.compression.compressor import Compressor
+from pclift._questions.jsr.search_schedule import first_search, last_search, search_after_solve
 from pclift._questions.jsr.stage import EARLY_STOP, JsrStage, warm_headroom
 from pclift._questions.jsr.start import check_start, starting_point
 from pclift._questions.jsr.strategy import DefaultStrategy
@@ -19,16 +18,19 @@ from pclift._refinement.record import Action
 from pclift._refinement.run import Run
 from pclift._refinement.strategies.table import STRATEGIES
 from pclift._solution.solution import Solution, details, template_of
-from pclift._solvers.base import ACCURACY, COLD_HEADROOM, Goal
+from pclift._solvers.base import ACCURACY, COLD_HEADROOM, ROUNDING, Goal
 from pclift._support.arrays import Floats
 from pclift._support.quantity import JSR
 from pclift._templates.base import Template
 from pclift._words.words import canonical_word
 
+# A slow solve may end at this fraction of the tolerance, which leaves room for the rounding of the proof.
 LATE_STOP = 0.9
-# No tolerance asks the solver for a smaller duality gap than this, which is near its rounding errors.
-FINEST_ACCURACY = 1e-12
-ACCURACY_PER_TOL, ROUGH_ACCURACY = 1e-3, 1e-7
+# A rough solve may end at this duality gap if the tolerance is wide. It is still small enough for tightness.
+ROUGH_ACCURACY = 1e-7
+# The duality gap of a rough solve is at most this fraction of the tolerance.
+ACCURACY_PER_TOL = 1e-3
+# A warm start leaves room for γ² to fall by this many times the gap.
 HEADROOM_PER_GAP = 2.0
 
 
@@ -52,15 +54,12 @@ class JointSpectralRadius(Question):
         template, functions = self._start, self._functions
         check_start(template, run)
         # The functions and the word may come from a certificate that was built by hand.
-        usable = (
-            functions is not None
-            and template.is_well_formed(functions)
-            and template.gains(functions).max() < math.inf
-        )
+        if functions is not None and not template.accepts(functions):
+            functions = None
         word = canonical_word(self._word, self.system.automaton) if self._word else None
-        stage = JsrStage.unsolved(template, functions if usable else None, word or ())
+        stage = JsrStage.unsolved(template, functions, word or ())
         with run.deadline.winding_down():
-            return replace(stage, lower=search_schedule.first_search(stage, run))
+            return replace(stage, lower=first_search(stage, run))
         return stage
 
     def needs_solve(self, stage: JsrStage, run: Run) -> bool:
@@ -73,29 +72,23 @@ class JointSpectralRadius(Question):
         start = inherited_functions(move.origin, move.graph)
         origin = None if start is None or move.action is None else move.origin
         solution = stage.solve(move.graph, start, _goal(stage, origin, run), run)
-        answer, deadline = (
-            details(solution).answer,
-            run.deadline.earlier_by(template_of(solution).proving_seconds()),
-        )
-        stage = stage.with_solution(solution, finished=answer.converged or not deadline.spent)
+        answer, proof_seconds = details(solution).answer, template_of(solution).proving_seconds()
+        finished = answer.converged or not run.deadline.earlier_by(proof_seconds).spent
+        stage = stage.with_solution(solution, finished=finished)
         return replace(stage, cost=stage.cost + answer.cost, before_unfolding=None)
 
     def bound(self, stage: JsrStage, run: Run) -> JsrStage:
         if stage.record.action in (Action.UNFOLDING, Action.FINAL_COMPRESSION):
             return stage
-        return replace(
-            stage, lower=search_schedule.search_after_solve(stage, run, self._start.proving_seconds())
-        )
+        return replace(stage, lower=search_after_solve(stage, run, self._start.proving_seconds()))
 
     def last_bound(self, stage: JsrStage, run: Run) -> JsrStage:
-        return replace(stage, lower=search_schedule.last_search(stage, run))
+        return replace(stage, lower=last_search(stage, run))
 
     def compression(self, stage: JsrStage, run: Run) -> Move | None:
         solution = stage.solution
         for dual in (False, True):
-            if (
-                graph := Compressor(solution, solution.gamma, run.deadline, dual=dual).compress()
-            ) is not None:
+            if graph := Compressor(solution, solution.gamma, run.deadline, dual=dual).compress():
                 return checked_move(solution, graph, Action.COMPRESSION)
         return None
 
@@ -109,15 +102,13 @@ class JointSpectralRadius(Question):
         return super().closing_reason(stage, tol) + optimal * stage.witness.is_optimal
 
     def certificate(self, stage: JsrStage) -> Certificate:
-        witness, lower = stage.witness, stage.lower
-        return template_of(witness).certificate(
-            details(witness).functions, stage.upper, lower.word, lower.value
-        )
+        template, functions = template_of(stage.witness), details(stage.witness).functions
+        return template.certificate(functions, stage.upper, stage.word, stage.lower.value)
 
 
 def _goal(stage: JsrStage, origin: Solution | None, run: Run) -> Goal:
     """How far to solve. `origin` is the solved graph whose functions give a warm start, if there is one."""
-    accuracy = max(FINEST_ACCURACY, min(ACCURACY, EARLY_STOP * run.tol))
+    accuracy = max(ROUNDING, min(ACCURACY, EARLY_STOP * run.tol))
     if run.rough:
         accuracy = max(accuracy, min(ROUGH_ACCURACY, ACCURACY_PER_TOL * run.tol))
     lower, headroom, slack = stage.lower.value, COLD_HEADROOM, 1.0

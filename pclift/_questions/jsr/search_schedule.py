@@ -21,9 +21,8 @@ SEARCH_SPACING = 1.35
 LONG_SEARCH_COST = 0.15
 # Long words are sought again whenever the cost has grown by this factor.
 LONG_SEARCH_SPACING = 3.0
+# In a high dimension the solves must also have cost as much as this many proofs on the start graph.
 LONG_SEARCH_PROOFS = 15
-# If a proof takes this many seconds, the first solve will be slow, so long words are sought before it.
-SLOW_PROOF = 0.02
 # The last search of a run is as deep as a search after this many more rounds would be.
 LAST_SEARCH_ROUNDS = 20
 
@@ -37,25 +36,22 @@ def first_search(stage: JsrStage, run: Run) -> LowerBound:
         # On one node every walk is closed, so even the shortest words are seen.
         one_node = template.on(de_bruijn(template.system.modes, 0))
         guide = Solution(one_node, Answer.unsolved(one_node, details(guide).functions[:1]))
-    lower = stage.lower.search(guide, 0, deadline).try_single_modes(template)
-    if template.proving_seconds() > SLOW_PROOF and not (run.until == "verdict" and lower.value >= 1):
-        lower = lower.search_long(guide, deadline)
-    return lower
+    return stage.lower.search(guide, 0, deadline).try_single_modes(template)
 
 
 def search_after_solve(stage: JsrStage, run: Run, start_proof_seconds: float) -> LowerBound:
     """Try the critical cycle, and make the searches that are due as long as the bracket stays open."""
+    if not stage.finished:
+        return stage.lower
     lower, solution, step = stage.lower, stage.solution, stage.record.step
-    deadline, target = (
-        run.deadline.earlier_by(stage.template.proving_seconds()),
-        stage.target(run, EARLY_STOP),
-    )
+    deadline = run.deadline.earlier_by(stage.template.proving_seconds())
+    target = stage.target(run, EARLY_STOP)
 
     def is_worth_searching() -> bool:
         return solution.gamma > max(target, lower.value * (1 + run.tol)) and not deadline.spent
 
     with deadline.winding_down():
-        if stage.finished and solution.gamma > lower.value * (1 + EARLY_STOP * run.tol):
+        if solution.gamma > lower.value * (1 + EARLY_STOP * run.tol):
             lower = lower.try_critical_cycle(solution)
         if is_worth_searching() and _is_search_due(step):
             lower = lower.search(solution, step + 1, deadline)

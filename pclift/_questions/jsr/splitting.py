@@ -1,15 +1,30 @@
-"""A round of splits: by tight edges, at the nodes that carry most dual weight."""
+"""A round of splits: by tight edges, at the nodes that carry most dual weight.
 
+Many systems need a long chain of nodes, and such a split adds only one node of it in each round. So unrolling
+also splits the nodes that lead to a candidate, along the paths whose products have the largest norm. Each of
+those splits separates one outgoing edge from the others, so Theorems 2 and 3 apply to it.
+"""
+
+import heapq
+from collections import Counter
+from collections.abc import Mapping
 from itertools import chain
 
-from pclift._graphs.graph import Edge, Node
-from pclift._refinement.lifting import tight_parts
-from pclift._solution.solution import Solution, details
+import numpy as np
+
+from pclift._graphs.copies import NodeCopier
+from pclift._graphs.graph import Edge, Graph, Node
+from pclift._graphs.lifts import split_nodes
+from pclift._refinement.lifting import parents, tight_parts
+from pclift._solution.solution import Solution, details, template_of
 from pclift._solution.tight_subgraph import candidates_among, tight_rows
 from pclift._solvers.base import TIGHT
+from pclift._support.arrays import Floats
+from pclift._support.batched import norms
+from pclift._support.ranking import heaviest_first
 
 # A round splits the heaviest candidates until they carry this fraction of the candidates' dual weight.
-WEIGHT_SHARE = 0.97
+WEIGHT_FRACTION = 0.97
 
 # For each node to split, the groups of outgoing edges that its copies get.
 Parts = dict[Node, list[list[Edge]]]
@@ -34,12 +49,55 @@ def heaviest_splits(solution: Solution, candidates: Parts, room: int) -> Parts:
     """The splits that move most dual weight to new copies, with at most `room` new nodes in all."""
     weights = solution.weights
     score = {node: sum(weights[group[0]] for group in parts[1:]) for node, parts in candidates.items()}
-    wanted, chosen = WEIGHT_SHARE * sum(score.values()), {}
-    # Rounding the scores keeps the order of symmetric nodes from depending on the last bits.
-    for node in sorted(candidates, key=lambda node: -round(score[node], 5)):
+    wanted, chosen = WEIGHT_FRACTION * sum(score.values()), {}
+    nodes = list(candidates)
+    for node in (nodes[k] for k in heaviest_first(list(score.values()))):
         parts = candidates[node]
         chosen[node] = [*parts[:room], list(chain(*parts[room:]))] if len(parts) > room else parts
         room, wanted = room - len(parts) + 1, wanted - score[node]
         if room <= 0 or wanted < 0:
             break
     return chosen
+
+
+def split_and_unroll(solution: Solution, parts: Mapping[Node, list[list[Edge]]], links: int) -> Graph:
+    """Split by `parts`, whose groups each begin with a tight edge, then add up to `links` more nodes."""
+    graph = split_nodes(solution.graph, parts)
+    maps = template_of(solution).edge_maps(details(solution).functions) if links > 0 else None
+    if maps is None:
+        return graph
+    parent = dict(zip(graph.nodes, parents(solution.graph, graph), strict=True))
+    row = {edge: k for k, edge in enumerate(solution.graph.edges)}
+    maps = maps / solution.gamma
+    entering = {node: [(a, i) for a, _, i in graph.in_edges(node)] for node in graph.nodes}
+    leaving = Counter(a for a, _, _ in graph.edges)
+    copier = NodeCopier(graph, solution.graph)
+    queue: list[tuple[float, int, Node, int, Floats, int]] = []
+
+    def offer(walk: int, head: Node, X: Floats, length: int) -> None:
+        """Queue the best way to extend backwards the walk from `head`, whose product is X."""
+        if entering[head]:
+            products = X @ maps[[row[parent[a], parent[head], i] for a, i in entering[head]]]
+            sizes = norms(products)
+            k = int(sizes.argmax())
+            if sizes[k] > 0:
+                heapq.heappush(
+                    queue, (-np.log(sizes[k]) / (length + 1), walk, head, k, products[k], length + 1)
+                )
+
+    groups = {node: iter(partition) for node, partition in parts.items()}
+    for walk, node in enumerate(graph.nodes):
+        if parent[node] in groups:
+            offer(walk, node, maps[row[next(groups[parent[node]])[0]]], 1)
+    while queue and (links := links - 1) >= 0:
+        _, walk, head, k, X, length = heapq.heappop(queue)
+        source, mode = entering[head][k]
+        if leaving[source] > 1:
+            copy = copier.copy(parent[source], "forward", [parent[head]])
+            entering[head][k] = (copy, mode)
+            parent[copy], entering[copy] = parent[source], list(entering[source])
+            leaving.subtract([source])
+            leaving.update([copy, *(a for a, _ in entering[copy])])
+            source = copy
+        offer(walk, source, X, length)
+    return copier.graph(entering, ((a, b, i) for b, edges in entering.items() for a, i in edges))

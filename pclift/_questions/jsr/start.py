@@ -20,7 +20,10 @@ from pclift._templates.table import TEMPLATES, choose_template
 
 # With more modes than this, the M² edges of De Bruijn's order 1 are too many, and one node is the start.
 MANY_MODES = 50
-SEVERAL_MODES, SLOW_START = 4, 5e7
+# With fewer modes than this, order 1 is the start in any dimension.
+SEVERAL_MODES = 4
+# If M² n³ is over this, the solve of order 1 would take seconds, and one node is the start.
+SLOW_START = 5e7
 # A first bracket takes as long as this many proofs.
 START_PROOFS = 2.5
 # A first bracket is made even if it passes the time limit by this many seconds.

@@ -74,8 +74,8 @@ def _prove_stored(data: Any, system: SwitchedSystem, tol: float) -> Result:
         raise PcliftError("the stored certificate is for other matrices")
     template = TEMPLATES[claim.kind](system, checked_path_complete(claim.graph, system, "the stored graph"))
     weights = np.array(data["weights"], dtype=float).reshape(len(template.table))
-    if not (np.isfinite(weights).all() and template.is_well_formed(claim.P)):
-        raise PcliftError("a stored weight is not finite, or a stored function is malformed")
+    if not (np.isfinite(weights).all() and template.accepts(claim.P)):
+        raise PcliftError("a stored weight is not finite, or a stored function gives no bound")
     stage = JsrStage.unsolved(
         template, claim.P, (claim.word and canonical_word(claim.word, system.automaton)) or ()
     )

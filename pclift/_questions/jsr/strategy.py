@@ -3,41 +3,46 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count, islice
+from operator import attrgetter
 
-from pclift._graphs.graph import Graph
+from pclift._graphs.graph import Graph, node_positions
 from pclift._questions.jsr.compression.compressor import Compressor, gains_seconds
 from pclift._questions.jsr.compression.final import compress_closed
-from pclift._questions.jsr.orbit import promising_orbit
-from pclift._questions.jsr.splitting import heaviest_splits, tight_splits
+from pclift._questions.jsr.splitting import heaviest_splits, split_and_unroll, tight_splits
 from pclift._questions.jsr.stage import JsrStage
 from pclift._questions.jsr.unfolding import is_unfolding_due, unfold_to_narrow, unfold_to_target
-from pclift._questions.jsr.unrolling import split_and_unroll
 from pclift._refinement.lifting import Move, checked_move
 from pclift._refinement.record import Action, Ending
 from pclift._refinement.run import Run
-from pclift._refinement.stage import ROUNDING
 from pclift._refinement.strategies.base import Strategy, move_to
 from pclift._solution.solution import Solution, details
+from pclift._solvers.base import ROUNDING, Goal
 from pclift._support.deadline import Deadline, OutOfTime
+from pclift._support.memory import TooLarge
 
 # A round may add as many nodes as the graph has, plus this many. With ties, every node can be a candidate.
 EXTRA_NODES = 8
-# Most systems close within this many rounds, so unrolling begins only after them.
+# Unrolling begins after this many rounds. Most systems close before that, and on a smaller graph.
 PLAIN_ROUNDS = 6
 # Unrolling adds nodes until the round has grown the graph by this fraction.
 CHAIN_GROWTH = 0.3
 # An orbit is tried in this round, and whenever the number of rounds has doubled.
 ORBIT_ROUND = 10
+# For each round so far, an orbit may have this many times the nodes of the present graph.
+ORBIT_GROWTH = 0.2
+# No orbit has more nodes than this, since each image is compared with all before it.
+MOST_NODES = 2000
+# An orbit's graph is taken if it cuts the gap to this fraction, and the later half of the rounds did not.
+GAP_LEFT = 0.1
 # The graph is compressed when it has grown by this factor since the last compression.
 COMPRESSION_GROWTH = 1.5
 # The gap counts as narrowed when it has shrunk to this fraction.
 PROGRESS = 0.9
 # Once the rounding of the functions decides γ, this many rounds that do not narrow the gap end the run.
 IDLE_ROUNDS = 4
-COMPRESSION_SECONDS, COMPRESSION_COST = 0.1, 0.5
 # This fraction of a time limit is kept back for a last unfolding.
 RESERVE = 0.2
-SLOWDOWN = 1.1
 # A round that grows the graph by less than this factor is not worth its time.
 MIN_GROWTH = 1.25
 
@@ -80,7 +85,8 @@ class DefaultStrategy(Strategy):
         has_verdict = run.until == "verdict" and stage.is_decided(1)
         if has_verdict or stage.record.action == Action.FINAL_COMPRESSION:
             return None
-        return _move_with(compress_closed(stage, run), stage.solution, Action.FINAL_COMPRESSION)
+        smaller = compress_closed(stage, run)
+        return None if smaller is None else _move_with(smaller, stage.solution, Action.FINAL_COMPRESSION)
 
     def _round_in_time(self, stage: JsrStage, run: Run) -> Move | Ending | None:
         """A round that should end before the reserve begins, judged by the time that the last one took."""
@@ -97,7 +103,7 @@ class DefaultStrategy(Strategy):
 
 def affordable_growth(last_round_seconds: float, seconds_left: float) -> float:
     """The factor by which the graph may grow, if the time of a round is proportional to its size."""
-    return seconds_left / (SLOWDOWN * last_round_seconds) if last_round_seconds > 0 else math.inf
+    return seconds_left / last_round_seconds if last_round_seconds > 0 else math.inf
 
 
 def next_round(stage: JsrStage, run: Run, growth: float) -> Move | Ending:
@@ -105,10 +111,8 @@ def next_round(stage: JsrStage, run: Run, growth: float) -> Move | Ending:
     if stage.before_unfolding is not None:
         # An unfolded graph is too large to solve, so the splits go on from the graph before it.
         stage = replace(stage, solution=stage.before_unfolding)
-    elif is_unfolding_due(stage, run) and (
-        move := _move_with(unfold_to_target(stage, run), stage.solution, Action.UNFOLDING)
-    ):
-        return move
+    elif is_unfolding_due(stage, run) and (unfolded := unfold_to_target(stage, run)):
+        return _move_with(unfolded, stage.solution, Action.UNFOLDING)
     return move_to(_next_graph(stage, run, growth), stage.solution, run)
 
 
@@ -121,9 +125,8 @@ def _next_graph(stage: JsrStage, run: Run, growth: float) -> Graph | Ending:
         room = min(room, run.max_nodes - nodes)
     if _is_orbit_due(step) and (graph := promising_orbit(stage, run)):
         return graph
-    if _is_compression_due(stage, is_full=room <= 0) and (
-        graph := Compressor(solution, solution.gamma, run.deadline).compress()
-    ):
+    compress = _is_compression_due(stage, is_full=room <= 0)
+    if compress and (graph := Compressor(solution, solution.gamma, run.deadline).compress()):
         return graph
     if room <= 0:
         return Ending("node_limit", f"The graph has the {run.max_nodes} nodes that are allowed.")
@@ -136,17 +139,14 @@ def _next_graph(stage: JsrStage, run: Run, growth: float) -> Graph | Ending:
 
 def _last_unfolding(stage: JsrStage, run: Run) -> Move | None:
     """Unfold the best solved graph as far as the time allows."""
-    best = stage.before_unfolding or min(
-        stage.solution, stage.best_solutions[-1], key=lambda each: each.gamma
-    )
+    best = stage.before_unfolding or min(stage.solution, stage.best_solutions[-1], key=attrgetter("gamma"))
     stage = replace(stage, solution=best)
-    return _move_with(unfold_to_target(stage, run) or unfold_to_narrow(stage, run), best, Action.UNFOLDING)
+    unfolded = unfold_to_target(stage, run) or unfold_to_narrow(stage, run)
+    return None if unfolded is None else _move_with(unfolded, best, Action.UNFOLDING)
 
 
-def _move_with(solution: Solution | None, origin: Solution, action: Action) -> Move | None:
-    return (
-        None if solution is None else replace(checked_move(origin, solution.graph, action), solution=solution)
-    )
+def _move_with(solution: Solution, origin: Solution, action: Action) -> Move:
+    return replace(checked_move(origin, solution.graph, action), solution=solution)
 
 
 def _is_past_precision(stage: JsrStage, run: Run) -> bool:
@@ -170,8 +170,24 @@ def _is_compression_due(stage: JsrStage, *, is_full: bool) -> bool:
     compressions = [record for record in stage.history if record.action == Action.COMPRESSION]
     last, now = (compressions or stage.history[:1])[-1], stage.record
     has_grown = is_full or len(stage.solution.graph.nodes) >= COMPRESSION_GROWTH * last.nodes
-    is_cheap = (
-        gains_seconds(stage.solution)
-        <= COMPRESSION_SECONDS + COMPRESSION_COST * details(stage.solution).answer.cost
-    )
+    is_cheap = gains_seconds(stage.solution) <= details(stage.solution).answer.cost
     return has_grown and is_cheap and now.upper - now.lower < PROGRESS * (last.upper - now.lower)
+
+
+def promising_orbit(stage: JsrStage, run: Run) -> Graph | None:
+    """The graph of an orbit that is short and gives a far better bound than the present one, if any does."""
+    lower, upper, halfway = stage.record.lower, stage.record.upper, stage.history[len(stage.history) // 2]
+    # Where splits make good progress, they end in the smaller graph.
+    if not lower or upper - lower < GAP_LEFT * (halfway.upper - lower):
+        return None
+    functions, wanted = details(stage.solution).functions, lower + GAP_LEFT * (upper - lower)
+    longest = int(ORBIT_GROWTH * len(stage.history) * len(functions))
+    limit = min(longest, run.max_nodes or MOST_NODES, MOST_NODES)
+    if not (edges := stage.template.orbit(functions, lower, limit, run.deadline)):
+        return None
+    unused = (name for k in count(1) if (name := f"q{k}") not in node_positions(stage.solution.graph))
+    names = list(islice(unused, limit))
+    graph = Graph((names[a], names[b], i) for a, b, i in edges)
+    with suppress(TooLarge):
+        return graph if stage.solve(graph, None, Goal(wanted, cutoff=wanted), run).gamma <= wanted else None
+    return None

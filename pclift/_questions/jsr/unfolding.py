@@ -19,15 +19,16 @@ MIN_COST_FOR_VERDICT = 0.15
 # An unfolding is tried again whenever the cost has grown by this factor.
 TRY_SPACING = 1.4
 # The estimated time for the proof of an unfolding may be this fraction of the time of the run so far.
-PROOF_SHARE = 0.5
+PROOF_FRACTION = 0.5
 # An unfolding may use this fraction of the tolerance.
-TOLERANCE_SHARE = 0.8
+TOLERANCE_FRACTION = 0.8
+# The tree of an unfolding aims at most this far under the γ that ends the run, relatively.
 MARGIN = 1e-5
+# The best word gets aligned forms if the aim is nearer to its rate than this fraction of the way to γ.
 NEAR = 0.25
 # The last unfolding of a run may spend this fraction of the time that is left on its tree.
 TREE_TIME = 0.45
-# The estimated time for the proof may be this fraction of the time that is left.
-PROOF_TIME = 0.8
+# The last unfolding of a run is kept only if it leaves no more than this fraction of the gap.
 MAX_GAP_LEFT = 0.95
 
 
@@ -42,10 +43,10 @@ def is_unfolding_due(stage: JsrStage, run: Run) -> bool:
 
 def unfold_to_target(stage: JsrStage, run: Run) -> Solution | None:
     """An unfolding that ends the run, if there is a small one."""
-    lower, gamma, end = stage.lower.value, stage.solution.gamma, stage.target(run, TOLERANCE_SHARE)
+    lower, gamma, end = stage.lower.value, stage.solution.gamma, stage.target(run, TOLERANCE_FRACTION)
     # The tree aims under the end, which leaves room for the margins that keep its forms definite.
     aim = max((lower + end) / 2, end * (1 - MARGIN))
-    room = _room(stage, run, PROOF_SHARE * max(stage.cost, stage.record.seconds))
+    room = _room(stage, run, PROOF_FRACTION * max(stage.cost, stage.record.seconds))
     if not (room and lower < aim < end < gamma):
         return None
     word = stage.word if aim - lower < NEAR * (gamma - aim) else ()
@@ -55,7 +56,10 @@ def unfold_to_target(stage: JsrStage, run: Run) -> Solution | None:
 
 def unfold_to_narrow(stage: JsrStage, run: Run) -> Solution | None:
     """The best unfolding in the time that is left, if it is worth its size."""
-    aim, room = stage.target(run, TOLERANCE_SHARE), _room(stage, run, PROOF_SHARE * stage.record.seconds)
+    aim, room = (
+        stage.target(run, TOLERANCE_FRACTION),
+        _room(stage, run, PROOF_FRACTION * stage.record.seconds),
+    )
     if not (room and 0 < aim < stage.solution.gamma):
         return None
     deadline = run.deadline.within(TREE_TIME * run.deadline.remaining)
@@ -78,7 +82,7 @@ def with_tight_cycle(solution: Solution, word: Word) -> Solution:
 
 def _room(stage: JsrStage, run: Run, seconds: float) -> int:
     """The most nodes whose proof fits in `seconds` and in the time left; 0 if that allows no new node."""
-    room = stage.template.unfolding_room(min(seconds, PROOF_TIME * run.deadline.remaining))
+    room = stage.template.unfolding_room(min(seconds, run.deadline.remaining))
     room = min(room, run.max_nodes or room)
     return room if room > len(stage.solution.graph.nodes) and stage.solution.gamma < math.inf else 0
 

@@ -8,8 +8,7 @@ from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph, Node
 from pclift._refinement.lifting import Lift, checked_lift, lift_nodes
 from pclift._refinement.strategies.base import State, StrategyFunction
-from pclift._solution.solution import Solution
-from pclift._solution.tight_subgraph import candidate_edges
+from pclift._solution.solution import Solution, candidate_edges
 from pclift._support.ranking import heaviest_first
 
 SELECTORS = ("most_tight", "heaviest", "all")

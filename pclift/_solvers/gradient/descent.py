@@ -19,33 +19,40 @@ from pclift._support.parallel import in_chunks
 
 # The relative error in γ is about this over p, and up to twice that in a high dimension.
 ERROR_PER_POWER = 0.5
-# The first level; the last one if no error is allowed for, with an error under 1e-3; and the last of all.
-FIRST_LEVEL, DEFAULT_LEVEL, LAST_LEVEL = 2, 11, 16
-# Up to this level, single precision is enough.
+# No solve starts under this level.
+FIRST_LEVEL = 2
+# Single precision is enough up to this level. Its error is under 1e-3, so a solve with no goal ends here.
 SINGLE_PRECISION_LEVEL = 11
+# No solve goes past this level.
+LAST_LEVEL = 16
 # An edge counts as tight if its slack is under this over p, where its weight has fallen e⁴ times.
 TIGHT_PER_POWER = 2.0
 # No step changes a form by more than e to this power, so that four terms of exp are enough.
 MAX_STEP = 0.7
-# Armijo's rule asks for this share of the fall that the slope promises, in this many tries.
-ARMIJO, MAX_TRIES = 1e-4, 6
+# A line search tries at most this many lengths.
+MAX_TRIES = 6
 # The edge maps are worked out afresh in double precision, and the curvature estimated, after this many steps.
 REFRESH_STEPS = 10
-# A level ends after the most steps, or when the last few together lowered f by less than this over p.
-MAX_STEPS, RECENT_STEPS, LEAST_FALL = 120, 4, 0.04
-# Along a valley the descent slows down like 1/√p. So no solve starts above the first of these levels, and
-# above the second the least fall shrinks at that rate.
-RESTART_LEVEL, VALLEY_LEVEL = 6, 7
-# The minimum moves like 1/p, so a level first tries this share of the way that the one before it went.
-EXTRAPOLATION = 0.5
+# A level ends after at most this many steps.
+MAX_STEPS = 120
+# The progress of a level is judged by this many of its last steps.
+RECENT_STEPS = 4
+# A level ends when its last steps together lowered f by less than this over p.
+LEAST_FALL = 0.04
 # A solve outside a refinement has no later round to make up for its error, and goes on to this smaller fall.
 FINE_FALL = 0.015
-# After a level, γ is estimated from this many of the heaviest edges.
-HEAVY_EDGES = 6
-# Levels go on, up to this many more than the error asks for, while each still gains more than that error.
+# At a high p the steps along a nearly flat direction are short, so no solve starts above this level.
+RESTART_LEVEL = 6
+# For the same reason the least fall shrinks like 1/√p above this level.
+VALLEY_LEVEL = 7
+# The minimum moves like 1/p, so a level first tries this fraction of the move that the level before it made.
+EXTRAPOLATION = 0.5
+# While each level still lowers γ by more than the allowed error, up to this many more levels are run.
 EXTRA_LEVELS = 3
-# Threads pay from this many edges × n², and up to this number.
-PARALLEL_ENTRIES, MAX_THREADS = 2**16, 4
+# Threads save time if edges × n² is at least this.
+PARALLEL_ENTRIES = 2**16
+# More threads than this save no more time.
+MAX_THREADS = 4
 
 
 def solve_gradient(problem: Problem, start: Floats, goal: Goal, deadline: Deadline) -> Answer:
@@ -89,7 +96,7 @@ def estimate_seconds(problem: Problem, error: float) -> float:
 def _level(error: float) -> int:
     """The level that reaches this relative error."""
     if not error:
-        return DEFAULT_LEVEL
+        return SINGLE_PRECISION_LEVEL
     return min(max(math.ceil(math.log2(ERROR_PER_POWER / error)), FIRST_LEVEL), LAST_LEVEL)
 
 
@@ -102,21 +109,21 @@ class _Descent:
         self.gamma = self.scale = problem.gamma(start)
         self.exact, self.weights = G / self.scale, np.full(len(G), 1 / len(G))
         self.T: Floats | None = None
-        self.ways: list[Floats] = []  # the sum of the steps at each of the last two levels
+        self.level_moves: list[Floats] = []  # the sum of the steps at each of the last two levels
 
     def frames(self) -> Floats:
         return self.R if self.T is None else self.T @ self.R
 
     def meets(self, target: float) -> bool:
-        """Whether every gain is at most `target`, where `gamma` has seen only the heaviest edges."""
+        """Whether every gain is at most `target`, where `gamma` has seen only the heaviest edge."""
         self._gather_steps()
         return self.scale * float(norms(self.exact).max()) <= target
 
     def minimise(self, level: int, least_fall: float, deadline: Deadline) -> None:
         power, model, falls = 2**level + 1, QuasiNewton(), list[float]()
-        # The first level began at the start and not at a minimum, so its way says nothing of the next.
-        guess = EXTRAPOLATION * self.ways[-1] if len(self.ways) > 1 else None
-        self.ways = [*self.ways[-1:], np.zeros(self.R.shape, np.float32)]
+        # The first level did not begin at a minimum, so its move says nothing about the next one.
+        guess = EXTRAPOLATION * self.level_moves[-1] if len(self.level_moves) > 1 else None
+        self.level_moves = [*self.level_moves[-1:], np.zeros(self.R.shape, np.float32)]
         for step in range(MAX_STEPS):
             deadline.check()
             if step % REFRESH_STEPS == 0:
@@ -132,11 +139,11 @@ class _Descent:
             if found is None:
                 break
             X, G, following = found
-            self.ways[-1] += X
+            self.level_moves[-1] += X
             model.remember(X, following.gradient - value.gradient)
             falls.append(value.f - following.f)
             value = following
-        heaviest = np.argsort(-value.weights)[:HEAVY_EDGES]
+        heaviest = [value.weights.argmax()]
         self.gamma = self.scale * float(norms(G[heaviest].astype(float)).max())
 
     def _gather_steps(self) -> None:
@@ -161,7 +168,7 @@ class _Descent:
         for _ in range(MAX_TRIES):
             forward, moved, trial = self._try_step(G, X * (length / 2), square * (length / 2) ** 2, level)
             change, promised = trial.f - value.f, slope * length
-            if change <= ARMIJO * promised:
+            if change < 0:
                 self.T = forward if self.T is None else forward @ self.T
                 return length * X, moved, trial
             # The least point of the parabola, but between a tenth and a half of the step.

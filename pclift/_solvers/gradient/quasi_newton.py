@@ -12,13 +12,14 @@ from scipy.linalg import get_blas_funcs
 from pclift._support.arrays import Floats
 from pclift._support.parallel import in_chunks
 
-# The steps that are remembered. They are kept as they are while the frames move.
+# This many steps are remembered. They are kept as they are while the frames move.
 PAIRS = 12
-# A node's load is raised by these shares of its own mean eigenvalue and of the mean over all nodes, so that
-# directions which bear no load take no wild steps.
-OWN_DAMPING, COMMON_DAMPING = 0.05, 0.015
+# A node's load is raised by this fraction of its mean eigenvalue, which keeps all steps bounded.
+NODE_DAMPING = 0.05
+# Each load is also raised by this fraction of the mean over all nodes, for nodes that have almost none.
+COMMON_DAMPING = 0.015
 # Between two directions with loads d and d′ the curvature is about p (√(d d′) + this × (d + d′)) / 2.
-SUM_SHARE = 0.1
+SUM_WEIGHT = 0.1
 
 
 class QuasiNewton:
@@ -34,9 +35,9 @@ class QuasiNewton:
 
         in_chunks(work, *d.shape)
         self._Qt, d = self._Q.mT.copy(), d.clip(0)
-        d += OWN_DAMPING * d.mean(axis=1, keepdims=True) + COMMON_DAMPING * d.mean()
+        d += NODE_DAMPING * d.mean(axis=1, keepdims=True) + COMMON_DAMPING * d.mean()
         rows, columns = d[:, :, None], d[:, None, :]
-        self._inverse = 1 / (power * (np.sqrt(rows * columns) + SUM_SHARE * (rows + columns)))
+        self._inverse = 1 / (power * (np.sqrt(rows * columns) + SUM_WEIGHT * (rows + columns)))
 
     def remember(self, step: Floats, change: Floats) -> None:
         """Learn from a step and the change of the gradient along it."""

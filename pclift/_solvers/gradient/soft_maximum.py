@@ -13,9 +13,9 @@ import scipy.sparse
 from pclift._support.arrays import Floats, Integers
 from pclift._support.parallel import in_chunks
 
-# An edge with less than this share of the sum is left out of the gradient.
+# An edge with less than this fraction of the sum is left out of the gradient.
 NEGLIGIBLE = 1e-10
-# Added to every entry of a power, which keeps the products clear of the very slow subnormal numbers.
+# This is added to every entry of a power, which keeps the products clear of the very slow subnormal numbers.
 FLOOR = 1e-15
 # From this order XᵀX is the quicker product, since BLAS forms only half of it. Under it, a transpose is slow.
 SYMMETRIC_ORDER = 64

@@ -10,7 +10,7 @@ from pclift._solvers.newton.elimination import operations, plan_fronts
 from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import Deadline
 
-# Columns factored in one go: wide enough for BLAS to reach its speed, narrow enough to stop promptly.
+# This many columns are factored at a time, which is enough for BLAS to be fast and allows a prompt stop.
 PANEL = 384
 
 

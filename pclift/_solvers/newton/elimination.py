@@ -14,11 +14,10 @@ from pclift._support.deadline import Deadline
 
 # Up to this many unknowns one dense front is as quick as any plan.
 DENSE_UNKNOWNS = 330
-# Once every node left touches this share of the others, they form one dense front.
-DENSE_SHARE = 0.7
-# Costs in floating-point operations: of the Python calls for a front, of setting up one of its
-# entries, and of adding one entry into the parent front.
-FRONT_COST, ENTRY_COST, TRANSFER_COST = 2e6, 50, 150
+# The Python calls for one front take as long as this many floating-point operations.
+FRONT_COST = 2e6
+# Adding one entry into the parent front takes as long as this many floating-point operations.
+TRANSFER_COST = 150
 
 
 @dataclass
@@ -53,7 +52,7 @@ def plan_fronts(nodes: int, pairs: Integers, block: int, deadline: Deadline) -> 
 def operations(own: int, boundary: int) -> float:
     """The cost of a front with these numbers of unknowns."""
     arithmetic = own**3 / 3 + own * boundary * (own + boundary)
-    return FRONT_COST + arithmetic + ENTRY_COST * (own + boundary) ** 2 + TRANSFER_COST * boundary**2
+    return FRONT_COST + arithmetic + TRANSFER_COST * boundary**2
 
 
 def _minimum_degree(nodes: int, pairs: Integers, deadline: Deadline) -> Iterator[Front]:
@@ -69,9 +68,6 @@ def _minimum_degree(nodes: int, pairs: Integers, deadline: Deadline) -> Iterator
         degree, v = heapq.heappop(queue)
         if v not in masks or degree != masks[v].bit_count():
             continue
-        if degree >= DENSE_SHARE * (len(masks) - 1):
-            yield Front(list(masks), [])
-            return
         deadline.check()
         mask = masks.pop(v)
         bits = np.frombuffer(mask.to_bytes(nodes // 8 + 1, "little"), dtype=np.uint8)

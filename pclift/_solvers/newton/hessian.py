@@ -13,7 +13,7 @@ from pclift._support.deadline import Deadline
 from pclift._support.memory import require_memory
 
 # Near the optimum H is singular along every direction that leaves γ unchanged. Raising its diagonal
-# by the first of these shares that lets it factor damps those directions and no others.
+# by the first of these fractions that lets it factor damps those directions and no others.
 REGULARISATIONS = (2e-15, 1e-13, 1e-11, 1e-9, 1e-6)
 # Blocks are formed this many entries at a time, to stay in cache and bound the memory.
 CHUNK_ENTRIES = 2**15

@@ -25,30 +25,24 @@ from pclift._support.arrays import Floats
 from pclift._support.batched import eigh, extreme_eigenvalues, least_eigenvalue, norms
 from pclift._support.deadline import Deadline
 
-# Ordinary problems take 10 to 25 steps, and those whose infimum is not attained up to about 60.
+# A run ends after this many steps. Most take 10 to 25, or up to 60 if the infimum is not attained.
 MAX_STEPS = 120
 # The dual residual, summed over all entries, may be this many times the duality gap that is asked for.
 RESIDUAL_ALLOWANCE = 100
-# Once the gap is this far under the goal and the residual still is not, further steps cannot help.
-FINAL_GAP_SHARE = 1e-3
-# The optimum is taken to lie no further under γ than this many times the gap and the residual together.
-GAP_TO_OPTIMUM = 0.7
-# A step goes this share of the way to the boundary: the first far from the path, the second on it.
-MIN_STEP_SHARE, MAX_STEP_SHARE = 0.9, 0.997
-# The gap is kept above this share of the dual residual: if it runs ahead, the steps shrink to nothing.
+# Far from the central path, a step goes this fraction of the way to the boundary.
+MIN_STEP_FRACTION = 0.9
+# On the central path, a step goes this fraction of the way to the boundary.
+MAX_STEP_FRACTION = 0.997
+# The gap is kept above this fraction of the dual residual. If it runs ahead, the steps become very short.
 GAP_PER_RESIDUAL = 0.03
-# After a step of length α the next aims at a gap of at least RECENTRING (1 − α)² times the present one.
-RECENTRING = 0.7
-# A step shorter than this is tried again towards half the gap, without the corrector that misled it.
+# A step shorter than this is tried again towards half the gap, and without the corrector.
 SHORT_STEP = 0.25
-# A second short step in a row means that the gap has run ahead of P, as it can on a large graph. The
-# retry then widens the gap by up to this factor, where it would otherwise crawl for a hundred steps.
+# After two short steps in a row the gap is too small for P, so the retry widens it by up to this factor.
 MAX_GAP_WIDENING = 4.0
+# After a step of length α the next aims at a gap of at least this × (1 − α)² times the present one.
+RECENTRING = 0.7
 # If the predictor can go only α of its way, the step aims at a gap of this × (1 − α) at least.
 MIN_CENTRING = 0.3
-# The product λ P_a makes Newton's model indefinite at times. Where that leaves less than this share of
-# the curvature along λ, the convex part of the model is used alone.
-LEAST_CURVATURE = 0.3
 
 
 def solve_newton(problem: Problem, start: Floats, goal: Goal, deadline: Deadline) -> Answer:
@@ -69,9 +63,9 @@ def _follow_path(problem: Problem, start: Floats, goal: Goal, deadline: Deadline
             visited.append((path.R, path.Z))
             reached = path.gamma
             optimal = gap < goal.accuracy and residual < RESIDUAL_ALLOWANCE * goal.accuracy
-            futile = (1 - GAP_TO_OPTIMUM * (gap + residual)) * reached > goal.cutoff
+            futile = (1 - gap - residual) * reached > goal.cutoff
             converged = optimal or futile or reached <= goal.target
-            if converged or gap < FINAL_GAP_SHARE * goal.accuracy:
+            if converged:
                 break
             path.advance(gap, residual, deadline)
     tried = []
@@ -133,22 +127,22 @@ class _Path:
         low, high = extreme_eigenvalues(affine.dS * system.unit)
         primal, dual = -1 / min(low, least_eigenvalue(affine.dP, -1.0)), 1 / max(1 + high, 1)
         hoped = np.vdot(system.point + primal * affine.dS, system.point + dual * affine.dZ) / gap
-        floor = max(
-            min(GAP_PER_RESIDUAL * residual / gap, MIN_STEP_SHARE), RECENTRING * (1 - self.last_step) ** 2
-        )
+        floor = min(GAP_PER_RESIDUAL * residual / gap, MIN_STEP_FRACTION)
+        floor = max(floor, RECENTRING * (1 - self.last_step) ** 2)
         predicted_step = min(primal, dual)
         sigma = min(1.0, max(max(hoped, 0.0) ** 2, floor, MIN_CENTRING * (1 - predicted_step)))
         retry = max(sigma, 0.5) if self.last_step > SHORT_STEP else min(MAX_GAP_WIDENING, max(0.5, 0.5 / gap))
-        share = MIN_STEP_SHARE + (MAX_STEP_SHARE - MIN_STEP_SHARE) * predicted_step
+        fraction = MIN_STEP_FRACTION + (MAX_STEP_FRACTION - MIN_STEP_FRACTION) * predicted_step
         centre = gap / self.products.size * system.inverse_point
         for aim, correction in ((sigma, np.sqrt(predicted_step)), (retry, 0.0)):
             move = system.direction(aim * centre - correction * system.second_order(affine))
             primal = min(
-                system.reach(move.dS, share), -MIN_STEP_SHARE / least_eigenvalue(move.dP, -MIN_STEP_SHARE)
+                system.reach(move.dS, fraction),
+                -MIN_STEP_FRACTION / least_eigenvalue(move.dP, -MIN_STEP_FRACTION),
             )
             # The true slack lies between the tangent and this secant, so inside the cone if both do.
-            primal = min(primal, system.reach(move.dS + primal * move.bend, share))
-            dual = system.reach(move.dZ, share)
+            primal = min(primal, system.reach(move.dS + primal * move.bend, fraction))
+            dual = system.reach(move.dZ, fraction)
             self.last_step = min(primal, dual)
             if self.last_step > SHORT_STEP:
                 break
@@ -183,11 +177,13 @@ class _NewtonSystem:
         f = hessian.gather(UU @ UU, -UV.mT @ UV)
         solved = self.factor.solve(np.stack([f, f - path.z, gauge], axis=2))
         self.along_gauge = solved[:, :, 2] / np.vdot(gauge, solved[:, :, 2])
-        convex, full = self._gauged(solved[:, :, 0]), self._gauged(solved[:, :, 1])
+        full = self._gauged(solved[:, :, 1])
         corner = np.vdot(self.p, self.p) / 2
         self.u, self.response, self.curvature = f - path.z, full, corner - np.vdot(f - path.z, full)
-        if self.curvature < LEAST_CURVATURE * (least := corner - np.vdot(f, convex)):
-            self.u, self.response, self.curvature = f, convex, least
+        if self.curvature <= 0:
+            # The product λ P_a has made Newton's model indefinite, so its convex part is used alone.
+            convex = self._gauged(solved[:, :, 0])
+            self.u, self.response, self.curvature = f, convex, corner - np.vdot(f, convex)
 
     def direction(self, aim: Floats | None) -> _Direction:
         """The direction with point + dS + dZ = `aim`; None aims at zero, the predictor's choice."""
@@ -210,9 +206,9 @@ class _NewtonSystem:
         cross = move.dS @ move.dZ
         return (cross + cross.mT) / self.sums + move.bend
 
-    def reach(self, change: Floats, share: float) -> float:
-        """The step, at most 1, that goes `share` of the way from `point` to the boundary of the cone."""
-        return -share / least_eigenvalue(change * self.unit, -share)
+    def reach(self, change: Floats, fraction: float) -> float:
+        """The step, at most 1, that goes `fraction` of the way from `point` to the boundary of the cone."""
+        return -fraction / least_eigenvalue(change * self.unit, -fraction)
 
     def _gauged(self, x: Floats) -> Floats:
         return x - self.along_gauge * np.vdot(self.path.gauge, x)

@@ -1,4 +1,4 @@
-"""Which entries and edges hold γ up, and a solution in which only those are tight."""
+"""The dual weights of the entries and the edges, and a solution in which only edges with weight are tight."""
 
 import numpy as np
 
@@ -9,17 +9,19 @@ from pclift._templates.copositive.policy import Policy
 from pclift._templates.copositive.problem import fit_range
 from pclift._templates.copositive.solver import DAMPING, Iteration
 
-# The weights have settled when a step moves this share of them. After more steps, they are solved for.
-SETTLED, MAX_STEPS = 1e-4, 40
-# After a rough solve they only rank the splits.
+# The weights have settled when a step changes them by less than this in all.
+SETTLED = 1e-4
+# After a rough solve the weights only rank the splits, so this change is small enough.
 ROUGHLY_SETTLED = 0.02
-# An entry with this share of the largest weight is taken to have weight in the limit too.
+# If the weights have not settled after this many steps, a linear system is solved for them.
+MAX_STEPS = 40
+# An entry with this fraction of the largest weight is taken to have weight in the limit too.
 HEAVY = 1e-3
-# What does not hold γ up is given this much slack: ten times what still counts as tight.
-SLACK = 1e-5
-# Entries that matter to nothing fall without end. They are put back at this share of the least that matters.
+# An entry without weight is given this much slack, which is ten times what still counts as tight.
+SLACK = 10 * TIGHT
+# The power method shrinks unused entries towards 0. They are raised to this fraction of the least used one.
 FLOOR = 1e-12
-# Making slack moves one edge back a step, so this is the depth of graph up to which it works.
+# Slack spreads by one edge in each step, and this many steps are made at most.
 MAX_DEPTH = 200
 
 
@@ -36,14 +38,14 @@ class Dual:
         self._mass = self._stationary(deadline)
 
     def edge_weights(self) -> Floats:
-        """Each edge's share in holding γ up."""
+        """The dual variable of each edge."""
         weights = (self._policy.shares * self._images * self._mass[self._iteration.problem.source]).sum(
             axis=1
         )
         return weights / (weights.sum() or 1)
 
     def critical(self, *, single: bool = False) -> Booleans:
-        """The entries that hold γ up: the heavy ones, or the `single` heaviest, with all that they need."""
+        """The entries that decide γ: the heavy ones, or the `single` heaviest, with all that they need."""
         found = self._mass >= HEAVY * self._mass.max()
         if single:
             found = (np.arange(found.size) == self._mass.argmax()).reshape(found.shape)
@@ -57,7 +59,7 @@ class Dual:
     def centred(self, deadline: Deadline) -> Floats:
         """The same γ with slack in all entries that are not critical; v itself if there is no room for that.
 
-        The power method leaves an edge out of every node tight, whether or not it holds γ up.
+        The power method leaves an edge out of every node tight, whether or not it has weight.
         """
         problem, v, gamma = self._iteration.problem, self._iteration.v, self._iteration.gamma
         critical = self.critical()
@@ -76,17 +78,14 @@ class Dual:
         return v
 
     def _stationary(self, deadline: Deadline) -> Floats:
-        mass = self._core / self._core.sum()
+        mass, settled = self._core / self._core.sum(), SETTLED if self._accuracy < TIGHT else ROUGHLY_SETTLED
         for _ in range(MAX_STEPS):
             moved = self._policy.apply_transposed(mass)
             if not 0 < moved.sum() < np.inf:
                 return mass
             change = moved / moved.sum() - mass
             mass = mass + DAMPING * change
-            if (
-                np.abs(change).sum() < (SETTLED if self._accuracy < TIGHT else ROUGHLY_SETTLED)
-                or deadline.spent
-            ):
+            if np.abs(change).sum() < settled or deadline.spent:
                 return mass
         solved = self._policy.solve(mass, transposed=True)
         if solved is not None and 0 < solved.sum() < np.inf:

@@ -6,30 +6,32 @@ never formed: its factors are applied to vectors.
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array, issparse
+from scipy.sparse.csgraph import connected_components
 
 from pclift._certificate.nonnegative.inequalities import word_factors
 from pclift._certificate.nonnegative.prove import prove_growth, sharpen_growth
 from pclift._graphs.graph import Word
 from pclift._solvers.base import Goal
-from pclift._support.arrays import Floats
+from pclift._support.arrays import Floats, Integers
 from pclift._support.blas import single_threaded
 from pclift._support.deadline import UNLIMITED, Deadline
-from pclift._templates.copositive.blocks import diagonal_blocks
 from pclift._templates.copositive.dual import Dual
 from pclift._templates.copositive.problem import MAX_EXPONENT, Operators, Problem, fit_range
 from pclift._templates.copositive.solver import Iteration
 
-# Of an eigenvector's ratios: some hundred rounding errors.
+# The ratios of an eigenvector's entries agree to this, which is some hundred rounding errors.
 ACCURACY = 1e-13
 # The plain power method gets this many passes through the word before the solver takes over.
 MAX_PASSES = 30
 # A rate that is this little under 1 may be 1 exactly, which a left eigenvector may show if the right cannot.
 NEAR_ONE = 1e-9
-# The solver needs a positive start, so zeros become this share of the least other entry.
+# The solver needs a positive start, so zeros become this fraction of the least other entry.
 NEGLIGIBLE = 1e-20
 
 
@@ -148,3 +150,22 @@ def _root(ratio: float, shifts: Any) -> float:
     """The growth for one letter, if the word's is `ratio` times 2 to the sum of the letters' `shifts`."""
     whole, rest = divmod(int(shifts.sum()), len(shifts))
     return float(np.ldexp(ratio ** (1 / len(shifts)) * 2 ** (rest / len(shifts)), whole))
+
+
+def block_labels(A: Sequence[Any]) -> Integers:
+    """For each state, the number of its block in the joint block-triangular form."""
+    pattern = reduce(add, (X > 0 for X in A))
+    if not issparse(pattern) and pattern.all():
+        return np.zeros(len(pattern), dtype=np.intp)
+    return connected_components(csr_array(pattern), connection="strong")[1]
+
+
+def diagonal_blocks(A: Sequence[Any]) -> Any:
+    """The matrices without the entries that join blocks. Each product has the same eigenvalues as before."""
+    labels = block_labels(A)
+    if not labels.any():
+        return A
+    if not issparse(A[0]):
+        return np.where(labels[:, None] == labels, np.asarray(A), 0.0)
+    parts = [(X, labels[X.row] == labels[X.col]) for X in (X.tocoo() for X in A)]
+    return [csr_array((X.data[inner], (X.row[inner], X.col[inner])), shape=X.shape) for X, inner in parts]

@@ -1,4 +1,4 @@
-"""The linear part of the map F at a point v: each entry follows the edge that asks most of it."""
+"""The linear part of the map F at a point v: each entry follows the edge that gives it the largest value."""
 
 from functools import cached_property
 from typing import Any
@@ -12,15 +12,13 @@ from pclift._support.arrays import Floats
 from pclift._support.deadline import Deadline
 from pclift._templates.copositive.problem import Problem
 
-# The matrix is formed only up to this many entries: some hundred megabytes.
+# The matrix is formed only up to this many entries, which take some hundred megabytes.
 MAX_ENTRIES = 10_000_000
-# Elimination may take this many operations: about a second.
+# Elimination may take this many operations, which is about a second.
 MAX_OPERATIONS = 10**9
-# With a front this narrow on average, looking for a better order would take longer than it saves.
-NARROW_FRONT = 30
-# GMRES keeps no more vectors than fit in this many numbers.
+# The vectors of GMRES hold at most this many numbers in all.
 KRYLOV_NUMBERS = 50_000_000
-# Each entry of a residual has to be well under 1, the right-hand side; this is its length.
+# GMRES ends at a residual of this length, so that each of its entries is well under the right-hand side 1.
 RESIDUAL = 0.25
 
 
@@ -74,13 +72,12 @@ class Policy:
         T = csr_array((values, ((problem.source[edge] * n + entry)[rows.row], rows.col)), shape=(size, size))
         order = reverse_cuthill_mckee(T)
         T = T[order][:, order]
-        if (work := _elimination_work(T)) > MAX_OPERATIONS:
+        if _elimination_work(T) > MAX_OPERATIONS:
             return None
-        ordering = "NATURAL" if work <= NARROW_FRONT**2 * size else "MMD_AT_PLUS_A"
         try:
             # I - T is diagonally dominant, so it needs no pivoting; then only the diagonal can cancel.
             matrix = (eye_array(size) - T).tocsc()
-            return order, splu(matrix, ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+            return order, splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         except RuntimeError:
             return None
 

@@ -14,11 +14,11 @@ from pclift._support.arrays import Floats, Integers
 
 # Entries of v and of γ v stay within 2 to this power either way, so that no sum overflows or underflows.
 MAX_EXPONENT = 1000
-# From this size on, a dense matrix with at most this share of its entries is quicker as a sparse one.
-SPARSE_SIZE, SPARSE_SHARE = 100, 0.05
-# A product for each mode costs as much, in overhead, as this many entries of one product for all the edges.
-CALL_ENTRIES = 10_000
-# So few vectors are multiplied faster one by one than together.
+# A dense matrix with at least this many rows may be quicker as a sparse one.
+SPARSE_SIZE = 100
+# Such a matrix is made sparse if at most this fraction of its entries are not 0.
+SPARSE_FRACTION = 0.05
+# Up to this many vectors are multiplied faster one by one than together.
 FEW_VECTORS = 3
 
 
@@ -28,7 +28,7 @@ class Operators:
     def __init__(self, matrices: Sequence[Any]) -> None:
         self.dimension: int = matrices[0].shape[0]
         self.entries = np.array([X.nnz if issparse(X) else np.count_nonzero(X) for X in matrices])
-        thin = (self.entries <= SPARSE_SHARE * self.dimension**2) & (self.dimension >= SPARSE_SIZE)
+        thin = (self.entries <= SPARSE_FRACTION * self.dimension**2) & (self.dimension >= SPARSE_SIZE)
         self.matrices = [
             csr_array(X) if issparse(X) or is_thin else X for X, is_thin in zip(matrices, thin, strict=True)
         ]
@@ -63,8 +63,6 @@ class Problem:
 
     def images(self, v: Floats) -> Floats:
         """X_i v_b for each edge, of shape (E, n)."""
-        if self._is_small:
-            return (self.matrix @ v.ravel()).reshape(-1, self.shape[1])
         images = np.empty((len(self.table), self.shape[1]))
         for mode, rows in self._by_mode:
             images[rows] = self.operators.apply(mode, v[self.target[rows]])
@@ -72,8 +70,6 @@ class Problem:
 
     def transposed_images(self, y: Floats) -> Floats:
         """The transpose of `images`: for each node, the sum of X_iᵀ y_e over the edges into it."""
-        if self._is_small:
-            return (self._transposed @ y.ravel()).reshape(self.shape)
         parts = np.empty_like(y)
         for mode, rows in self._by_mode:
             parts[rows] = multiply_rows(self.operators.matrices[mode].T, y[rows])
@@ -82,10 +78,6 @@ class Problem:
     def largest_by_node(self, values: Floats) -> Floats:
         """For each node, the entrywise maximum of `values` (E, n) over its outgoing edges, and 0."""
         largest = np.zeros(self.shape)
-        if len(self._layers) > self.nodes:
-            for node, rows in self._by_source:
-                largest[node] = values[rows].max(axis=0)
-            return largest
         for nodes, rows in self._layers:
             largest[nodes] = np.maximum(largest[nodes], values[rows])
         return largest
@@ -113,20 +105,8 @@ class Problem:
         return csr_array((rows.data, columns, rows.indptr), shape=(rows.shape[0], self.nodes * n))
 
     @cached_property
-    def _transposed(self) -> Any:
-        return self.matrix.T
-
-    @cached_property
-    def _is_small(self) -> bool:
-        return self.entries <= CALL_ENTRIES * len(self._by_mode)
-
-    @cached_property
     def _by_mode(self) -> list[tuple[int, Integers]]:
         return [(int(self.mode[rows[0]]), rows) for rows in _groups(self.mode)]
-
-    @cached_property
-    def _by_source(self) -> list[tuple[int, Integers]]:
-        return [(int(self.source[rows[0]]), rows) for rows in _groups(self.source)]
 
     @cached_property
     def _layers(self) -> list[tuple[Integers, Integers]]:

@@ -16,40 +16,44 @@ from dataclasses import replace
 
 import numpy as np
 
-from pclift._solvers.base import TIGHT, Goal
+from pclift._solvers.base import ROUNDING, TIGHT, Goal
 from pclift._support.arrays import Booleans, Floats
 from pclift._support.deadline import Deadline
 from pclift._templates.copositive.policy import Policy
 from pclift._templates.copositive.problem import Problem, exponent_range, fit_range
 
-# A step goes this share of the way to F(v), in logarithms. It damps the eigenvalues 0 and -γ equally well.
+# A step goes this fraction of the way to F(v), in logarithms. It damps the eigenvalues 0 and -γ equally well.
 DAMPING = 2 / 3
-# An entry of which no edge asks anything falls as if its ratio were this share of γ.
+# An entry that no edge uses is lowered as if its ratio were this fraction of γ.
 UNUSED_RATIO = 2.0**-4
-# A round has this many steps. If it gains more than this share of what the one before did, they are too slow.
-ROUND_STEPS, SLOW_SHARE = 10, 0.1
-# The solver gives up after this many rounds in all, or in a row without progress.
-MAX_ROUNDS, IDLE_ROUNDS = 300, 3
-# Policy iteration seldom takes more than a handful of steps.
+# A round has this many steps of the power method.
+ROUND_STEPS = 10
+# The power method is too slow if a round gains more than this fraction of what the round before it gained.
+SLOW_CONVERGENCE = 0.1
+# The solver gives up after this many rounds.
+MAX_ROUNDS = 300
+# The solver also gives up after this many rounds in a row without progress.
+IDLE_ROUNDS = 3
+# Policy iteration ends after this many steps, and seldom takes more than five.
 MAX_POLICIES = 20
-# The shift lies this share of the accuracy above γ, which keeps the equations from being singular.
+# The shift lies this fraction of the accuracy above γ, which keeps the equations from being singular.
 SHIFT_MARGIN = 0.1
 # A set of entries that is still shrinking after this many steps is taken to vanish.
 MAX_PRUNING = 40
-# Lowering an entry affects the next by some share of that, so it may take this many steps to die out.
+# Lowering one entry makes it necessary to lower others. That is followed for at most this many steps.
 MAX_LOWERING = 500
-# Only a v with entries this far below its largest can have a tail that was cut off.
+# The range of doubles can have cut off entries of v only if some are under this fraction of the largest.
 FAR_BELOW = 1e-30
-# If nothing is found at one accuracy, the next is this many times coarser.
+# If no lowered vector is found at one accuracy, the next accuracy is this many times coarser.
 WIDENING = 30
-# Up to this many unknowns elimination is always the quickest. GMRES is tried with few vectors, or many.
-SMALL_ORDER, FEW_VECTORS, MANY_VECTORS = 200, 25, 150
-# With more entries on its edges than this, a problem is solved only to this share of the allowed error.
-SLOW_ENTRIES, ERROR_SHARE = 500_000, 0.2
-# There one inverse iteration costs as much as this many rounds, so they come first.
-SLOW_PATIENCE = 8
-# A step of the power method may raise γ by this much through rounding.
-ROUNDING = 1e-12
+# Up to this many unknowns, elimination is quicker than GMRES.
+SMALL_ORDER = 200
+# GMRES is tried with this many vectors before elimination.
+FEW_VECTORS = 25
+# If elimination would take too long, GMRES gets this many vectors.
+MANY_VECTORS = 150
+# A problem with more entries than this on its edges is solved only to the error that the goal allows.
+SLOW_ENTRIES = 500_000
 
 
 class Iteration:
@@ -65,14 +69,13 @@ class Iteration:
     @np.errstate(all="ignore")
     def run(self, goal: Goal, deadline: Deadline) -> bool:
         """Improve v as far as the goal asks; return whether it was met."""
-        patience = 0
         if self.problem.entries > SLOW_ENTRIES:
-            goal, patience = replace(goal, target=max(goal.target, goal.closing)), SLOW_PATIENCE
+            goal = replace(goal, target=max(goal.target, goal.closing))
         gain_before, slow, idle, failures = math.inf, False, 0, 0
         with deadline.winding_down():
-            for done in range(MAX_ROUNDS):
+            for _ in range(MAX_ROUNDS):
                 before = self.gamma
-                if slow and failures < IDLE_ROUNDS and (done >= patience or idle):
+                if slow and failures < IDLE_ROUNDS:
                     failures = 0 if self._invert(goal, deadline) else failures + 1
                 self.power_steps(ROUND_STEPS, goal.target, deadline)
                 level = min(self.gamma * (1 - self.accuracy(goal)), goal.cutoff)
@@ -83,17 +86,13 @@ class Iteration:
                 self._iterative &= idle < IDLE_ROUNDS - 1
                 if idle > IDLE_ROUNDS:
                     break
-                slow, gain_before = slow or bool(idle) or gain > SLOW_SHARE * gain_before, gain
+                slow, gain_before = slow or bool(idle) or gain > SLOW_CONVERGENCE * gain_before, gain
         return False
 
     def accuracy(self, goal: Goal) -> float:
         """The relative error in γ that will do."""
-        if self.problem.entries <= SLOW_ENTRIES:
-            return goal.accuracy
-        return max(
-            goal.accuracy,
-            TIGHT if self.gamma <= goal.closing else ERROR_SHARE * goal.allowed_error(self.gamma),
-        )
+        slow_error = TIGHT if self.gamma <= goal.closing else goal.allowed_error(self.gamma)
+        return max(goal.accuracy, slow_error * (self.problem.entries > SLOW_ENTRIES))
 
     @np.errstate(all="ignore")
     def power_steps(self, count: int, target: float, deadline: Deadline) -> None:
@@ -166,13 +165,13 @@ class Iteration:
         return self._offer(trial.v)
 
     def _solve(self, policy: Policy, deadline: Deadline) -> Floats | None:
-        """A short GMRES while that is enough; after that elimination, or failing that a long GMRES."""
+        """Solve the policy's linear system by a short GMRES while that is enough, and then by elimination."""
         if self._iterative and (z := policy.solve_iteratively(FEW_VECTORS, deadline)) is not None:
             return z
         self._iterative = False
         if (z := policy.solve(np.ones_like(self.v))) is None:
             return policy.solve_iteratively(MANY_VECTORS, deadline)
-        # Entries that would fall out of range are held up by a larger right-hand side.
+        # Entries that would fall out of range are kept in it by a larger right-hand side.
         bottom, top = exponent_range(self.gamma)
         sizes = np.log2(self.v)
         least = np.exp2((sizes + np.log2(z)).max() - (top - bottom) + 2 - sizes)

@@ -25,20 +25,23 @@ from pclift._templates.base import Template
 from pclift._templates.copositive.dual import Dual
 from pclift._templates.copositive.growth import Growth, Witness
 from pclift._templates.copositive.problem import Operators, Problem, exponent_range
-from pclift._templates.copositive.solver import Iteration
-from pclift._templates.copositive.word_search import SMALL_DIMENSION, search_words
+from pclift._templates.copositive.solver import ROUND_STEPS, Iteration
+from pclift._templates.copositive.word_search import search_with_vectors
 from pclift._words.words import canonical_word
 
-# A million entries this large still have a finite sum.
+# A million entries of this size still have a finite sum.
 MAX_ENTRY = 1e300
-# So many steps of the power method undo units that differ by the whole range of doubles.
-BALANCING_STEPS = 12
+# Up to this dimension the search for words forms whole products, whose eigenvalues give the rates at once.
+SMALL_DIMENSION = 24
 # The solver holds about this many vectors for each edge and each node.
 WORK_VECTORS = 8
-# A pass over the edges takes this long for each entry of their matrices; a solve takes this many passes, each
-# with this overhead.
-ENTRY_SECONDS, SOLVE_STEPS, STEP_SECONDS = 2e-9, 60, 2e-4
-# Entries that come within this many binary digits of the range of doubles have met its end.
+# A pass over the edges takes this many seconds for each entry of their matrices.
+ENTRY_SECONDS = 2e-9
+# A pass over the edges takes this many seconds more, whatever its size.
+STEP_SECONDS = 2e-4
+# A solve takes about this many passes over the edges.
+SOLVE_STEPS = 60
+# If the entries span the range of doubles but for this many binary digits, that range limits γ.
 RANGE_MARGIN = 50
 
 
@@ -94,7 +97,7 @@ class Copositive(Template):
         norm = iteration.gamma
         # With nothing on the diagonal blocks, balancing would make the norm as small as one likes.
         if self._growth.operators("left").largest:
-            iteration.power_steps(BALANCING_STEPS, 0.0, UNLIMITED)
+            iteration.power_steps(ROUND_STEPS, 0.0, UNLIMITED)
             norm = iteration.gamma
         return Answer.unsolved(self, np.repeat(iteration.v, len(self.graph.nodes), axis=0)), norm
 
@@ -118,7 +121,7 @@ class Copositive(Template):
             SOLVE_STEPS * (self.proving_seconds() + STEP_SECONDS),
         )
         if accuracy >= TIGHT:
-            # Slack would be lost in the error, so only the weights tell which tight edges matter.
+            # The error is larger than any slack that could be made, so only the weights rank the edges.
             return Answer(iteration.v, iteration.gamma, dual.edge_weights(), converged, 2 * accuracy, cost)
         v = dual.centred(deadline)
         return Answer(v, float(self.gains(v).max()), dual.edge_weights(), converged, cost=cost)
@@ -131,8 +134,10 @@ class Copositive(Template):
     def search_words(
         self, answer: Answer, known: Word, floor: float, rounds: int, deadline: Deadline
     ) -> list[tuple[float, Word]]:
-        maps = self.walk_maps(answer.functions)
-        return search_words(self.problem, self._growth, maps, answer, known, floor, rounds, deadline)
+        if self.system.dimension <= SMALL_DIMENSION:
+            return super().search_words(answer, known, floor, rounds, deadline)
+        v, weights = answer.functions, self.node_weights(answer)
+        return search_with_vectors(self.problem, self._growth, v, weights, known, floor, rounds, deadline)
 
     @np.errstate(all="ignore")
     def walk_maps(self, functions: Floats) -> Floats | None:

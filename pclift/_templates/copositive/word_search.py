@@ -1,4 +1,4 @@
-"""Search for words that grow fast, guided by a copositive solution."""
+"""Search for words that grow fast, with vectors in place of products, guided by a copositive solution."""
 
 from itertools import islice
 from operator import itemgetter
@@ -6,58 +6,40 @@ from operator import itemgetter
 import numpy as np
 
 from pclift._graphs.graph import Word
-from pclift._solvers.base import Answer
 from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import Deadline
 from pclift._templates.copositive.growth import Growth
 from pclift._templates.copositive.problem import Operators, Problem
-from pclift._words.beam_search import IMPROVEMENT, search_walks
+from pclift._words.beam_search import IMPROVEMENT, NARROW, beam
 from pclift._words.words import canonical_word
 
-# Up to this dimension whole products are formed, whose eigenvalues give each closed walk's rate at once.
-SMALL_DIMENSION = 24
-# Walks start from at most this many nodes, the ones that hold γ up most.
-ROOTS = 16
-# The beam keeps between these numbers of walks, or as many as fit in this many numbers.
-NARROW, WIDE, BEAM_NUMBERS = 32, 256, 4_000_000
-# With more entries than this in all, the beam is only as wide as the graph: a step then costs as a solver's.
+# A vector only estimates a rate, so this many of the best words by each estimate are worked out in full.
+FINALISTS = 2
+# If the matrices have more entries than this, the beam is only as wide as the graph.
 CHEAP_ENTRIES = 100_000
-# The first search looks this deep, and every round that leaves the bracket open adds to it.
-FIRST_DEPTH, DEPTH_PER_ROUND, MAX_DEPTH = 4, 6, 600
-# A vector only estimates a rate, so the best few words by each estimate are worked out in full.
-FINALISTS, ROUNDS_PER_FINALIST = 2, 4
 
 
-def search_words(
+def search_with_vectors(
     problem: Problem,
     growth: Growth,
-    maps: Floats | None,
-    answer: Answer,
+    v: Floats,
+    weights: Floats,
     known: Word,
     floor: float,
     rounds: int,
     deadline: Deadline,
 ) -> list[tuple[float, Word]]:
-    """See `Template.search_words`."""
-    v, n = answer.functions, problem.shape[1]
-    roots = np.argsort(-np.bincount(problem.target, answer.weights, problem.nodes), kind="stable")[:ROOTS]
-    small = n <= SMALL_DIMENSION
-    affordable = BEAM_NUMBERS // (n ** (1 + small) * np.bincount(problem.target).max())
-    entries = problem.operators.entries
-    wanted = (
-        max(NARROW, 8 * rounds) if entries.sum() <= CHEAP_ENTRIES else max(2 * len(entries), problem.nodes)
-    )
-    width = max(1, min(wanted, WIDE, affordable))
-    depth = min(FIRST_DEPTH + DEPTH_PER_ROUND * rounds + len(known), MAX_DEPTH)
-    if maps is not None:
-        return search_walks(maps, problem.table, roots[:width], floor, width, depth, deadline)[::-1]
+    """See `Template.search_words`. `weights` are those of the nodes."""
+    is_cheap, modes = problem.operators.entries.sum() <= CHEAP_ENTRIES, len(problem.operators.entries)
+    wanted = max(NARROW, 8 * rounds) if is_cheap else max(2 * modes, problem.nodes)
+    roots, width, depth = beam(problem.table, weights, problem.shape[1], known, rounds, wanted)
     walks = _closed_walks(
         growth.operators("left"), problem.table, v, roots[:width], floor, width, depth, deadline
     )
     words: list[Word] = []
     for estimate in (itemgetter(0), itemgetter(1)):
         ranked = (canonical_word(walk, None) or () for *_, walk in sorted(walks, key=estimate, reverse=True))
-        words += islice(dict.fromkeys(ranked), FINALISTS + rounds // ROUNDS_PER_FINALIST)
+        words += islice(dict.fromkeys(ranked), FINALISTS)
     found: list[tuple[float, Word]] = []
     for word in sorted(set(words), key=lambda word: (len(word), word)):
         if (rate := growth.rate_over(word, floor * (1 + IMPROVEMENT), deadline)) > floor * (1 + IMPROVEMENT):

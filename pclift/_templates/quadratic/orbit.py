@@ -30,8 +30,7 @@ def orbit_edges(A: Floats, rules: Integers, max_nodes: int, deadline: Deadline) 
     while b < size:
         deadline.check()
         for p, _, i in entering[state[b]]:
-            with np.errstate(all="ignore"):
-                image = A[i].T @ forms[b] @ A[i]
+            image = A[i].T @ forms[b] @ A[i]
             if not np.isfinite(image).all():
                 return []
             peers, allowed = np.flatnonzero(state[:size] == p), -OVERHANG * image.trace()

@@ -1,7 +1,6 @@
 """Quadratic forms V_a(x)² = xᵀ P_a x, the template of the paper (Definition 2)."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -17,12 +16,11 @@ from pclift._solvers.blocks import solve_by_pieces
 from pclift._solvers.problem import Problem, factor
 from pclift._solvers.table import check_memory, solve_problem
 from pclift._support.arrays import Floats
-from pclift._support.batched import norms
+from pclift._support.batched import CHUNK_ENTRIES, norms
 from pclift._support.deadline import Deadline
 from pclift._support.memory import TooLarge
 from pclift._system.system import SwitchedSystem, transitions
 from pclift._templates.base import Template
-from pclift._templates.quadratic.gains import all_gains
 from pclift._templates.quadratic.orbit import orbit_edges
 from pclift._templates.quadratic.unfolding.unfold import FormUnfolding
 
@@ -104,17 +102,15 @@ class Quadratic(Template):
     def walk_maps(self, functions: Floats) -> Floats:
         return self.edge_maps(functions)
 
-    def orbits(
+    def orbit(
         self, functions: Floats, rate: float, max_nodes: int, deadline: Deadline
-    ) -> Iterator[list[tuple[int, int, int]]]:
-        """The orbits of the mean form and of the identity."""
+    ) -> list[tuple[int, int, int]]:
+        """The orbit of the mean form."""
         mean = (functions / np.einsum("kii->k", functions)[:, None, None]).mean(axis=0)
-        for start in (mean, np.eye(len(mean))):
-            with suppress(np.linalg.LinAlgError):
-                with np.errstate(all="ignore"):
-                    A = self.on(de_bruijn(self.system.modes, 0)).edge_maps(start[None]) / rate
-                if edges := orbit_edges(A, transitions(self.system), max_nodes, deadline):
-                    yield edges
+        with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+            A = self.on(de_bruijn(self.system.modes, 0)).edge_maps(mean[None]) / rate
+            return orbit_edges(A, transitions(self.system), max_nodes, deadline)
+        return []
 
     def unfolding_room(self, seconds: float) -> int:
         most, n = MAX_UNFOLDED_NODES, self.problem.dimension
@@ -125,8 +121,8 @@ class Quadratic(Template):
     def unfolding(self, answer: Answer, aim: float, deadline: Deadline) -> FormUnfolding:
         return FormUnfolding(self, answer, aim, deadline)
 
-    def is_well_formed(self, functions: Floats) -> bool:
-        return bool((functions.mT == functions).all())
+    def accepts(self, functions: Floats) -> bool:
+        return bool((functions.mT == functions).all()) and super().accepts(functions)
 
     def forms(self, functions: Floats) -> Floats:
         return functions
@@ -142,3 +138,25 @@ class Quadratic(Template):
         scale = np.sqrt(np.abs(corner.diagonal()))
         corner = np.where(np.abs(corner) < SOLVER_NOISE * np.outer(scale, scale), 0, corner)
         return corner, f"The top left of {n}×{n}." * (n > count)
+
+
+def all_gains(problem: Problem, P: Floats, bound: float, deadline: Deadline) -> Floats:
+    """The gain of every conceivable edge, indexed (mode, from, to); one over `bound` may be infinite."""
+    nodes, n = problem.nodes, problem.dimension
+    gains = np.full((len(problem.A), nodes, nodes), np.inf)
+    R, inverse, exponent = factor(P)
+    pairs = gains.reshape(-1, nodes)
+    rows = max(1, CHUNK_ENTRIES // (nodes * n * n))
+    with np.errstate(all="ignore"):
+        for start in range(0, len(pairs), rows):
+            deadline.check()
+            i, a = np.divmod(np.arange(start, min(start + rows, len(pairs))), nodes)
+            A = np.ldexp(problem.A[i, None], exponent[None, :, :, None] - exponent[a, None, None, :])
+            G = R @ A @ inverse[a, None]
+            # No row or column is longer than the norm, which rules out most edges cheaply.
+            square = (G / (bound or 1)) ** 2
+            possible = (
+                np.maximum(np.einsum("abij->abi", square), np.einsum("abij->abj", square)).max(axis=2) <= 1
+            )
+            pairs[start : start + rows][possible] = norms(G[possible])
+    return gains

@@ -1,14 +1,37 @@
-"""The card that describes the node or edge under the pointer."""
+"""The text beside the graph: the card of the node or edge under the pointer, and the key to the marks."""
 
+from pclift._drawing import palette
 from pclift._drawing.labels import node_label
 from pclift._graphs.graph import Edge, Node, state_meaning
 from pclift._solution.solution import details
+from pclift._system import SwitchedSystem
 from pclift.widgets._advice import Drawn, why_lift_cannot_help
 from pclift.widgets._markup import mode_chip, text
 
 # As much as fits a card beside the graph.
 SHOWN_ROWS = 4
 SHOWN_EDGES = 5
+# As many modes as there are colours; past that only the labels tell them apart.
+SHOWN_MODES = len(palette.MODE_COLOURS)
+
+_MARKS = (
+    ("tight", "tight", "", "An edge whose inequality holds with no room to spare: it holds the bound up"),
+    ("slack", "slack", "", "An edge whose inequality has room to spare"),
+    ("cycle", "critical cycle", f"box-shadow:0 0 0 3px {palette.CYCLE}99", "The fastest growing tight cycle"),
+    (
+        "node",
+        "candidate",
+        f"border-color:{palette.CANDIDATE};background:{palette.CANDIDATE_FILL}",
+        "A lift of this node separates two tight edges, and may lower the bound",
+    ),
+    (
+        "node",
+        "next pick",
+        f"border-color:{palette.CANDIDATE};background:{palette.CANDIDATE}",
+        "A node that Step would lift",
+    ),
+    ("node", "new", "border:1px dashed;background:none;padding:1px", "A copy that the last lift made"),
+)
 
 
 def node_card(drawn: Drawn, node: Node, kind: str, *, is_next: bool = False) -> str:
@@ -116,3 +139,18 @@ def _function(drawn: Drawn, node: Node, suffix: str) -> str:
         f'<div class="pclift-equation"><span>{name}&nbsp;=</span><div class="pclift-matrix" '
         f'style="grid-template-columns:repeat({columns},auto)">{cells}</div></div>'
     ) + f"<p>{text(remark)}</p>" * bool(remark)
+
+
+def legend_html(system: SwitchedSystem) -> str:
+    """The modes by colour and name, then the marks."""
+    modes = "".join(
+        f'<span title="{text(name)}">{mode_chip(system, mode)} {text(name)}</span>'
+        for mode, name in enumerate(system.names[:SHOWN_MODES], start=1)
+    )
+    if system.modes > SHOWN_MODES:
+        modes += f"<span>and {system.modes - SHOWN_MODES} more</span>"
+    marks = "".join(
+        f'<span title="{meaning}"><i class="pclift-mark-{shape}" style="{style}"></i>{name}</span>'
+        for shape, name, style, meaning in _MARKS
+    )
+    return f'<div class="pclift-legend"><div>{modes}</div><div>{marks}</div></div>'

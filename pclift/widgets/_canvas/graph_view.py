@@ -19,9 +19,8 @@ from pclift._solution.solution import marked_graph
 from pclift.plots._figure import checked_result
 from pclift.widgets._advice import Drawn, ringed_nodes
 from pclift.widgets._canvas import scene
-from pclift.widgets._canvas.cards import edge_card, node_card
+from pclift.widgets._canvas.cards import edge_card, legend_html, node_card
 from pclift.widgets._canvas.cytoscape import Canvas
-from pclift.widgets._canvas.legend import legend_html
 from pclift.widgets._canvas.placement import MEMORY, Placement
 from pclift.widgets._component import Component
 

@@ -7,9 +7,8 @@ import ipywidgets
 from pclift._refinement.record import Record
 from pclift._refinement.result import Result, question_of
 from pclift._system import SwitchedSystem
-from pclift.plots._bounds import TITLES, bounds_spec
+from pclift.plots._bounds import TITLES, bounds_spec, hierarchy
 from pclift.plots._figure import Spec
-from pclift.plots._hierarchy import hierarchy
 from pclift.widgets._component import describe_failure
 from pclift.widgets._control.worker import Worker
 from pclift.widgets._markup import text

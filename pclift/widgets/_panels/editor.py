@@ -25,10 +25,9 @@ from pclift.widgets._control.changes import (
 )
 from pclift.widgets._markup import alert, text
 from pclift.widgets._panels.entries import Entries, edit_entry
-from pclift.widgets._panels.readings import OtherReadings, name_buttons
+from pclift.widgets._panels.readings import OtherReadings, VariableChoice, name_buttons
 from pclift.widgets._panels.switching import SwitchingChoice
 from pclift.widgets._panels.upload import Upload
-from pclift.widgets._panels.variables import VariableChoice
 
 # The menu's value for a system that is not from the gallery.
 _OWN = ""

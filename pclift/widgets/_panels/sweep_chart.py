@@ -17,7 +17,7 @@ from pclift.widgets._component import Component, describe_failure
 from pclift.widgets._control.family import Family
 from pclift.widgets._control.frame import Provenance
 from pclift.widgets._control.worker import Worker
-from pclift.widgets._panels.plot_pane import PlotPane
+from pclift.widgets._panels.chart import PlotPane
 
 # Seconds of solving between two drawings of the chart.
 BATCH_SECONDS = 0.6

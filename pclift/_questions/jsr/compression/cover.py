@@ -6,18 +6,18 @@ from pclift._support.arrays import Booleans, Integers
 
 
 class Cover:
-    """The largest relation "node b stands for state q" that is closed under reading backwards.
+    """The largest relation "node b represents state q" that is closed under reading backwards.
 
-    A node may stand for q only if, for each transition (p, q, i) among the `rules`, a node that stands for
+    A node may represent q only if, for each transition (p, q, i) among the `rules`, a node that represents
     p has a `usable` edge of mode i to it. Sets of nodes are held as the bits of integers.
     """
 
-    def __init__(self, usable: Booleans, rules: Integers, stands: Booleans) -> None:
-        """`usable` is indexed (mode, from, to), and `stands`, the relation to start from, (state, node)."""
-        self._nodes = stands.shape[1]
+    def __init__(self, usable: Booleans, rules: Integers, represents: Booleans) -> None:
+        """`usable` is indexed (mode, from, to). The relation to start from is indexed (state, node)."""
+        self._nodes = represents.shape[1]
         self._sources, self._targets = _bit_sets(usable.mT), _bit_sets(usable)
-        self._leaving: list[list[tuple[int, int]]] = [[] for _ in stands]
-        self._sets, self._essential = _bit_sets(stands), 0
+        self._leaving: list[list[tuple[int, int]]] = [[] for _ in represents]
+        self._sets, self._essential = _bit_sets(represents), 0
         lost = []
         for p, q, i in rules.tolist():
             self._leaving[p].append((q, i))
@@ -26,7 +26,7 @@ class Cover:
         self.complete = self._remove(lost)
 
     @property
-    def stands(self) -> Booleans:
+    def represents(self) -> Booleans:
         """The relation, indexed (state, node); empty if some state is left without a node."""
         rows = [[self.complete and bits >> b & 1 for b in range(self._nodes)] for bits in self._sets]
         return np.array(rows, dtype=bool)
@@ -43,7 +43,7 @@ class Cover:
             if not sets[p] >> a & 1:
                 continue
             sets[p] ^= 1 << a
-            # Losing a node that could not be dropped by itself is bound to end the same way.
+            # If a node could not be dropped by itself, it cannot be lost with others either.
             if not sets[p] or (self._essential >> a & 1 and not any(bits >> a & 1 for bits in sets)):
                 return False
             for q, i in self._leaving[p]:

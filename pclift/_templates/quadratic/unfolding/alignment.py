@@ -11,7 +11,7 @@ from pclift._support.arrays import Floats, Integers
 from pclift._support.products import rescaled_product
 from pclift._templates.quadratic.unfolding.tree import Base
 
-# Eigenvalues count as leading if their rate is within this share of the best.
+# Eigenvalues count as leading if their rate is within this fraction of the best.
 LEADING = 1e-4
 
 

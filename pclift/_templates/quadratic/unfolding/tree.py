@@ -9,16 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from pclift._support.arrays import Floats, Integers
-from pclift._support.batched import norms
+from pclift._support.batched import CHUNK_ENTRIES, norms
 from pclift._support.deadline import Deadline
 
-# Entries of the children's factors, or of their table of traces, that are formed at a time.
-CHUNK_ENTRIES = 2**19
-# The margins of the new forms use up this share of the room that the leaves have.
-MARGIN_SHARE = 0.5
+# The margins of the new forms use up this fraction of the room that the leaves have.
+MARGIN_FRACTION = 0.5
 # A second root is tried for a child whose norm is over 1 but under this.
 NEAR_MISS = 1.2
-# The least margin, relative to a form's size, with which it stays positive definite in double precision.
+# A form needs a margin of this fraction of its size to stay positive definite in double precision.
 LEAST_MARGIN = 1e-12
 
 BRANCH = np.dtype(
@@ -41,7 +39,7 @@ class Base:
     table: Integers  # (E, 3)
     factors: Floats  # (V, n, n)
     gains: Floats  # (E,)
-    classes: Integers  # (V,): a node can only stand in for those of its class
+    classes: Integers  # (V,): a node can replace only those of its class
 
 
 class Tree:
@@ -114,11 +112,11 @@ class Tree:
         F[: self.roots] = roots.mT @ roots
         for rows in layers:
             inner = branches[rows][branches["child"][rows] >= 0]
-            A, own = base.A[base.table[inner["edge"], 2]] / level, old[self.places[inner["child"]]]
+            A, original = base.A[base.table[inner["edge"], 2]] / level, old[self.places[inner["child"]]]
             image = A.mT @ F[inner["parent"]] @ A
-            least = LEAST_MARGIN * np.einsum("kii->k", image) / np.einsum("kii->k", own)
-            margin = np.maximum(MARGIN_SHARE / deepest * np.minimum(room[inner["child"]], 1), least)
-            F[inner["child"]] = image + margin[:, None, None] * own
+            least = LEAST_MARGIN * np.einsum("kii->k", image) / np.einsum("kii->k", original)
+            margin = np.maximum(MARGIN_FRACTION / deepest * np.minimum(room[inner["child"]], 1), least)
+            F[inner["child"]] = image + margin[:, None, None] * original
         return F
 
     def _up_to(self, size: int) -> np.ndarray:
@@ -148,13 +146,13 @@ class Tree:
 
     def _find_covers(self, branches: np.ndarray) -> None:
         """Try the root with the least Frobenius norm, and then the source of the old edge."""
-        Y, own = self._child_factors(branches), self.base.table[branches["edge"], 0]
+        Y, original = self._child_factors(branches), self.base.table[branches["edge"], 0]
         traces = (Y.mT @ Y).reshape(len(Y), -1) @ self.dual_forms.T
-        traces[self.base.classes[own, None] != self.root_classes] = np.inf
+        traces[self.base.classes[original, None] != self.root_classes] = np.inf
         cover = traces.argmin(axis=1)
         norm = norms(Y @ self.inverses[cover])
-        again = np.flatnonzero((norm > 1) & (norm < NEAR_MISS) & (cover != own))
-        other = norms(Y[again] @ self.inverses[own[again]])
+        again = np.flatnonzero((norm > 1) & (norm < NEAR_MISS) & (cover != original))
+        other = norms(Y[again] @ self.inverses[original[again]])
         better = other < norm[again]
-        cover[again[better]], norm[again[better]] = own[again[better]], other[better]
+        cover[again[better]], norm[again[better]] = original[again[better]], other[better]
         branches["cover"], branches["norm"] = cover, norm

@@ -12,11 +12,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from pclift._graphs.bisimulation import backward_classes
+from pclift._graphs.components import backward_classes
 from pclift._graphs.copies import NodeCopier
 from pclift._graphs.graph import Graph, Node, Word
 from pclift._graphs.walks import closed_walk
-from pclift._solvers.base import Answer
+from pclift._solvers.base import ROUNDING, Answer
 from pclift._solvers.problem import factor
 from pclift._support.arrays import Floats
 from pclift._support.deadline import Deadline
@@ -25,14 +25,16 @@ from pclift._templates.graph_problem import GraphProblem
 from pclift._templates.quadratic.unfolding.alignment import AlignedCycle
 from pclift._templates.quadratic.unfolding.tree import Base, Tree
 
-# The aligned forms get this factor over the least c that is known to do. Each restart doubles the factor.
-SCALE_SAFETY, MAX_RESTARTS = 1.2, 8
+# The aligned forms first get this factor over the least c that is known to be enough.
+SCALE_SAFETY = 1.2
+# The tree is begun again, with twice that factor, at most this many times.
+MAX_RESTARTS = 8
 # An unfolding is not begun without room for this many new nodes for each edge that is over the aim.
 NODES_PER_EDGE = 2
-# While its layers still grow, it is given up without room for this many more of them.
+# While the layers of the tree still grow, it is given up if there is no room for this many more of them.
 LAYERS_AHEAD = 7
-# A narrowing goes down in steps that each leave this share of the gap, until the gap is rounding error.
-GAP_STEP, LEAST_GAP = 0.97, 1e-12
+# A narrowing lowers its level in steps, each of which leaves this fraction of the gap.
+GAP_STEP = 0.97
 
 
 class FormUnfolding:
@@ -88,7 +90,7 @@ class FormUnfolding:
                 gap *= GAP_STEP
                 while len(rows := tree.uncovered(1 + gap)) and len(tree) + len(rows) <= max_nodes:
                     tree.grow(rows)
-                if len(rows) or gap < LEAST_GAP:
+                if len(rows) or gap < ROUNDING:
                     break
                 reached = len(tree), 1 + gap
         return None if reached is None else self._graph_and_forms(tree, *reached)
