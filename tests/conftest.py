@@ -1,4 +1,7 @@
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.notebooks.tutorials import FOLDER
 
 settings.register_profile(
     "seeded",
@@ -9,3 +12,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    session.tutorial_files = set(FOLDER.iterdir())
+
+
+def pytest_sessionfinish(session):
+    """nbval runs the tutorials in their own folder, and they may leave no file there."""
+    if left := set(FOLDER.iterdir()) - session.tutorial_files:
+        pytest.exit(f"the tutorials left {sorted(path.name for path in left)}", returncode=1)

@@ -1,7 +1,12 @@
+"""The tutorials' explorers in JupyterLab. All their other cells are checked by nbval."""
+
+import ast
+
+import nbformat
 import pytest
 
 from tests.browser.panel import Panel
-from tests.notebooks.tutorials import FOLDER, TUTORIALS, WIDGET_VIEW
+from tests.notebooks.tutorials import TUTORIALS, WIDGET_VIEW
 
 PICTURES = ("image/png", "image/svg+xml")
 CELL_COUNT = "jupyterapp.shell.currentWidget.content.widgets.length"
@@ -42,9 +47,32 @@ def lower_the_sliders(panel):
     assert panel.text("verdict") == "Stable"
 
 
-@pytest.mark.parametrize("path", TUTORIALS, ids=lambda path: path.stem)
-def test_a_tutorial_runs_with_no_error_no_blank_output_and_no_file_left(run_notebook, path):
-    notebook = run_notebook(path)
+def explorer_cells(path):
+    """The cells of a tutorial that open an explorer, with the earlier cells that define what they use."""
+    cells, needed = [], set()
+    for cell in reversed(nbformat.read(path, as_version=4).cells):
+        tree = ast.parse(cell.source if cell.cell_type == "code" else "")
+        names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
+        defined = {node.id for node in names if isinstance(node.ctx, ast.Store)}
+        defined |= {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.alias)}
+        if (tree.body and "pclift.explore(" in cell.source) or defined & needed:
+            cells.insert(0, cell.source)
+            needed = (needed | {node.id for node in names}) - defined
+    return cells
+
+
+@pytest.mark.parametrize("path", list(filter(explorer_cells, TUTORIALS[1:])), ids=lambda path: path.stem)
+def test_the_explorer_of_a_tutorial_does_what_the_text_says(show, path):
+    panel = show(*explorer_cells(path)).settled()
+    assert panel.labels() and panel.chart()
+    if panel.root.locator(".pclift-sliders .noUi-base").count():
+        lower_the_sliders(panel)
+    else:
+        click_a_candidate(panel)
+
+
+def test_the_first_tutorial_runs_as_a_whole_with_no_error_and_no_blank_output(run_notebook):
+    notebook = run_notebook(TUTORIALS[0])
     page, seen = notebook.page, 0
     # JupyterLab draws only the cells that are in view.
     for k in range(page.evaluate(CELL_COUNT)):
@@ -53,16 +81,10 @@ def test_a_tutorial_runs_with_no_error_no_blank_output_and_no_file_left(run_note
         bundles = [output["data"] for output in outputs if "data" in output]
         cell = page.evaluate_handle(CELL_NODE, k).as_element()
         if any(WIDGET_VIEW in bundle for bundle in bundles):
-            panel = live_explorer(notebook, cell)
-            if panel.root.locator(".pclift-sliders .noUi-base").count():
-                lower_the_sliders(panel)
-            else:
-                click_a_candidate(panel)
+            click_a_candidate(live_explorer(notebook, cell))
             seen += 1
         elif pictures := sum(any(kind in bundle for kind in PICTURES) for bundle in bundles):
             page.wait_for_function(LOADED_PICTURES, arg=[cell, pictures])
             seen += pictures
-    assert seen
+    assert seen >= 3
     assert notebook.script_errors == [] and notebook.outside_requests == []
-    made = {file.name for file in notebook.path.parent.iterdir()} - {file.name for file in FOLDER.iterdir()}
-    assert made <= {".ipynb_checkpoints"}
