@@ -149,11 +149,6 @@ def _claim_lines(claim: Claim, digits: int = DIGITS) -> dict[str, str]:
 
 def _claim_values(claim: Claim) -> dict[str, Any]:
     """The bracket, the verdict and the witnesses, for JSON."""
-    stable, time = claim.quantity.stable(claim.lower, claim.upper), claim.quantity.time
-    return {
-        "lower": claim.lower,
-        "upper": claim.upper,
-        "stable": stable,
-        "time": time,
-        **claim.witness_values(),
-    }
+    bounds = {"lower": claim.lower, "upper": claim.upper}
+    stable = claim.quantity.stable(claim.lower, claim.upper)
+    return {**bounds, "stable": stable, "time": claim.quantity.time, **claim.witness_values()}

@@ -43,9 +43,8 @@ def split_between(old: Graph, new: Graph) -> tuple[Node, ...]:
 
 def checked_move(origin: Solution, graph: Graph, action: str | None = None) -> Move:
     """The move to `graph`, if that is path-complete. By default its action is read off the two graphs."""
-    checked_path_complete(
-        graph, origin.system, f"the graph after the {action}" if action else "the strategy's graph"
-    )
+    name = f"the graph after the {action}" if action else "the strategy's graph"
+    checked_path_complete(graph, origin.system, name)
     lifted = split_between(origin.graph, graph)
     if action is None and lifted:
         action = Action.LIFT if len(lifted) == 1 else Action.LIFTS
@@ -75,9 +74,8 @@ def lift_nodes(solution: Solution, nodes: Iterable[Node], lift: Lift) -> Graph:
             raise PcliftError(f"node {node!r} has no {side} edge, so this lift is not defined there")
     if lift == "tight":
         tight = set(solution.tight_edges)
-        return split_nodes(
-            graph, {node: tight_parts(solution, graph.out_edges(node), tight) for node in nodes}
-        )
+        parts = {node: tight_parts(solution, graph.out_edges(node), tight) for node in nodes}
+        return split_nodes(graph, parts)
     function = lift if callable(lift) else forward_lift if lift == "forward" else backward_lift
     for node in nodes:
         graph = function(graph, node)

@@ -73,9 +73,8 @@ class Question(ABC):
         """The stage with the functions, the upper bound and the dual weights of the move's graph."""
         problem = details(stage.solution).problem.on(move.graph)
         answer = problem.solve(inherited_functions(move.origin, move.graph), Goal(), run.solver, run.deadline)
-        return stage.with_solution(
-            Solution(problem, answer), finished=answer.converged or not run.deadline.spent
-        )
+        finished = answer.converged or not run.deadline.spent
+        return stage.with_solution(Solution(problem, answer), finished=finished)
 
     @abstractmethod
     def bound(self, stage: Any, run: Run) -> Any:

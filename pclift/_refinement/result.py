@@ -122,9 +122,7 @@ def result_at(question: Question, stages: Sequence[Stage], tol: float, ending: E
     stage = stages[-1]
     # Only the last bound is proven. An earlier one is true too as long as it is not below a later one.
     uppers = accumulate((record.upper for record in stage.history[-2::-1]), max, initial=stage.upper)
-    history = [
-        replace(record, upper=upper) for record, upper in zip(stage.history[::-1], uppers, strict=True)
-    ]
+    history = [replace(each, upper=upper) for each, upper in zip(stage.history[::-1], uppers, strict=True)]
     return Result(stage.lower.value, stage.upper, *ending, tuple(history[::-1]), tol, question, tuple(stages))
 
 

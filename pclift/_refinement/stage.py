@@ -65,10 +65,8 @@ class Stage(ABC):
         """The same stage with its record up to date. After a `move` that is a new record."""
         earlier, last = self.history[:-1], self.record
         if move is not None and move.action is not None:
-            earlier, last = (
-                self.history,
-                replace(last, step=last.step + 1, action=move.action, lifted=move.lifted),
-            )
+            earlier = self.history
+            last = replace(last, step=last.step + 1, action=move.action, lifted=move.lifted)
         if self.solution is not None:
             last = replace(last, nodes=len(self.solution.graph.nodes), edges=len(self.solution.graph.edges))
         last = replace(last, lower=self.lower.value, upper=self.estimate, seconds=seconds)

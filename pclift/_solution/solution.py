@@ -51,9 +51,7 @@ class Details:
         return self.problem.prove_upper(self.answer)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            key: value for key, value in vars(self).items() if key in ("problem", "answer", "proven_gamma")
-        }
+        return {key: vars(self)[key] for key in ("problem", "answer", "proven_gamma") if key in vars(self)}
 
 
 class Solution:

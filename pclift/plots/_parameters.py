@@ -108,13 +108,8 @@ class Outcome:
     @classmethod
     def of(cls, result: Result) -> Outcome:
         wording = wording_of(result)
-        return cls(
-            result.lower,
-            result.upper,
-            result.stable,
-            wording.headline().replace(": ", "\n"),
-            wording.quantity,
-        )
+        text = wording.headline().replace(": ", "\n")
+        return cls(result.lower, result.upper, result.stable, text, wording.quantity)
 
 
 def describe_point(parameters: Sequence[Parameter], point: Point) -> str:

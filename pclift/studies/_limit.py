@@ -164,9 +164,8 @@ def _try(family: Callable[[Any], Any], value: float, earlier: Any, seconds: floa
     """Run to the verdict, going on from an `earlier` result if there is one."""
     try:
         subject = family(value) if earlier is None else earlier
-        return answer(
-            question_for(subject), subject, tol=TRIAL_TOL, time_limit=seconds, until="verdict", progress=False
-        )
+        question = question_for(subject)
+        return answer(question, subject, tol=TRIAL_TOL, time_limit=seconds, until="verdict", progress=False)
     except Exception as cause:
         error = PcliftError(f"the family failed at {value} ({type(cause).__name__}: {cause})")
         error.__cause__ = cause

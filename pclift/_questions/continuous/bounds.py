@@ -65,9 +65,8 @@ def rescaled_bound(present: Round, solution: Solution, best: UpperBound, deadlin
     with suppress(PcliftError):
         gamma = prove_upper(problem.A, table, answer.functions, answer.gamma)
         if (found := _witness(reduction, graph, answer.functions, gamma)) is not None:
-            return min(
-                best, UpperBound(found[1].exponent(found[0].gamma), found[0]), key=lambda bound: bound.value
-            )
+            rescaled = UpperBound(found[1].exponent(found[0].gamma), found[0])
+            return rescaled if rescaled.value < best.value else best
     return best
 
 

@@ -93,10 +93,8 @@ class SignalSearch:
         for stays, (draws, kept) in DRAWS.items():
             deadline.check()
             count = max(GRID, int(draws * min(modes - 1, 4) * min(1, SMALL_DIMENSION / n) ** 2))
-            words = random.integers(1, modes, (count, stays)).cumsum(axis=1) + random.integers(
-                modes, size=(count, 1)
-            )
-            words %= modes
+            jumps = random.integers(1, modes, (count, stays))
+            words = (jumps.cumsum(axis=1) + random.integers(modes, size=(count, 1))) % modes
             words = words[words[:, 0] != words[:, -1]]
             grid = random.integers(GRID, size=words.shape)
             durations = times[words, grid]

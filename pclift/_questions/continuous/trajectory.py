@@ -47,17 +47,11 @@ def follow_signal(system: ContinuousSystem, signal: Signal, proven_exponent: flo
         modes += [mode] * pieces
     x, t, slope = np.array(states) * units, np.array(times), exponent / math.log(10)
     norms = np.maximum(np.linalg.norm(x, axis=1), np.finfo(float).tiny)
-    written = (
-        f"{exponent:.{RATE_DIGITS}g}" if proven_exponent is None else format_lower(exponent, RATE_DIGITS)
-    )
-    decades, trend, allowed = (
-        np.log10(norms / norms[0]) + t * slope,
-        f"exp({written} t)",
-        _is_allowed(system, signal),
-    )
-    return Trajectory(
-        t, modes, x / norms[:, None], decades, slope, trend, has_steps=False, is_allowed=allowed
-    )
+    is_proven = proven_exponent is not None
+    written = format_lower(exponent, RATE_DIGITS) if is_proven else f"{exponent:.{RATE_DIGITS}g}"
+    directions, decades = x / norms[:, None], np.log10(norms / norms[0]) + t * slope
+    trend, allowed = f"exp({written} t)", _is_allowed(system, signal)
+    return Trajectory(t, modes, directions, decades, slope, trend, has_steps=False, is_allowed=allowed)
 
 
 def _estimate(A: Floats, signal: Signal) -> float:

@@ -81,9 +81,8 @@ def split_and_unroll(solution: Solution, parts: Mapping[Node, list[list[Edge]]],
             sizes = norms(products)
             k = int(sizes.argmax())
             if sizes[k] > 0:
-                heapq.heappush(
-                    queue, (-np.log(sizes[k]) / (length + 1), walk, head, k, products[k], length + 1)
-                )
+                log_rate = np.log(sizes[k]) / (length + 1)
+                heapq.heappush(queue, (-log_rate, walk, head, k, products[k], length + 1))
 
     groups = {node: iter(partition) for node, partition in parts.items()}
     for walk, node in enumerate(graph.nodes):

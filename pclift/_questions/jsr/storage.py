@@ -76,9 +76,8 @@ def _prove_stored(data: Any, system: SwitchedSystem, tol: float) -> Result:
     weights = np.array(data["weights"], dtype=float).reshape(len(template.table))
     if not (np.isfinite(weights).all() and template.accepts(claim.P)):
         raise PcliftError("a stored weight is not finite, or a stored function gives no bound")
-    stage = JsrStage.unsolved(
-        template, claim.P, (claim.word and canonical_word(claim.word, system.automaton)) or ()
-    )
+    word = canonical_word(claim.word, system.automaton) if claim.word else None
+    stage = JsrStage.unsolved(template, claim.P, word or ())
     if stage.word and stage.lower.value < claim.lower and not claim.extra_fields:
         # Another machine or release may have proved a few more digits from the word alone.
         claim.check_rate()

@@ -39,12 +39,11 @@ def follow_word(
     if whole_number("steps", steps, 1) > most:
         raise PcliftError(f"steps must be at most {most}, not {steps}")
     A = system.real_matrices if np.iscomplexobj(system.matrices[0]) else system.matrices
-    x, rate = _fastest_state(A, word, system.dimension)
+    x, estimate = _fastest_state(A, word, system.dimension)
     directions, decades = _apply(A, word, x, steps)
     modes = list(islice(cycle(word), len(decades) - 1))
-    written = (
-        f"{rate:.{RATE_DIGITS}g}" if proven_rate is None else format_lower(rate := proven_rate, RATE_DIGITS)
-    )
+    rate = estimate if proven_rate is None else proven_rate
+    written = f"{rate:.{RATE_DIGITS}g}" if proven_rate is None else format_lower(rate, RATE_DIGITS)
     slope, trend = (math.log10(rate), f"{written}<sup>k</sup>") if rate > 0 else (0.0, "")
     times, allowed = np.arange(len(decades), dtype=float), canonical_word(word, system.automaton) is not None
     return Trajectory(times, modes, directions, decades, slope, trend, has_steps=True, is_allowed=allowed)

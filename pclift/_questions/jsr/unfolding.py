@@ -56,10 +56,8 @@ def unfold_to_target(stage: JsrStage, run: Run) -> Solution | None:
 
 def unfold_to_narrow(stage: JsrStage, run: Run) -> Solution | None:
     """The best unfolding in the time that is left, if it is worth its size."""
-    aim, room = (
-        stage.target(run, TOLERANCE_FRACTION),
-        _room(stage, run, PROOF_FRACTION * stage.record.seconds),
-    )
+    aim = stage.target(run, TOLERANCE_FRACTION)
+    room = _room(stage, run, PROOF_FRACTION * stage.record.seconds)
     if not (room and 0 < aim < stage.solution.gamma):
         return None
     deadline = run.deadline.within(TREE_TIME * run.deadline.remaining)

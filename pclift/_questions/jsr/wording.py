@@ -25,9 +25,8 @@ class JsrWording(Wording):
         """Unstable matrices that are all Hurwitz may be meant as dx/dt = A x."""
         with np.errstate(all="ignore"):
             # The traces come first, since they rule out all the large systems, which are nonnegative.
-            if self.stage.lower.value < 1 or not all(
-                X.diagonal().real.sum() < 0 for X in self.system.matrices
-            ):
+            traces = (X.diagonal().real.sum() for X in self.system.matrices)
+            if self.stage.lower.value < 1 or not all(trace < 0 for trace in traces):
                 return ""
             hurwitz = bool((np.linalg.eigvals(self.system.real_matrices).real < 0).all())
         return f"Every mode is Hurwitz. If the system is dx/dt = A x, {_HOW_TO_CHANGE_TIME[place]}." * hurwitz

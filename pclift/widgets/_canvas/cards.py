@@ -76,9 +76,8 @@ def edge_card(drawn: Drawn, edge: Edge) -> str:
     }
     rows = "".join(f"<span>{name}</span><span>{value}</span>" for name, value in facts.items())
     tail, head, A = f"({_name(drawn, a)})", f"({_name(drawn, b)})", f"A<sub>{mode}</sub>"
-    inequality = (
-        text(details(solution).problem.inequality).format(a=tail, b=head, A=A).replace("ᵀ", "<sup>T</sup>")
-    )
+    pattern = text(details(solution).problem.inequality).replace("ᵀ", "<sup>T</sup>")
+    inequality = pattern.format(a=tail, b=head, A=A)
     return (
         f"<h4>Edge {_name(drawn, a)} → {_name(drawn, b)}</h4>"
         f"<p>{mode_chip(drawn.system, mode)} {text(drawn.system.names[mode - 1])}"
@@ -132,9 +131,8 @@ def _function(drawn: Drawn, node: Node, suffix: str) -> str:
     problem = details(drawn.solution).problem
     entries, remark = problem.first_entries(drawn.solution.functions[node], SHOWN_ROWS)
     name, columns = text(problem.symbol) + suffix, entries.shape[1]
-    cells = "".join(
-        f"<span>{entry + 0.0:.{4 if columns < SHOWN_ROWS else 2}g}</span>" for entry in entries.flat
-    )
+    digits = 4 if columns < SHOWN_ROWS else 2
+    cells = "".join(f"<span>{entry + 0.0:.{digits}g}</span>" for entry in entries.flat)
     return (
         f'<div class="pclift-equation"><span>{name}&nbsp;=</span><div class="pclift-matrix" '
         f'style="grid-template-columns:repeat({columns},auto)">{cells}</div></div>'

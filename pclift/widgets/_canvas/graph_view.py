@@ -82,9 +82,8 @@ class GraphView(Component):
         bundle = {**(super()._repr_mimebundle_(**kwargs) or {})}
         if (drawn := self._shown) is not None:
             wording = wording_of(drawn.result)
-            bundle["image/svg+xml"] = solution_svg(
-                marked_graph(drawn.solution), [wording.headline(), wording.facts()]
-            )
+            caption = [wording.headline(), wording.facts()]
+            bundle["image/svg+xml"] = solution_svg(marked_graph(drawn.solution), caption)
         return bundle
 
     @traitlets.validate("result")

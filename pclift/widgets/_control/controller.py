@@ -66,12 +66,8 @@ class Controller:
     ) -> None:
         self.question, self.system = question, refinement.system
         self.start_graph, self.was_worked_on = start, False
-        self._refinement, self._provenance, self._choices, self._resumed = (
-            refinement,
-            provenance,
-            choices,
-            resumed,
-        )
+        self._refinement, self._provenance = refinement, provenance
+        self._choices, self._resumed = choices, resumed
         self._moves: list[Move | None] = []
         self._settings: tuple[tuple[str, str], ...] = ()
         self._replayable = self._built_in = True

@@ -33,9 +33,8 @@ class Launcher:
 
     def refinement(self, source: Any, **options: Any) -> Driver:
         """A refinement of a system, or one that goes on from a result or a certificate."""
-        return Driver(
-            question_for(source, self.question), source, max_nodes=self.max_nodes, **self._choices, **options
-        )
+        question = question_for(source, self.question)
+        return Driver(question, source, max_nodes=self.max_nodes, **self._choices, **options)
 
     def open_first(self, source: Any, family: Family | None, graph: Any, automaton: Any) -> Entry:
         """The entry for the arguments of `explore`."""
@@ -69,18 +68,11 @@ class Launcher:
         return {"solver": self.solver, "template": self.template}
 
     def _controller(self, source: Any, provenance: Provenance, graph: Any, automaton: Any) -> Controller:
-        question, refinement = (
-            question_for(source, self.question),
-            self.refinement(source, graph=graph, automaton=automaton),
-        )
+        question = question_for(source, self.question)
+        refinement = self.refinement(source, graph=graph, automaton=automaton)
         resumed = isinstance(source, Result | Certificate) and graph is None and automaton is None
-        start = (
-            source.graph
-            if resumed and question.takes_graph
-            else graph
-            if isinstance(graph, Graph | None)
-            else Graph(graph)
-        )
+        given = graph if isinstance(graph, Graph | None) else Graph(graph)
+        start = source.graph if resumed and question.takes_graph else given
         return Controller(question, refinement, provenance, start, self._choices, resumed=resumed)
 
 

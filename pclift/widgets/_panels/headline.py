@@ -68,14 +68,13 @@ def _summary(frame: Frame) -> str:
     tooltip = f"{formula} = {format_upper(result.gap, 2)} {quantity.unit}".rstrip()
     facts = _span("gap" + " pclift-closed" * (result.status == "converged"), text(wording.gap()), tooltip)
     facts += _span("size", describe_size(len(graph.nodes), len(graph.edges)))
+    subject = f"{quantity.time} time · {frame.provenance.origin}"
     css_class = {True: "stable", False: "unstable", None: "undecided"}[result.stable]
     css_class = "marginal" if result.lower == quantity.limit else css_class
     return (
         _span(f"verdict pclift-{css_class}", text(wording.verdict()), wording.meaning())
         + _span("bracket", text(wording.bracket(wording.headline_digits)), "Proved, and rounded outwards")
-        + _lines(
-            "scope", describe_constraint(result.system), f"{quantity.time} time · {frame.provenance.origin}"
-        )
+        + _lines("scope", describe_constraint(result.system), subject)
         + _span("facts", facts)
     )
 

@@ -65,9 +65,8 @@ class Page:
             self.saving.clear_code()
         if frame is None or not queue.worker.backlog:
             position, length = (frame.position, frame.length) if frame else (0, 1)
-            earlier, later = (
-                e.provenance.origin if e else None for e in map(queue.timeline.neighbour, (-1, 1))
-            )
+            neighbours = map(queue.timeline.neighbour, (-1, 1))
+            earlier, later = (entry.provenance.origin if entry else None for entry in neighbours)
             self.toolbar.show_position(position, length, earlier, later)
         self._show_system()
 

@@ -91,10 +91,8 @@ class Compressor:
             cost, risk = np.zeros((2, len(nodes)))
             np.maximum.at(cost, old, gain)
             np.maximum.at(risk, old, shared_load * (gain - self.solution.gamma))
-            cost[
-                represents[represents.sum(axis=1) == 1].any(axis=0)
-                | (self.represents & ~represents).any(axis=0)
-            ] = np.inf
+            is_last_of_a_state = represents[represents.sum(axis=1) == 1].any(axis=0)
+            cost[is_last_of_a_state | (self.represents & ~represents).any(axis=0)] = np.inf
             for k in np.argsort(risk, kind="stable"):
                 if cost[k] <= self.ceiling and nodes[k] not in kept:
                     smaller = self._rewire(represents & (np.arange(len(nodes)) != k), self.ceiling)
