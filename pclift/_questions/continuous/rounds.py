@@ -29,6 +29,8 @@ SWITCHING_ERROR = 0.03
 SPREAD = 1.2
 # An entry gets room for this many times the estimated error of its part step, since the forms will change.
 ENTRY_SAFETY = 1.3
+# The step is planned for stays of at most this many time constants, even if the worst signal never switches.
+LONGEST_STAY = 3.0
 # During its dwell time an entry may grow by this fraction of the width. The rest lets a round end early.
 DWELL_FRACTION = 0.8
 # An entry is scaled by e to at most this power either way.
@@ -65,7 +67,7 @@ class Round:
         sizes, bends = np.array([_sizes(guide, reduction, q) for q in states]).T
         dwell = np.array([reduction.dwell(q) for q in states])
         typical = sum(seconds for _, seconds in signal) / len(signal) if len(signal) > 1 else math.inf
-        stay = max(min(typical, 1 / width), float(np.sort(dwell)[:2].mean()))
+        stay = max(min(typical, LONGEST_STAY / max(*bends, width)), float(np.sort(dwell)[:2].mean()))
 
         def error(step: float) -> float:
             entries = SPREAD * np.square(step * bends).mean() / 8 / stay if len(states) > 1 else 0.0
