@@ -23,6 +23,8 @@ LONG_SEARCH_COST = 0.15
 LONG_SEARCH_SPACING = 3.0
 # In a high dimension the solves must also have cost as much as this many proofs on the start graph.
 LONG_SEARCH_PROOFS = 15
+# If a proof takes this many seconds, the first solve will be slow, so long words are sought before it.
+SLOW_PROOF = 0.02
 # The last search of a run is as deep as a search after this many more rounds would be.
 LAST_SEARCH_ROUNDS = 20
 
@@ -36,7 +38,10 @@ def first_search(stage: JsrStage, run: Run) -> LowerBound:
         # On one node every walk is closed, so even the shortest words are seen.
         one_node = template.on(de_bruijn(template.system.modes, 0))
         guide = Solution(one_node, Answer.unsolved(one_node, details(guide).functions[:1]))
-    return stage.lower.search(guide, 0, deadline).try_single_modes(template)
+    lower = stage.lower.search(guide, 0, deadline).try_single_modes(template)
+    if template.proving_seconds() > SLOW_PROOF and not (run.until == "verdict" and lower.value >= 1):
+        return lower.search_long(guide, deadline)
+    return lower
 
 
 def search_after_solve(stage: JsrStage, run: Run, start_proof_seconds: float) -> LowerBound:
