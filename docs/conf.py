@@ -42,7 +42,7 @@ toc_object_entries_show_parents = "hide"
 # Users get these from pclift and never call them, so the reference leaves their arguments out.
 autosummary_context = {
     "returned_only": [
-        "Comparison", "ContinuousCertificate", "ContinuousResult", "Example", "Origin", "Record", "Result",
+        "Comparison", "ContinuousCertificate", "Example", "Origin", "Record", "Result",
         "Solution", "StabilityLimit", "State",
     ]
 }  # fmt: skip
