@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from pclift import gallery
 from pclift._certificate.certificate import Certificate
 from pclift._certificate.verify import verify
-from pclift._errors import PcliftError
+from pclift._errors import PcliftError, PcliftWarning
 from pclift._graphs.constraints.dwell_time import dwell_time
 from pclift._graphs.constraints.forbidden_words import forbid_words
 from pclift._graphs.constraints.intersection import intersect
@@ -43,6 +43,7 @@ __all__ = [
     "Graph",
     "Origin",
     "PcliftError",
+    "PcliftWarning",
     "Record",
     "Refinement",
     "Result",

@@ -1,4 +1,4 @@
-"""The root of every error that pclift raises on purpose."""
+"""The error that pclift raises on purpose, and its warning."""
 
 from pclift._encoding import fits_output
 
@@ -13,3 +13,10 @@ class PcliftError(Exception):
     @fits_output
     def __repr__(self) -> str:
         return super().__repr__()
+
+
+class PcliftWarning(UserWarning):
+    """The system that pclift has read may not be the one that you mean; the message says why.
+
+    The answer is proven for the system as it was read. Its display repeats the warning.
+    """

@@ -6,6 +6,7 @@ from typing import Any
 
 from pclift._certificate import limits
 from pclift._certificate.fields import Fields, show
+from pclift._certificate.floating.arithmetic import check_arithmetic
 from pclift._certificate.kinds.base import FORMAT, Claim
 from pclift._certificate.kinds.continuous.claim import ContinuousCertificate
 from pclift._certificate.kinds.copositive import CopositiveClaim
@@ -35,6 +36,7 @@ def read_file(path: str | os.PathLike[str]) -> bytes:
 
 def parse_any_claim(data: bytes) -> Claim:
     """Read the bytes of a file of any kind."""
+    check_arithmetic()
     limits.check_text(data)
     try:
         fields = json.loads(data.decode("utf-8-sig"), object_pairs_hook=_without_repeats)

@@ -8,6 +8,7 @@ from pclift._cli.console import ExitCode, complain
 from pclift._cli.jsr import run_jsr, run_verify
 from pclift._cli.lab import run_lab
 from pclift._errors import PcliftError
+from pclift._support.warn import recorded_warnings
 
 __all__ = ["main"]
 
@@ -16,7 +17,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, by default that of the process, and give its exit code."""
     try:
         arguments = parse_arguments(list(sys.argv[1:] if argv is None else argv))
-        return int({"jsr": run_jsr, "verify": run_verify, "lab": run_lab}[arguments.command](arguments))
+        # The commands print each warning about the system among their other lines.
+        with recorded_warnings(silent=True):
+            return int({"jsr": run_jsr, "verify": run_verify, "lab": run_lab}[arguments.command](arguments))
     except PcliftError as error:
         complain(str(error))
         return int(ExitCode.REFUSED)

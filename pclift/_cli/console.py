@@ -5,12 +5,13 @@ import json
 import math
 import os
 import sys
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import Any, TextIO
 
 from pclift._encoding import encodable
 from pclift._errors import PcliftError
-from pclift._system.display import printable
+from pclift._support.wording import printable
 
 
 class ExitCode(IntEnum):
@@ -37,6 +38,12 @@ def say(text: str) -> None:
 def say_fields(**fields: str) -> None:
     """Write one labelled line for each field."""
     say("\n".join(f"{label:<12} {printable(text)}" for label, text in fields.items()))
+
+
+def say_warnings(warnings: Iterable[str]) -> None:
+    """Write one labelled line for each warning."""
+    for message in warnings:
+        say_fields(warning=message)
 
 
 def say_json(**fields: Any) -> None:

@@ -12,7 +12,15 @@ from pclift._certificate.certificate import claim_of
 from pclift._certificate.claim import parse_any_claim, read_file
 from pclift._certificate.kinds.base import Claim
 from pclift._cli.arguments import in_its_time, reading_options
-from pclift._cli.console import ExitCode, complain, read_standard_input, say, say_fields, say_json
+from pclift._cli.console import (
+    ExitCode,
+    complain,
+    read_standard_input,
+    say,
+    say_fields,
+    say_json,
+    say_warnings,
+)
 from pclift._errors import PcliftError
 from pclift._formats import load, read_bytes
 from pclift._formats.limits import MAX_BYTES
@@ -21,6 +29,7 @@ from pclift._refinement.driver import answer
 from pclift._refinement.result import Result, wording_of
 from pclift._support.atomic_files import check_writable
 from pclift._support.rounding import DIGITS
+from pclift._support.warn import recorded_warnings
 from pclift._system.continuous import describe_system
 
 _OPTIONS = ("tol", "time_limit", "until", "max_nodes", "strategy", "template", "solver", "progress")
@@ -94,8 +103,9 @@ def _say_text(result: Result, saved: str | None) -> None:
     digits = next((d for d in range(DIGITS, _ALL_DIGITS) if 10.0 ** (2 - d) <= result.tol), _ALL_DIGITS)
     claim, wording = claim_of(result.certificate), wording_of(result)
     hint = wording.hint("terminal")
+    say_fields(**_claim_lines(claim, digits))
+    say_warnings(wording.warnings)
     say_fields(
-        **_claim_lines(claim, digits),
         status=f"{result.status}: {result.reason}",
         **wording.terminal_lines(),
         **claim.witness_lines(),
@@ -116,6 +126,7 @@ def _say_json(result: Result, saved: str | None, *, show: bool) -> None:
         dimension=system.dimension,
         names=system.names,
         reading=system.reading,
+        warnings=wording_of(result).warnings,
         certificate=saved,
         **({"matrices": system.real_matrices.tolist()} if show else {}),
     )
@@ -127,10 +138,14 @@ def run_verify(arguments: Namespace) -> ExitCode:
         read_standard_input(limits.MAX_BYTES) if arguments.file == "-" else read_file(arguments.file)
     )
     claim.check()
+    with recorded_warnings() as warnings:
+        check_lines = claim.check_lines()
     if arguments.json:
-        say_json(**_claim_values(claim), kind=claim.kind)
+        say_json(**_claim_values(claim), kind=claim.kind, warnings=warnings)
     else:
-        say_fields(**claim.check_lines(), **_claim_lines(claim), **claim.witness_lines())
+        say_fields(**check_lines, **_claim_lines(claim))
+        say_warnings(warnings)
+        say_fields(**claim.witness_lines())
     return ExitCode.DONE
 
 
@@ -138,9 +153,10 @@ def _claim_lines(claim: Claim, digits: int = DIGITS) -> dict[str, str]:
     """The bracket and the verdict, as labelled lines."""
     quantity = claim.quantity
     symbol, time, limit = quantity.symbol, f"in {quantity.time} time", f"{quantity.limit:g}"
+    rounding = " within rounding" * claim.is_within_rounding
     verdicts = {
-        True: f"stable {time} ({symbol} < {limit})",
-        False: f"not stable {time} ({symbol} ≥ {limit})",
+        True: f"stable{rounding} {time} ({symbol} < {limit})",
+        False: f"not stable{rounding} {time} ({symbol} ≥ {limit})",
         None: f"undecided {time} (the bracket contains {limit})",
     }
     bounds = claim.lower, claim.upper
@@ -150,5 +166,5 @@ def _claim_lines(claim: Claim, digits: int = DIGITS) -> dict[str, str]:
 def _claim_values(claim: Claim) -> dict[str, Any]:
     """The bracket, the verdict and the witnesses, for JSON."""
     bounds = {"lower": claim.lower, "upper": claim.upper}
-    stable = claim.quantity.stable(claim.lower, claim.upper)
-    return {**bounds, "stable": stable, "time": claim.quantity.time, **claim.witness_values()}
+    verdict = {"stable": claim.quantity.stable(*bounds.values()), "within_rounding": claim.is_within_rounding}
+    return {**bounds, **verdict, "time": claim.quantity.time, **claim.witness_values()}

@@ -9,11 +9,11 @@ from argparse import Namespace
 from urllib.parse import quote
 
 from pclift._cli.arguments import in_its_time, reading_options
-from pclift._cli.console import say_fields
+from pclift._cli.console import say_fields, say_warnings
 from pclift._cli.notebooks import copy_tutorials, exploring_notebook, writable_folder
 from pclift._errors import PcliftError
 from pclift._formats import load
-from pclift._system.continuous import describe_system
+from pclift._system.continuous import describe_system, warnings_of
 
 
 def run_lab(arguments: Namespace) -> int:
@@ -24,6 +24,7 @@ def run_lab(arguments: Namespace) -> int:
     if arguments.file is not None:
         system = in_its_time(load(arguments.file, **options), arguments)
         say_fields(input=system.reading, system=describe_system(system))
+        say_warnings(warnings_of(system))
     elif arguments.continuous or arguments.dwell_time is not None:
         raise PcliftError("--continuous and --dwell-time describe the system in a FILE, and none is given")
     if importlib.util.find_spec("jupyterlab") is None:

@@ -18,9 +18,10 @@ from pclift._formats.request import Request
 from pclift._formats.tables.workbook import read_workbook
 from pclift._formats.text.detect import read_text
 from pclift._formats.workspace import Workspace
+from pclift._support.warn import recorded_warnings
+from pclift._support.wording import printable
 from pclift._system import SwitchedSystem
-from pclift._system.display import printable
-from pclift._system.system import with_reading
+from pclift._system.system import with_notes
 
 # How a MATLAB header ends: the version, then a mark that shows the byte order.
 _MAT5 = (b"\x00\x01IM", b"\x01\x00MI")
@@ -150,15 +151,16 @@ def _read_file(data: bytes, name: str, request: Request) -> SwitchedSystem:
 
 def _finish(read: Callable[[], Workspace | SwitchedSystem], name: str, request: Request) -> SwitchedSystem:
     try:
-        found = read()
-        if request.variable is not None and not isinstance(found, Workspace):
-            raise PcliftError("a table has no variables to choose from")
-        system = to_system(found, request) if isinstance(found, Workspace) else found
+        with recorded_warnings() as warnings:
+            found = read()
+            if request.variable is not None and not isinstance(found, Workspace):
+                raise PcliftError("a table has no variables to choose from")
+            system = to_system(found, request) if isinstance(found, Workspace) else found
     except PcliftError as error:
         error.args = (printable(f"{name}: {error}" if name else str(error)),)
         raise
     reading = f"Read {name + ' ' if name else ''}as {'; '.join([request.format, *request.notes])}."
-    return with_reading(system, printable(reading))
+    return with_notes(system, printable(reading), warnings)
 
 
 def _read_data(data: bytes, suffix: str, request: Request) -> Workspace | SwitchedSystem:

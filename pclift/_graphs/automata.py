@@ -16,11 +16,15 @@ MAX_TRANSITIONS = 200_000
 _State = TypeVar("_State", bound=Hashable)
 
 
-def check_automaton(automaton: Graph, modes: int) -> None:
-    """Refuse an automaton that uses a mode past `modes`, or that allows no infinite sequence."""
+def check_automaton(automaton: Graph, modes: int) -> set[int]:
+    """Refuse an automaton that uses a mode past `modes`, or that allows no infinite sequence.
+
+    Return the modes that occur in its infinite sequences.
+    """
     check_modes(automaton, modes)
-    if not _without_dead_ends(automaton).edges:
+    if not (edges := _without_dead_ends(automaton).edges):
         raise PcliftError("the automaton has no cycle, so it allows no infinite switching sequence")
+    return {mode for _, _, mode in edges}
 
 
 def build_automaton(

@@ -5,10 +5,12 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from operator import attrgetter
 from typing import Any
 
+from pclift._certificate.floating.arithmetic import check_arithmetic
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Node
 from pclift._refinement.lifting import Move, checked_lift, lift_move
@@ -79,6 +81,7 @@ class Driver:
         self._stages: list[Stage] = []
         # How the last call ended. Success is not kept here, but judged anew, since the goal can be changed.
         self._ending = OPEN
+        self._met_ctrl_c = False
         if graph is None and automaton is None and _can_go_on(source, question_type, template):
             self._question, self._stages = source._question, list(source._stages)
             self._keep_ending(Ending(source.status, source.reason))
@@ -201,6 +204,7 @@ class Driver:
         return self._stages[self._position]
 
     def _run(self, deadline: Deadline, moves: float = 0) -> Run:
+        check_arithmetic()
         rough = moves > 0 and self._question.strategy(self.strategy).rough
         start = time.perf_counter() - (self._stage.record.seconds if self._stages else 0)
         options = self.tol, self.until, self.max_nodes, self._solver
@@ -217,7 +221,7 @@ class Driver:
     ) -> Result:
         """Complete the present solve, and then make the user's move or up to `moves` of the strategy."""
         end = time.monotonic() + checked_seconds(time_limit)
-        run = self._run(Deadline(end, stop, interrupt=threading.Event()), moves)
+        run = self._run(Deadline(end, stop, ctrl_c := threading.Event()), moves)
         question, keep = self._question, partial(self._keep, on_step=on_step)
         loop = partial(refine, question, question.strategy(self.strategy), run=run, keep=keep)
         with single_threaded():
@@ -236,11 +240,11 @@ class Driver:
                 with run.deadline.winding_down():
                     self._keep(question.last_bound(self._stage, run).recorded(run.seconds))
             self._keep_ending(ending)
-            try:
-                return self.result
-            except KeyboardInterrupt:
-                # The work is done and only its proof is left; a second Ctrl-C abandons that too.
-                return self.result
+            # If Ctrl-C interrupts the proof, it is made again. A second one abandons it.
+            with run.deadline.winding_down():
+                _ = self.result
+            self._met_ctrl_c = ctrl_c.is_set()
+            return self.result
 
     def _move_by_hand(self, choose: ByHand, loop: Callable[..., Ending], run: Run) -> Ending:
         with run.deadline.winding_down():
@@ -281,7 +285,8 @@ def answer(
         def report(record: Record) -> None:
             show(f"{question_type.quantity.bracket(record.lower, record.upper)}, {record.nodes} nodes")
 
-        return driver.run(report, time_limit=max(seconds - (time.monotonic() - began), 0))
+        result = driver.run(report, time_limit=max(seconds - (time.monotonic() - began), 0))
+    return replace(result, _met_ctrl_c=driver._met_ctrl_c)
 
 
 def _can_go_on(source: Any, question_type: type[Question], template: str) -> bool:

@@ -14,7 +14,7 @@ from pclift._refinement.stage import Stage
 from pclift._refinement.wording import Wording
 from pclift._solution.solution import Solution
 from pclift._support.arrays import Floats
-from pclift._support.wording import answer_html
+from pclift._support.wording import answer_html, warning_lines
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +52,8 @@ class Result:
     tol: float
     _question: Question
     _stages: tuple[Stage, ...]
+    # The status does not show Ctrl-C if the run met its goal all the same.
+    _met_ctrl_c: bool = False
 
     @property
     def stable(self) -> bool | None:
@@ -109,12 +111,14 @@ class Result:
     @fits_output
     def __repr__(self) -> str:
         wording = wording_of(self)
-        return f"<Result: {wording.summary()}>\n{wording.hint()}".rstrip()
+        lines = [f"<Result: {wording.summary()}>", *warning_lines(wording.warnings), wording.hint()]
+        return "\n".join(filter(None, lines))
 
     def _repr_html_(self) -> str:
         # The graph is not drawn, since a long run may end on another graph on another machine.
         wording = wording_of(self)
-        return answer_html(wording.headline(), wording.facts(), f"{self.reason} {wording.hint()}".rstrip())
+        notes = f"{self.reason} {wording.hint()}".rstrip()
+        return answer_html(wording.headline(), wording.warnings, wording.facts(), notes)
 
 
 def result_at(question: Question, stages: Sequence[Stage], tol: float, ending: Ending) -> Result:
@@ -124,6 +128,12 @@ def result_at(question: Question, stages: Sequence[Stage], tol: float, ending: E
     uppers = accumulate((record.upper for record in stage.history[-2::-1]), max, initial=stage.upper)
     history = [replace(each, upper=upper) for each, upper in zip(stage.history[::-1], uppers, strict=True)]
     return Result(stage.lower.value, stage.upper, *ending, tuple(history[::-1]), tol, question, tuple(stages))
+
+
+def pass_on_interrupt(result: Result) -> None:
+    """A run answers Ctrl-C with its best bracket, but in a study the user means all the runs."""
+    if result._met_ctrl_c:
+        raise KeyboardInterrupt
 
 
 def question_of(result: Result) -> Question:

@@ -13,6 +13,7 @@ from pclift._refinement.record import OPEN, Ending
 from pclift._support.arrays import Floats
 from pclift._support.quantity import Quantity
 from pclift._support.rounding import DIGITS, format_lower, format_upper
+from pclift._system.continuous import warnings_of
 
 # A saved bracket has this many digits, which is few enough for all builds of BLAS to agree on them.
 SAVED_DIGITS = 6
@@ -29,6 +30,7 @@ _MEANINGS = {
     "Not asymptotically stable": "Proved: some state does not decay. No growth is proved",
     "Undecided": "The bracket still contains the stability limit",
 }
+WITHIN_ROUNDING = "Rounding the entries may have decided this: the system that you mean may lie on the limit."
 
 
 @dataclass(frozen=True)
@@ -72,12 +74,22 @@ class Wording:
         """The word that gives the lower bound; None if its witness is something else."""
         return getattr(self.stage.lower, "word", None)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Why this may not be the system that the user means."""
+        return warnings_of(self.system)
+
+    @property
+    def is_within_rounding(self) -> bool:
+        return self.quantity.is_within_rounding(*self.bounds)
+
     def verdict(self) -> str:
-        return self.quantity.verdict(*self.bounds)
+        return self.quantity.verdict(*self.bounds) + " within rounding" * self.is_within_rounding
 
     def meaning(self) -> str:
         """What the verdict means, in a sentence."""
-        return _MEANINGS[self.quantity.verdict(*self.bounds)]
+        meaning = _MEANINGS[self.quantity.verdict(*self.bounds)]
+        return f"{meaning}. {WITHIN_ROUNDING}" if self.is_within_rounding else meaning
 
     def scope(self) -> str:
         """What the verdict is about: the time, and the allowed switching if that is limited."""
@@ -129,7 +141,7 @@ class Wording:
 
     def hint(self, place: str = "python") -> str:
         """Advice if the user may have meant another question. `place` can be "terminal" or "explorer"."""
-        return ""
+        return WITHIN_ROUNDING * self.is_within_rounding
 
     def growth(self) -> str:
         """A sentence on what keeps the system from being stable. It is asked only of one that is not."""

@@ -11,18 +11,18 @@ from threadpoolctl import ThreadpoolController
 
 _lock = threading.Lock()
 # The limit holds for the whole process, so the first caller sets it and the last one lifts it.
-_holders: list[Any] = []
+_holders: list[tuple[Any, int]] = []
 
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
     with _lock:
-        _holders.append(_holders[0] if _holders else _controller().limit(limits=1, user_api="blas"))
+        _holders.append(_holders[0] if _holders else _set_limit())
     try:
         yield
     finally:
         with _lock:
-            limit = _holders.pop()
+            limit, _ = _holders.pop()
             if not _holders:
                 limit.restore_original_limits()
 
@@ -30,9 +30,15 @@ def single_threaded() -> Iterator[None]:
 def allowed_threads() -> int:
     """The threads that BLAS had before `single_threaded`: 1 in a study's worker, or if the user says so."""
     with _lock:
-        return (_holders[0].get_original_num_threads()["blas"] or 1) if _holders else 1
+        return _holders[0][1] if _holders else 1
+
+
+def _set_limit() -> tuple[Any, int]:
+    """The limit, and the most threads that a BLAS had. Some solvers load a BLAS that only ever has one."""
+    threads = max((library.num_threads or 1 for library in _controller().lib_controllers), default=1)
+    return _controller().limit(limits=1), threads
 
 
 @cache
 def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")

@@ -6,6 +6,9 @@ from decimal import Decimal
 
 from pclift._support.rounding import DIGITS, format_lower, format_upper
 
+# Rounding the entries to doubles, after some arithmetic, can move a bound by this fraction of their size.
+INPUT_ROUNDING = 1e-13
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -27,6 +30,13 @@ class Quantity:
         if lower >= self.limit:
             return "Unstable" if lower > self.limit else "Not asymptotically stable"
         return "Stable" if upper < self.limit else "Undecided"
+
+    def is_within_rounding(self, lower: float, upper: float, size: float = 1.0) -> bool:
+        """Whether a verdict rests on a bound so near to the limit that rounded entries could have caused it.
+
+        `size` is that of the entries which decide the bound. A bound exactly at the limit is no accident.
+        """
+        return 0 < max(self.limit - upper, lower - self.limit) <= INPUT_ROUNDING * size
 
     def gap(self, lower: float, upper: float) -> float:
         """The width of a bracket. A relative gap is infinite if only `lower` is 0."""

@@ -3,7 +3,7 @@
 import math
 import reprlib
 import sys
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import islice
 from numbers import Real
 from typing import Any
@@ -12,11 +12,14 @@ import numpy as np
 
 from pclift._encoding import fits_output
 from pclift._errors import PcliftError
+from pclift._graphs.constraints.arguments import listing
 from pclift._support.arrays import Floats
+from pclift._support.labels import aligned, default_names, keyed_by_mode
+from pclift._support.warn import recorded_warnings
 from pclift._system.display import summary, system_html, system_text
 from pclift._system.matrix import is_list, is_model
 from pclift._system.modes import split_modes
-from pclift._system.system import SwitchedSystem
+from pclift._system.system import SwitchedSystem, as_system, with_notes
 
 # With dwell times every mode may follow every other, so the smallest graph has this many edges squared.
 MAX_MODES = 64
@@ -46,8 +49,9 @@ class ContinuousSystem:
         All that `SwitchedSystem` takes, with continuous-time state-space objects in place of discrete ones.
         Of a `SwitchedSystem`, such as `pclift.load` returns, the matrices and the names are taken.
     dwell_time
-        The least time, in seconds, for which a mode stays on: one number, or a list with one for each mode.
-        0 allows any switching. If it is not given, a `ContinuousSystem` keeps its own.
+        The least time, in seconds, for which a mode stays on: one number, a list with one for each mode, or
+        a dict or a series by the modes' names or numbers, in which a missing mode has 0. 0 allows any
+        switching. If it is not given, a `ContinuousSystem` keeps its own.
     names
         One name for each mode. The default is the keys of a dict, or else A1, A2, ...
 
@@ -74,22 +78,24 @@ class ContinuousSystem:
         if isinstance(matrices, ContinuousSystem):
             dwell_time = matrices.dwell_time if dwell_time is DEFAULT_DWELL_TIME else dwell_time
             matrices = matrices._modes
-        if isinstance(matrices, Set) and is_list(dwell_time):
+        if isinstance(matrices, Set) and (is_list(dwell_time) or isinstance(dwell_time, Mapping)):
             raise PcliftError("a Python set has no order, and dwell times are listed by mode: use a list")
         if not isinstance(matrices, SwitchedSystem):
             modes, keys = split_modes(matrices)
             if isinstance(modes, list) and any(map(is_model, modes)):
-                modes = [_state_matrix(mode, k) for k, mode in enumerate(modes, 1)]
+                modes = [_state_matrix(mode, k) for k, mode in enumerate(aligned(modes), 1)]
             # The keys keep a list of 1x1 modes, or of rows, from being split a second time.
             matrices = dict(enumerate(modes)) if isinstance(modes, list) else modes
-            names = (keys or [f"A{k + 1}" for k in range(len(modes))]) if names is None else names
+            names = (keys or default_names(len(modes))) if names is None else names
         self._modes = SwitchedSystem(matrices, names=names)
         if self._modes.automaton is not None:
             raise PcliftError(
                 "an automaton counts steps, which a continuous-time system does not have: "
                 "limit its switching with dwell_time"
             )
-        self._dwell_time = _checked_times(dwell_time, self.modes)
+        with recorded_warnings() as messages:
+            self._dwell_time = _checked_times(dwell_time, self.names)
+        self._modes = with_notes(self._modes, self.reading, messages)
         check_limits(self.real_matrices, self._dwell_time)
 
     @property
@@ -142,10 +148,10 @@ class ContinuousSystem:
 
     @fits_output
     def __repr__(self) -> str:
-        return system_text(self, "ContinuousSystem", self._remarks())
+        return system_text(self, "ContinuousSystem", self._remarks(), warnings_of(self))
 
     def _repr_html_(self) -> str:
-        return system_html(self, "ContinuousSystem", self._remarks())
+        return system_html(self, "ContinuousSystem", self._remarks(), warnings_of(self))
 
     def _remarks(self) -> list[str]:
         return [describe_switching(self._dwell_time), *filter(None, [self.reading])]
@@ -154,11 +160,42 @@ class ContinuousSystem:
 AnySystem = SwitchedSystem | ContinuousSystem
 
 
+def as_any_system(matrices: Any, automaton: Any = None) -> AnySystem:
+    """`as_system`, which also lets a system in continuous time through."""
+    if not isinstance(matrices, ContinuousSystem):
+        return as_system(matrices, automaton)
+    if automaton is not None:
+        raise PcliftError(
+            "an automaton counts steps, so it is for discrete time: use the system's dwell_time"
+        )
+    return matrices
+
+
+def warnings_of(system: AnySystem, *, with_automaton: bool = True) -> tuple[str, ...]:
+    """The warnings that were given while `system` was made."""
+    modes = system._modes if isinstance(system, ContinuousSystem) else system
+    return modes._all_warnings if with_automaton else modes._warnings
+
+
+def with_warnings(system: AnySystem, warnings: Sequence[str]) -> AnySystem:
+    """The same system, which remembers these `warnings` beside its own."""
+    if set(warnings) <= set(warnings_of(system)):
+        return system
+    if isinstance(system, SwitchedSystem):
+        return with_notes(system, system.reading, warnings)
+    return ContinuousSystem(with_warnings(system._modes, warnings), dwell_time=system.dwell_time)
+
+
 def describe_system(system: AnySystem) -> str:
     """The system's size and its switching in one line."""
     if isinstance(system, ContinuousSystem):
         return f"{summary(system)}, {describe_switching(system.dwell_time)}"
     return summary(system)
+
+
+def entry_size(system: ContinuousSystem) -> float:
+    """The largest |entry| on the diagonals, which does not depend on the units of the states."""
+    return float(np.abs(system.real_matrices.diagonal(axis1=1, axis2=2)).max())
 
 
 def describe_switching(dwell_time: tuple[float, ...]) -> str:
@@ -207,7 +244,15 @@ def _state_matrix(mode: Any, number: int) -> Any:
     return mode.A
 
 
-def _checked_times(dwell_time: Any, modes: int) -> tuple[float, ...]:
+def _checked_times(dwell_time: Any, names: tuple[str, ...]) -> tuple[float, ...]:
+    modes, dwell_time = len(names), keyed_by_mode("dwell_time", dwell_time, names)
+    if isinstance(dwell_time, Mapping):
+        for key in dwell_time.keys() - range(1, modes + 1):
+            raise PcliftError(
+                f"dwell_time names the mode {key!r}, but the modes are {listing(names, 'and')}, "
+                f"or 1 to {modes}"
+            )
+        dwell_time = [dwell_time.get(mode, 0.0) for mode in range(1, modes + 1)]
     times = list(islice(dwell_time, modes + 1)) if is_list(dwell_time) else [dwell_time] * modes
     if len(times) != modes:
         raise PcliftError(

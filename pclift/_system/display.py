@@ -1,11 +1,13 @@
 """Show a system as text and as HTML, so that the user can check what was read."""
 
+from collections.abc import Sequence
 from html import escape
 from typing import Any, Protocol
 
 import numpy as np
 
 from pclift._graphs.graph import Graph
+from pclift._support.wording import printable, warning_lines, warnings_html
 
 # Past these a display no longer fits a screen.
 SHOWN_MODES = 8
@@ -47,14 +49,9 @@ def summary(system: System) -> str:
     return text
 
 
-def printable(text: str) -> str:
-    """Escape line breaks and terminal control codes in text that came from outside."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
-def system_text(system: System, heading: str, remarks: list[str]) -> str:
-    """Write the heading, the remarks and the matrices, one below the other."""
-    lines = [f"{printable(heading)}: {summary(system)}", *map(printable, remarks)]
+def system_text(system: System, heading: str, remarks: list[str], warnings: Sequence[str]) -> str:
+    """Write the heading, the remarks, the warnings and the matrices, one below the other."""
+    lines = [f"{printable(heading)}: {summary(system)}", *map(printable, remarks), *warning_lines(warnings)]
     for name, matrix in zip(system.names[:SHOWN_MODES], system.matrices, strict=False):
         cells = _cells(matrix)
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
@@ -65,10 +62,11 @@ def system_text(system: System, heading: str, remarks: list[str]) -> str:
     return "\n".join(lines)
 
 
-def system_html(system: System, heading: str, remarks: list[str]) -> str:
+def system_html(system: System, heading: str, remarks: list[str], warnings: Sequence[str]) -> str:
     """Lay the matrices side by side. No colour is set, so the page's theme applies."""
     parts = [f"<div><b>{_html(heading)}</b>: {_html(summary(system))}</div>"]
     parts += [f'<div style="opacity:.8;max-width:60em">{_html(remark)}</div>' for remark in remarks]
+    parts.append(warnings_html(warnings))
     parts.append('<div style="display:flex;flex-wrap:wrap;align-items:center;gap:.6em 1.6em;margin:.5em 0">')
     for name, matrix in zip(system.names[:SHOWN_MODES], system.matrices, strict=False):
         cells = _cells(matrix)

@@ -66,15 +66,30 @@ def is_list(value: Any) -> bool:
 
 
 def unwrap(value: Any, label: str) -> Any:
-    """Replace an np.matrix, a data frame or a tensor by its array: their own iteration is not by rows."""
+    """Replace the matrix of any library by an array or by its rows, since few of them iterate by rows."""
     if isinstance(value, np.ma.MaskedArray):
         return np.ma.array(np.asarray(value.data), mask=value.mask)
-    if not hasattr(type(value), "__array__") or isinstance(value, np.generic):
+    if isinstance(value, list | tuple | np.generic) or is_sparse(value) or is_model(value):
         return value
+    if not hasattr(type(value), "__array__"):
+        if not (size := _matrix_size(value)):
+            return value
+        check_size(1, max(size))
+        return [[value[i, j] for j in range(size[1])] for i in range(size[0])]
     try:
         return np.asarray(value)
     except (TypeError, ValueError, RuntimeError) as error:
         raise PcliftError(f"{label} cannot be converted to an array: {error}") from None
+
+
+def _matrix_size(value: Any) -> tuple[int, int] | None:
+    """The numbers of rows and columns, as mpmath, flint, Sage or CVXOPT state them."""
+    for names in (("rows", "cols"), ("nrows", "ncols"), ("shape",), ("size",)):
+        found = [getattr(value, name, None) for name in names]
+        size = found[0] if len(found) == 1 else tuple(n() if callable(n) else n for n in found)
+        if isinstance(size, tuple) and [*map(type, size)] == [int, int] and hasattr(value, "__getitem__"):
+            return size
+    return None
 
 
 def _state_matrix(model: Any, label: str) -> Any:
@@ -142,6 +157,9 @@ def _number(entry: Any, place: str) -> float | complex:
         raise PcliftError(f"{place} is empty")
     if isinstance(entry, np.ndarray) and entry.size == 1 and entry.dtype.kind in NUMERIC_KINDS:
         return _number(entry.flat[0], place)
+    # A ball of flint is taken for its midpoint only if its radius is no more than a rounding error.
+    if hasattr(entry, "rad") and hasattr(entry, "mid") and entry.rad() > 1e-15 * max(abs(complex(entry)), 1):
+        raise PcliftError(f"{place} is the interval {entry}: give each of its ends in a mode of its own")
     # complex() would read a number out of text, and out of a date.
     if not isinstance(entry, str | bytes | np.ndarray | np.datetime64 | np.timedelta64):
         try:

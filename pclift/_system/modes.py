@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import reprlib
 from collections.abc import Mapping, Sequence, Set
@@ -13,6 +14,8 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from pclift._errors import PcliftError
+from pclift._support.labels import NOT_A_STATE, aligned, series_as_dict
+from pclift._support.warn import warn
 from pclift._system.limits import (
     MAX_DIMENSION,
     MAX_ENTRIES,
@@ -37,22 +40,25 @@ def split_modes(matrices: Any) -> tuple[Any, tuple[str, ...] | None]:
             "this is about a continuous-time system, dx/dt = A x. The joint spectral radius describes "
             "x(k+1) = A x(k): use pclift.lyapunov_exponent"
         )
-    if isinstance(matrices, Mapping):
+    # A sparse matrix in the format DOK is also a dict.
+    if is_model(matrices) or is_sparse(matrices):
+        return [matrices], None
+    if isinstance(matrices := series_as_dict(matrices), Mapping):
         if "__header__" in matrices:
             raise PcliftError("this is all that loadmat found in a file: read it with pclift.load(path)")
         keys = list(matrices)
         if all(isinstance(key, Integral) for key in keys):
             keys.sort()
         return [matrices[key] for key in keys], tuple(map(str, keys))
-    if is_model(matrices) or is_sparse(matrices):
-        return [matrices], None
-    matrices = unwrap(matrices, "the input")
+    matrices = unwrap(aligned([matrices])[0], "the input")
     if isinstance(matrices, np.ndarray) and matrices.ndim:
         return _split_array(matrices), None
     if not is_list(matrices) and not isinstance(matrices, Set):
         raise PcliftError(f"a list of square matrices is needed, not {reprlib.repr(matrices)}")
     items = list(islice(matrices, MAX_MODES + 1))
-    return [items] if _are_rows(items) else items, None
+    if _are_rows(items):
+        return [aligned(items)], None
+    return items, None
 
 
 def stack_modes(modes: Any, names: Sequence[str] | None) -> Any:
@@ -63,7 +69,8 @@ def stack_modes(modes: Any, names: Sequence[str] | None) -> Any:
     if not len(modes):
         raise PcliftError("the set of matrices is empty: at least one is needed")
     check_size(len(modes), 1)
-    matrices = _checked_modes(modes, names)
+    matrices = _checked_modes(modes if isinstance(modes, np.ndarray) else aligned(modes), names)
+    _warn_of_other_meanings(modes, names if matrices[0].shape[0] == 1 else None)
     n = matrices[0].shape[0]
     if is_large(len(modes), n) and (fault := describe_negative_entry(matrices, names)):
         raise PcliftError(
@@ -74,6 +81,25 @@ def stack_modes(modes: Any, names: Sequence[str] | None) -> Any:
         return tuple(matrix.real for matrix in matrices)
     stack = np.asarray(matrices)
     return stack if np.iscomplexobj(stack) and stack.imag.any() else stack.real
+
+
+def _warn_of_other_meanings(modes: Any, names_of_numbers: Sequence[str] | None) -> None:
+    """Warn if the modes last for different times, or are the parts of one model."""
+    if isinstance(modes, np.ndarray):
+        return
+    periods = sorted({mode.dt for mode in modes if is_model(mode) and mode.dt is not True})
+    if periods and not math.isclose(periods[0], periods[-1]):
+        warn(
+            f"The modes have different sample times, from {periods[0]:g} to {periods[-1]:g}. The verdict "
+            "holds, but the rate is per step, whatever its length, and not per second."
+        )
+    if terms := [name for name in names_of_numbers or () if NOT_A_STATE.fullmatch(name)]:
+        warn(
+            f"Each number is taken for a 1x1 mode, but {terms[0]!r} looks like a parameter of a fitted "
+            "model. For an autoregression, use pclift.models.regime_var."
+        )
+    if [getattr(mode, "ndim", 0) for mode in modes] == [2, 2, 2, 2, 0]:
+        warn("These five modes look like (A, B, C, D, dt) of one system. If they are, give only its A.")
 
 
 def _checked_modes(modes: Any, names: Sequence[str] | None) -> Any:
@@ -127,12 +153,11 @@ def _split_array(array: np.ndarray) -> Any:
 
 def _are_rows(items: list[Any]) -> bool:
     """Tell the rows of a single matrix from a list of matrices, by the depth of the first items."""
-    if not items or not is_list(items[0]) or is_sparse(items[0]):
+    if not items or is_sparse(items[0]) or not is_list(first := unwrap(items[0], "matrix 1")):
         return False
-    if not hasattr(items[0], "__len__") and not hasattr(items[0], "__array__"):
-        items[0] = list(islice(items[0], MAX_MODES + 1))
-    first = unwrap(items[0], "matrix 1")
-    return is_list(first) and len(first) > 0 and not is_list(next(iter(first)))
+    if not hasattr(first, "__len__"):
+        items[0] = first = list(islice(first, MAX_MODES + 1))
+    return len(first) > 0 and not is_list(next(iter(first)))
 
 
 def as_sparse(value: Any, label: str) -> Any:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import re
 from collections.abc import Iterable, Set
 from itertools import islice
 from typing import Any
@@ -13,13 +12,15 @@ from scipy.sparse import csr_array
 
 from pclift._encoding import fits_output
 from pclift._errors import PcliftError
-from pclift._graphs.automata import check_automaton
 from pclift._graphs.graph import Graph, edge_table
 from pclift._support.arrays import Floats, Integers
+from pclift._support.labels import default_names
+from pclift._support.warn import recorded_warnings
 from pclift._system.display import system_html, system_text
 from pclift._system.limits import is_large
 from pclift._system.matrix import is_list
 from pclift._system.modes import split_modes, stack_modes
+from pclift._system.switching import checked_automaton
 
 
 class SwitchedSystem:
@@ -37,7 +38,8 @@ class SwitchedSystem:
         be nonnegative, and sparse ones stay sparse.
     automaton
         A `Graph`, or triples (from, to, mode), whose paths spell the allowed switching. A mode is
-        given by its number from 1 or by its name. By default any mode may follow any other.
+        given by its number from 1 or by its name. By default any mode may follow any other. It replaces
+        the automaton of a `SwitchedSystem`.
     names
         One name for each mode. The default is the keys of a dict, or else A1, A2, ...
 
@@ -45,6 +47,11 @@ class SwitchedSystem:
     ------
     PcliftError
         If the matrices are not finite, square and of one size. The message says where.
+
+    Warns
+    -----
+    PcliftWarning
+        If this may not be the system that is meant, such as when the automaton never uses a mode.
 
     Examples
     --------
@@ -58,19 +65,28 @@ class SwitchedSystem:
       -0.25  1
     """
 
+    # The warnings that were given about the matrices, and those about the automaton.
+    _warnings: tuple[str, ...] = ()
+    _automaton_warnings: tuple[str, ...] = ()
+
     def __init__(self, matrices: Any, *, automaton: Any = None, names: Iterable[str] | None = None) -> None:
-        self._reading = ""
+        self._reading, self._automaton = "", None
         if isinstance(matrices, SwitchedSystem):
-            automaton = matrices.automaton if automaton is None else automaton
-            names = matrices.names if names is None else names
-            self._reading, matrices = matrices.reading, matrices.matrices
+            self._reading, self._warnings = matrices.reading, matrices._warnings
+            self._automaton, self._automaton_warnings = matrices.automaton, matrices._automaton_warnings
+            names, matrices = matrices.names if names is None else names, matrices.matrices
         if isinstance(matrices, Set) and automaton is not None:
             raise PcliftError("a Python set has no order, and an automaton numbers the modes: use a list")
         modes, keys = split_modes(matrices)
         given = keys if names is None else _checked_names(names, len(modes))
-        self._matrices = _frozen(stack_modes(modes, given))
-        self._names = given or tuple(f"A{k + 1}" for k in range(len(modes)))
-        self._automaton = None if automaton is None else _checked_automaton(automaton, self._names)
+        with recorded_warnings() as messages:
+            self._matrices = _frozen(stack_modes(modes, given))
+        self._warnings += tuple(messages)
+        self._names = given or default_names(len(modes))
+        if automaton is not None:
+            with recorded_warnings() as messages:
+                self._automaton = checked_automaton(automaton, self._names, self._automaton)
+            self._automaton_warnings = tuple(messages)
 
     @property
     def matrices(self) -> Any:
@@ -117,6 +133,10 @@ class SwitchedSystem:
         """How a file or text was read, for a person: format, variable, axis order. Otherwise empty."""
         return self._reading
 
+    @property
+    def _all_warnings(self) -> tuple[str, ...]:
+        return self._warnings + self._automaton_warnings
+
     def _caption(self) -> tuple[str, list[str]]:
         return "SwitchedSystem", [self._reading] if self._reading else []
 
@@ -138,10 +158,10 @@ class SwitchedSystem:
 
     @fits_output
     def __repr__(self) -> str:
-        return system_text(self, *self._caption())
+        return system_text(self, *self._caption(), self._all_warnings)
 
     def _repr_html_(self) -> str:
-        return system_html(self, *self._caption())
+        return system_html(self, *self._caption(), self._all_warnings)
 
 
 def as_system(matrices: Any, automaton: Any = None) -> SwitchedSystem:
@@ -158,10 +178,11 @@ def transitions(system: SwitchedSystem) -> Integers:
     return edge_table(system.automaton)
 
 
-def with_reading(system: SwitchedSystem, reading: str) -> SwitchedSystem:
-    """A copy of `system` that says how it was read."""
-    system = copy.copy(system)
+def with_notes(system: SwitchedSystem, reading: str, warnings: Iterable[str]) -> SwitchedSystem:
+    """A copy of `system` that says how it was read, and remembers these `warnings` beside its own."""
+    known, system = system._all_warnings, copy.copy(system)
     system._reading = reading
+    system._warnings += tuple(message for message in dict.fromkeys(warnings) if message not in known)
     return system
 
 
@@ -188,24 +209,3 @@ def _checked_names(names: Any, modes: int) -> tuple[str, ...]:
     if len(given) != modes:
         raise PcliftError(f"there are too {'few' if len(given) < modes else 'many'} names for {modes} modes")
     return given
-
-
-def _checked_automaton(automaton: Any, names: tuple[str, ...]) -> Graph:
-    if isinstance(automaton, list | tuple):
-        automaton = [_numbered(edge, names) for edge in automaton]
-    graph = automaton if isinstance(automaton, Graph) else Graph(automaton)
-    check_automaton(graph, len(names))
-    return graph
-
-
-def _numbered(edge: Any, names: tuple[str, ...]) -> Any:
-    if not (isinstance(edge, list | tuple) and len(edge) == 3 and isinstance(edge[2], str)):
-        return edge
-    if edge[2] not in names and re.fullmatch("[0-9]{1,9}", edge[2]):
-        return edge[0], edge[1], int(edge[2])
-    if names.count(edge[2]) != 1:
-        raise PcliftError(
-            f"the automaton's edge {edge!r} names the mode {edge[2]!r}, which is not the name of one mode; "
-            "modes may also be given as whole numbers from 1"
-        )
-    return edge[0], edge[1], names.index(edge[2]) + 1

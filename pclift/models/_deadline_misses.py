@@ -13,6 +13,7 @@ from pclift._graphs.automata import build_automaton, check_automaton
 from pclift._graphs.constraints.arguments import count
 from pclift._graphs.constraints.weakly_hard import HIT, MISS, describe_outcomes, max_misses
 from pclift._graphs.graph import Graph, Node, state_meaning
+from pclift._support.labels import aligned
 from pclift._system import SwitchedSystem
 from pclift._system.matrix import is_list, is_model, unwrap
 from pclift.models._model import Model
@@ -104,6 +105,8 @@ def deadline_misses(
 
 def _read_loop(plant: Any, controller: Any) -> tuple[StateSpace, StateSpace]:
     """The plant and the controller. A static gain is moved into the plant's output, which is then small."""
+    if isinstance(plant, tuple | list):
+        *plant, controller = aligned([*plant, controller])
     P = read_state_space(plant, "plant")
     (outputs, inputs), states = P.D.shape, len(P.A)
     if _is_system(controller):

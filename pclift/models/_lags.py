@@ -1,17 +1,18 @@
 """Systems that depend on past states, in companion form."""
 
 from collections.abc import Mapping
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from pclift._errors import PcliftError
+from pclift._support.labels import aligned
 from pclift._support.validation import whole_number
+from pclift._support.warn import recorded_warnings
 from pclift._system import SwitchedSystem
-from pclift._system.limits import MAX_DIMENSION, MAX_MODES, check_size
-from pclift._system.matrix import as_matrix, is_list, unwrap
-from pclift._system.modes import split_modes
+from pclift._system.limits import check_size
+from pclift._system.matrix import as_matrix
+from pclift.models._coefficients import read_regimes
 from pclift.models._model import Model
 
 
@@ -63,7 +64,8 @@ def regime_var(coefficients: Any) -> SwitchedSystem:
     coefficients
         `coefficients[regime][lag]` is a d × d matrix, or a number if d is 1; lag 1 comes first. Row i of a
         matrix is the equation of variable i. The regimes are a list, an array, or a dict by name, and may
-        have different numbers of lags.
+        have different numbers of lags. The labels of a series, a dict or a data frame are followed: "ar.L2"
+        or 2 is lag 2 wherever it stands, and "const" is left out.
 
     Returns
     -------
@@ -82,32 +84,25 @@ def regime_var(coefficients: Any) -> SwitchedSystem:
       1.2  -0.4
         1     0
     """
-    if isinstance(coefficients, Mapping):
-        listed, names = split_modes(coefficients)
-    else:
-        listed, names = _items(coefficients, "coefficients", "regimes", MAX_MODES), None
-    names = names or tuple(f"regime {r}" for r in range(1, len(listed) + 1))
-    regimes = [
-        _items(lags, f"coefficients: {name}", "matrices, one for each lag", MAX_DIMENSION)
-        for name, lags in zip(names, listed, strict=True)
-    ]
+    with recorded_warnings() as warnings:
+        regimes = read_regimes(coefficients)
     given = {
         f"coefficients: regime {r}, lag {j}": lag
-        for r, lags in enumerate(regimes, 1)
-        for j, lag in enumerate(lags, 1)
+        for r, lags in enumerate(regimes.values(), 1)
+        for j, lag in lags.items()
     }
     if not given:
         raise PcliftError("coefficients is empty: it needs a regime with at least one lag")
     matrices = list(_same_size(given).values())
-    size, order = len(matrices[0]), max(map(len, regimes))
+    size, order = len(matrices[0]), max(j for lags in regimes.values() for j in lags)
     _check_size(f"coefficients has {order} lags", len(regimes), order * size)
     remaining = iter(matrices)
-    modes = [_companion(list(enumerate(islice(remaining, len(lags)))), size, order) for lags in regimes]
+    modes = [_companion([(j - 1, next(remaining)) for j in lags], size, order) for lags in regimes.values()]
     remark = (
         f"An autoregression of {size} variable{'s' * (size > 1)}, in companion form. "
         f"State: y(t - 1){f' to y(t - {order})' if order > 1 else ''}."
     )
-    return Model(modes, names, remark)
+    return Model(modes, list(regimes), remark, warnings=warnings)
 
 
 def _companion(terms: list[tuple[int, np.ndarray]], size: int, depth: int) -> np.ndarray:
@@ -119,21 +114,14 @@ def _companion(terms: list[tuple[int, np.ndarray]], size: int, depth: int) -> np
 
 
 def _same_size(given: Mapping[str, Any]) -> dict[str, np.ndarray]:
-    matrices = {label: as_matrix(value, label) for label, value in given.items()}
+    values = aligned(list(given.values()))
+    matrices = {label: as_matrix(value, label) for label, value in zip(given, values, strict=True)}
     first = next(iter(matrices))
     for label, matrix in matrices.items():
         m, n = len(matrix), len(matrices[first])
         if m != n:
             raise PcliftError(f"{label} is {m}x{m}, but {first} is {n}x{n}: the sizes must match")
     return matrices
-
-
-def _items(value: Any, label: str, what: str, limit: int) -> list[Any]:
-    """At most one item past `limit`, which is enough for the check of the size to refuse."""
-    value = unwrap(value, label)
-    if not is_list(value):
-        raise PcliftError(f"{label} must be a list of {what}, not {type(value).__name__}")
-    return list(islice(value, limit + 1))
 
 
 def _check_size(cause: str, modes: int, dimension: int) -> None:

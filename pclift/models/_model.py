@@ -9,9 +9,17 @@ from pclift._system import SwitchedSystem
 class Model(SwitchedSystem):
     """A `SwitchedSystem` whose display states the model and the order of the state, for the user to check."""
 
-    def __init__(self, matrices: Any, names: Iterable[str], remark: str, automaton: Any = None) -> None:
+    def __init__(
+        self,
+        matrices: Any,
+        names: Iterable[str],
+        remark: str,
+        automaton: Any = None,
+        warnings: Iterable[str] = (),
+    ) -> None:
+        """`warnings` are those that were given about the model's inputs."""
         super().__init__(matrices, automaton=automaton, names=names)
-        self._remark = remark
+        self._remark, self._warnings = remark, tuple(dict.fromkeys(warnings))
 
     def _caption(self) -> tuple[str, list[str]]:
         return "SwitchedSystem", [self._remark]

@@ -11,7 +11,7 @@ from scipy.linalg import expm
 from pclift._errors import PcliftError
 from pclift._graphs.constraints.dwell_time import dwell_time
 from pclift._system import SwitchedSystem
-from pclift._system.continuous import ContinuousSystem
+from pclift._system.continuous import ContinuousSystem, warnings_of
 from pclift._system.limits import check_size
 from pclift.models._model import Model
 
@@ -58,7 +58,8 @@ def sampled(A: Any, *, period: float = 0.1) -> SwitchedSystem:
         modes = expm(period * system.matrices)
     if not np.isfinite(modes).all():
         raise PcliftError(f"period {period:g} is too long: exp(period × A) overflows")
-    return Model(modes, system.names, f"dx/dt = A x, sampled with the period {period:g}.", automaton)
+    remark = f"dx/dt = A x, sampled with the period {period:g}."
+    return Model(modes, system.names, remark, automaton, warnings_of(system, with_automaton=False))
 
 
 def _continuous_modes(A: Any) -> SwitchedSystem | ContinuousSystem:

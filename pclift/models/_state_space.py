@@ -2,13 +2,15 @@
 
 import math
 import reprlib
+from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Number, Real
 from typing import Any
 
 import numpy as np
 
 from pclift._errors import PcliftError
+from pclift._support.labels import aligned
 from pclift._system.matrix import as_matrix, is_model, is_sparse, unwrap
 
 
@@ -33,6 +35,8 @@ def read_state_space(system: Any, name: str, *, inputs: int | None = None) -> St
     A = np.zeros((0, 0)) if _is_empty(A) else as_matrix(A, f"{name}: A")
     n = len(A)
     if not n:
+        if not all(part is None or _is_empty(part) or not np.any(part) for part in (B, C)):
+            raise PcliftError(f"{name}: A is empty, so there is no state, and B and C must be empty too")
         # A static gain has no time of its own.
         D = read_block(D, f"{name}: D", None, inputs)
         return StateSpace(A, np.zeros((0, D.shape[1])), np.zeros((len(D), 0)), D, _period(dt or True, name))
@@ -80,7 +84,27 @@ def _parts(system: Any, name: str) -> tuple[Any, ...]:
             f"{name} must be (A, B), (A, B, C, D), or a system of python-control or scipy.signal, "
             f"not {reprlib.repr(system)}"
         )
-    return tuple(system)
+    if _is_transfer_tuple(system):
+        raise PcliftError(
+            f"{name} looks like (zeros, poles, gain, dt) or (numerator, denominator, dt), which is not "
+            f"(A, B, C, D): give scipy.signal.dlti(*{name}[:-1], dt={name}[-1]). If it is (A, B, C, D), "
+            "write A as a matrix such as [[1.0]]"
+        )
+    return tuple(aligned(system))
+
+
+def _is_transfer_tuple(parts: Sequence[Any]) -> bool:
+    """Whether two lists come before a number, as in scipy's tuples, where A and B would be matrices."""
+    if len(parts) not in (3, 4) or not isinstance(parts[2], Number):
+        return False
+    # A sample time is never 0, and D often is.
+    if parts[3:] and not (isinstance(parts[3], Real) and parts[3]):
+        return False
+    try:
+        first, second = np.shape(parts[0]), np.shape(parts[1])
+    except ValueError:
+        return False
+    return len(second) == 1 and (len(first) == 1 or (len(first) == 2 and first[0] == 1 < first[1]))
 
 
 def _realize(system: Any, name: str) -> tuple[Any, ...]:

@@ -10,13 +10,13 @@ from typing import Any
 from pclift._errors import PcliftError
 from pclift._refinement.hierarchy import de_bruijn_hierarchy
 from pclift._refinement.record import Record
-from pclift._refinement.result import Result, closing_bound
+from pclift._refinement.result import Result, closing_bound, pass_on_interrupt
 from pclift._refinement.strategies.base import StrategyFunction
 from pclift._support.deadline import UNLIMITED
 from pclift._support.validation import checked_seconds, whole_number
 from pclift.studies._gather import gather
 from pclift.studies._inputs import Options, Subject, checked_subjects
-from pclift.studies._many import pass_on_interrupt, solved
+from pclift.studies._many import solved
 from pclift.studies._workers import check_workers
 
 

@@ -9,13 +9,16 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+from pclift._certificate.certificate import Certificate
 from pclift._errors import PcliftError
 from pclift._questions.table import question_for
 from pclift._refinement.driver import answer
 from pclift._refinement.progress import progress_bar
-from pclift._refinement.result import Result, wording_of
+from pclift._refinement.result import Result, pass_on_interrupt, wording_of
 from pclift._support.validation import checked_seconds, checked_tol
-from pclift._support.wording import answer_html
+from pclift._support.warn import recorded_warnings, warn
+from pclift._support.wording import answer_html, warning_lines
+from pclift._system.continuous import as_any_system, with_warnings
 from pclift.studies._limit_search import Search, Trial
 
 # A trial must not end because its bracket is narrow: a fast-sampled loop has a JSR near 1 at every value.
@@ -54,19 +57,31 @@ class StabilityLimit:
     trials: Mapping[float, Result | PcliftError]
 
     def __repr__(self) -> str:
-        return f"<StabilityLimit: {describe_limit(self.stable_at, self.unstable_at)}; {self.status}>"
+        summary = f"<StabilityLimit: {self._summary}; {self.status}>"
+        return "\n".join([summary, *warning_lines(self._warnings)])
 
     def _repr_html_(self) -> str:
-        return answer_html(describe_limit(self.stable_at, self.unstable_at).capitalize(), "", self.reason)
+        return answer_html(self._summary.capitalize(), self._warnings, "", self.reason)
+
+    @property
+    def _summary(self) -> str:
+        return describe_limit(self.stable_at, self.unstable_at, self.trials)
+
+    @property
+    def _warnings(self) -> list[str]:
+        results = filter(None, (self.stable_result, self.unstable_result))
+        return list(dict.fromkeys(message for result in results for message in wording_of(result).warnings))
 
 
-def describe_limit(stable_at: float | None, unstable_at: float | None) -> str:
+def describe_limit(stable_at: float | None, unstable_at: float | None, trials: Mapping[float, Any]) -> str:
     """The two values in full, since a rounded value is not the one that was proven."""
-    values = {"stable": stable_at, "unstable": unstable_at}
-    return ", ".join(
-        f"no {verdict} value found" if value is None else f"{verdict} at {value}"
-        for verdict, value in values.items()
-    )
+
+    def describe(verdict: str, value: float | None) -> str:
+        if value is None:
+            return f"no {verdict} value found"
+        return f"{verdict}{' within rounding' * wording_of(trials[value]).is_within_rounding} at {value}"
+
+    return f"{describe('stable', stable_at)}, {describe('unstable', unstable_at)}"
 
 
 def stability_limit(
@@ -136,6 +151,8 @@ def stability_limit(
         hint = "" if integer else ". It is called with floats, unless integer=True"
         raise PcliftError(f"{errors[0]}{hint}") from errors[0].__cause__
     limit = _limit(search, outcomes, cut_short)
+    for message in limit._warnings:
+        warn(message)
     if errors:
         message = f"{len(errors)} of {len(outcomes)} trials gave no result; first {errors[0]}"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
@@ -151,19 +168,23 @@ def _run(
         began, value = time.monotonic(), plan.value
         if began >= end and search.high in outcomes:
             return "time_limit"
-        report(f"{describe_limit(*search.bracket())}; trying {value}")
+        report(f"{describe_limit(*search.bracket(), outcomes)}; trying {value}")
         outcome = outcomes[value] = _try(family, value, outcomes.get(value), plan.seconds)
         stable, status = (None, "") if isinstance(outcome, PcliftError) else (outcome.stable, outcome.status)
         search.trials[value] = Trial(stable, status == "time_limit", plan.is_short, time.monotonic() - began)
-        if status == "interrupted":
-            raise KeyboardInterrupt
+        if isinstance(outcome, Result):
+            pass_on_interrupt(outcome)
     return None
 
 
 def _try(family: Callable[[Any], Any], value: float, earlier: Any, seconds: float) -> Result | PcliftError:
     """Run to the verdict, going on from an `earlier` result if there is one."""
     try:
-        subject = family(value) if earlier is None else earlier
+        # Only the warnings about the two values that are returned matter, and those are given at the end.
+        with recorded_warnings(silent=True) as messages:
+            subject = family(value) if earlier is None else earlier
+            if not isinstance(subject, Result | Certificate):
+                subject = with_warnings(as_any_system(subject), messages)
         question = question_for(subject)
         return answer(question, subject, tol=TRIAL_TOL, time_limit=seconds, until="verdict", progress=False)
     except Exception as cause:

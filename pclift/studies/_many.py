@@ -9,7 +9,7 @@ from typing import Any
 from pclift._errors import PcliftError
 from pclift._questions.jsr.api import jsr
 from pclift._questions.jsr.storage import last_graph_only
-from pclift._refinement.result import Result
+from pclift._refinement.result import Result, pass_on_interrupt
 from pclift._refinement.strategies.base import StrategyFunction
 from pclift.studies._checkpoint import opened
 from pclift.studies._gather import gather
@@ -90,9 +90,3 @@ def jsr_many(
 
 def solved(subject: Subject, options: Options) -> Result:
     return last_graph_only(jsr(subject, **vars(options), progress=False))
-
-
-def pass_on_interrupt(result: Result) -> None:
-    """`jsr` answers Ctrl-C with its best bracket, but the user meant the whole study."""
-    if result.status == "interrupted":
-        raise KeyboardInterrupt

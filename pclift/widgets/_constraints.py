@@ -18,9 +18,9 @@ from pclift._graphs.constraints.dwell_time import dwell_time
 from pclift._graphs.constraints.forbidden_words import forbid_words
 from pclift._graphs.constraints.weakly_hard import max_misses
 from pclift._graphs.graph import Graph, Word
-from pclift._system import SwitchedSystem, as_system
-from pclift._system.continuous import AnySystem, ContinuousSystem, describe_switching
-from pclift._system.system import with_reading
+from pclift._system import SwitchedSystem
+from pclift._system.continuous import AnySystem, ContinuousSystem, describe_switching, warnings_of
+from pclift._system.system import with_notes
 
 # Every two forbidden words are compared, which for this many takes a tenth of a second.
 MAX_GUESSED_WORDS = 1000
@@ -114,17 +114,6 @@ class GivenAutomaton(Constraint):
         return self.graph
 
 
-def as_any_system(matrices: Any, automaton: Any = None) -> AnySystem:
-    """`as_system`, which also lets a system in continuous time through."""
-    if not isinstance(matrices, ContinuousSystem):
-        return as_system(matrices, automaton)
-    if automaton is not None:
-        raise PcliftError(
-            "an automaton counts steps, so it is for discrete time: use the system's dwell_time"
-        )
-    return matrices
-
-
 def recognise(system: AnySystem) -> Constraint:
     """The constraint on a system's switching.
 
@@ -153,7 +142,7 @@ def _discrete(system: AnySystem, automaton: Graph | None) -> SwitchedSystem:
     if isinstance(system, SwitchedSystem) and system.automaton == automaton:
         return system
     changed = SwitchedSystem(system.matrices, automaton=automaton, names=system.names)
-    return with_reading(changed, system.reading)
+    return with_notes(changed, system.reading, warnings_of(system, with_automaton=False))
 
 
 @lru_cache(maxsize=8)

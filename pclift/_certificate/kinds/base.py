@@ -22,6 +22,11 @@ class Claim(ABC):
     lower: float
     upper: float
 
+    @property
+    def is_within_rounding(self) -> bool:
+        """Whether rounding the entries to doubles could have decided the verdict."""
+        return self.quantity.is_within_rounding(self.lower, self.upper)
+
     @classmethod
     @abstractmethod
     def from_fields(cls, fields: Fields) -> Self:

@@ -23,6 +23,7 @@ from pclift._graphs.automata import check_automaton
 from pclift._graphs.graph import Graph, Word
 from pclift._graphs.walks import labels_closed_walk
 from pclift._support.arrays import Floats
+from pclift._support.blas import single_threaded
 from pclift._support.quantity import JSR
 from pclift._support.wording import describe_size
 from pclift._system import SwitchedSystem
@@ -77,6 +78,8 @@ class DiscreteClaim(Claim):
             "system": summary(SwitchedSystem(self.A, automaton=self.automaton)),
         }
 
+    # The threads of BLAS may have other floating-point settings than this one, whose settings are checked.
+    @single_threaded()
     def check(self) -> None:
         """A path reads each allowed word, the word may be repeated for ever, and both bounds hold."""
         modes, automaton = len(self.A), self.automaton

@@ -8,6 +8,7 @@ from pclift._errors import PcliftError
 from pclift._graphs.automata import build_automaton, check_size
 from pclift._graphs.constraints.arguments import checked_list, checked_mode, count, listing
 from pclift._graphs.graph import Graph
+from pclift._support.labels import default_names, keyed_by_mode
 from pclift._support.validation import whole_number
 
 
@@ -72,7 +73,7 @@ def dwell_time(
 
 
 def _by_mode(name: str, given: Any, modes: int, default: int | None) -> dict[int, Any]:
-    labels = range(1, modes + 1)
+    labels, given = range(1, modes + 1), keyed_by_mode(name, given, default_names(modes))
     if isinstance(given, Mapping):
         return dict.fromkeys(labels, default) | {checked_mode(i, modes): n for i, n in given.items()}
     if not isinstance(given, Iterable) or isinstance(given, str):

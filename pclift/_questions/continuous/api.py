@@ -33,8 +33,9 @@ def lyapunov_exponent(
     matrices
         A `ContinuousSystem`, or matrices in any form that it takes. Or an earlier result, to go on from it.
     dwell_time
-        The least time, in seconds, for which a mode stays on: one number, or a list with one for each mode.
-        0 allows any switching. If it is not given, a `ContinuousSystem` keeps its own.
+        The least time, in seconds, for which a mode stays on: one number, a list with one for each mode, or
+        a dict or a series by the modes' names or numbers, in which a missing mode has 0. 0 allows any
+        switching. If it is not given, a `ContinuousSystem` keeps its own.
     tol
         Converged means that upper − lower is at most `tol` times the largest spectral radius of a mode.
         While 0 is inside the bracket it goes on, down to 1e-6 of that.

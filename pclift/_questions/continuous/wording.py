@@ -7,7 +7,7 @@ from pclift._errors import PcliftError
 from pclift._questions.continuous.trajectory import follow_signal
 from pclift._refinement.wording import SAVED_DIGITS, Trajectory, Wording, growth_sentence
 from pclift._support.rounding import format_upper
-from pclift._system.continuous import describe_switching
+from pclift._system.continuous import describe_switching, entry_size
 from pclift._system.sequences import read_signal
 
 # A saved bracket has at least this many digits.
@@ -19,6 +19,10 @@ NAMED_STAYS = 3
 class ExponentWording(Wording):
     headline_digits = 5
     sequence_example = "1 for 0.5, 2 for 1"
+
+    @property
+    def is_within_rounding(self) -> bool:
+        return self.quantity.is_within_rounding(*self.bounds, entry_size(self.system))
 
     def bracket(self, digits: int | None = None) -> str:
         """By default with as many digits as it takes to tell the two bounds apart."""

@@ -35,8 +35,7 @@ def last_graph_only(result: Result) -> Result:
     sizes = len(solution.graph.nodes), len(solution.graph.edges)
     record = Record(0, Action.START, *sizes, result.lower, result.upper, result.history[-1].seconds)
     stage = replace(stage, solution=solution, best_solutions=(solution,), history=(record,))
-    question, ending = JointSpectralRadius(template_of(solution)), Ending(result.status, result.reason)
-    return replace(result_at(question, [stage], result.tol, ending), history=result.history)
+    return replace(result, _question=JointSpectralRadius(template_of(solution)), _stages=(stage,))
 
 
 def to_data(result: Result) -> dict[str, Any]:

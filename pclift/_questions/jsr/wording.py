@@ -27,9 +27,12 @@ class JsrWording(Wording):
             # The traces come first, since they rule out all the large systems, which are nonnegative.
             traces = (X.diagonal().real.sum() for X in self.system.matrices)
             if self.stage.lower.value < 1 or not all(trace < 0 for trace in traces):
-                return ""
-            hurwitz = bool((np.linalg.eigvals(self.system.real_matrices).real < 0).all())
-        return f"Every mode is Hurwitz. If the system is dx/dt = A x, {_HOW_TO_CHANGE_TIME[place]}." * hurwitz
+                return super().hint(place)
+            A = self.system.real_matrices
+            # Rounding may move an eigenvalue at 0 this far to the left.
+            if not (np.linalg.eigvals(A).real < -1e-10 * np.abs(A.diagonal(axis1=1, axis2=2)).max()).all():
+                return super().hint(place)
+        return f"Every mode is Hurwitz. If the system is dx/dt = A x, {_HOW_TO_CHANGE_TIME[place]}."
 
     def terminal_lines(self) -> dict[str, str]:
         word = self.stage.word

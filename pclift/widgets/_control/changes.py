@@ -7,8 +7,8 @@ from pclift import gallery
 from pclift._errors import PcliftError
 from pclift._questions.table import question_for
 from pclift._system import SwitchedSystem
-from pclift._system.continuous import AnySystem
-from pclift._system.system import with_reading
+from pclift._system.continuous import AnySystem, warnings_of
+from pclift._system.system import with_notes
 from pclift.widgets._constraints import ANY_SWITCHING, Constraint, describe_constraint, recognise
 
 
@@ -72,4 +72,4 @@ def _in_order(system: SwitchedSystem, names: tuple[str, ...]) -> SwitchedSystem:
     if system.names == names or sorted(system.names) != sorted(set(names)):
         return system
     matrices = [system.matrices[system.names.index(name)] for name in names]
-    return with_reading(SwitchedSystem(matrices, names=names), system.reading)
+    return with_notes(SwitchedSystem(matrices, names=names), system.reading, warnings_of(system))

@@ -10,10 +10,11 @@ from typing import Any
 
 from pclift._errors import PcliftError
 from pclift._refinement.result import Result
-from pclift._system.continuous import AnySystem
+from pclift._support.warn import recorded_warnings
+from pclift._system.continuous import AnySystem, as_any_system, with_warnings
 from pclift.plots._parameters import Outcome, Parameter, Point, describe_point
 from pclift.widgets._component import describe_failure
-from pclift.widgets._constraints import Constraint, as_any_system
+from pclift.widgets._constraints import Constraint
 from pclift.widgets._control.parameters import read_parameter
 
 
@@ -73,10 +74,11 @@ class Family:
         """Call the function. Whatever goes wrong becomes a `PcliftError` that names the point."""
         values = {p.name: p.argument(value) for p, value in zip(self.parameters, point, strict=True)}
         try:
-            with self._calling:
+            # The page shows the warnings, since no cell is there to take them while a slider moves.
+            with self._calling, recorded_warnings(silent=True) as warnings:
                 made = self.function(**values) if self.by_name else self.function(*values.values())
-            system = as_any_system(made, self.automaton)
-            return system if self.constraint is None else self.constraint.apply(system)
+                system = with_warnings(as_any_system(made, self.automaton), warnings)
+                return system if self.constraint is None else self.constraint.apply(system)
         except Exception as failure:
             self.outcomes[point] = Outcome(failure=describe_failure(failure))
             raise PcliftError(

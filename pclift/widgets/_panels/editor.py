@@ -9,11 +9,13 @@ import traitlets
 
 from pclift import gallery
 from pclift._formats import VariableChoiceError, parse, read_bytes
+from pclift._support.warn import recorded_warnings
+from pclift._support.wording import warnings_html
 from pclift._system import SwitchedSystem
-from pclift._system.continuous import AnySystem
+from pclift._system.continuous import AnySystem, as_any_system, warnings_of
 from pclift._system.display import summary
 from pclift.widgets._component import Component, Quiet, describe_failure
-from pclift.widgets._constraints import Constraint, as_any_system
+from pclift.widgets._constraints import Constraint
 from pclift.widgets._control.changes import (
     Change,
     amend_origin,
@@ -98,6 +100,9 @@ class SystemEditor(Component):
     def _report(self, what: str) -> None:
         """The system is not what the user last asked for."""
 
+    def _warnings_html(self, system: AnySystem) -> str:
+        return warnings_html(warnings_of(system))
+
     def _show(self, change: Change) -> None:
         self._present, system = change, change.system
         self._entries.show(system)
@@ -114,11 +119,14 @@ class SystemEditor(Component):
         with self._quiet:
             self._menu.value = name
         self._about.value = f'<div>{text(about[0])}</div><div class="pclift-aside">{text(about[1])}</div>'
+        self._about.value += self._warnings_html(system)
         self.system = system
 
     def _attempt(self, what: str, make: Callable[[], Change]) -> bool:
         try:
-            self._accept(make())
+            with recorded_warnings(silent=True):
+                change = make()
+            self._accept(change)
         except Exception as failure:
             self._refuse(what, describe_failure(failure))
             return False
@@ -149,7 +157,8 @@ class SystemEditor(Component):
         if "variable" not in options:
             self._variables.hide()
         try:
-            system, notice = carry_over(self.system, reader(**options))
+            with recorded_warnings(silent=True):
+                system, notice = carry_over(self.system, reader(**options))
         except VariableChoiceError as error:
             self._variables.ask(error, source, lambda names: again(variable=names))
             self._refuse(f"{what} yet", "")
@@ -212,3 +221,7 @@ class ExplorerEditor(SystemEditor):
 
     def _report(self, what: str) -> None:
         self._on_mistake(what)
+
+    def _warnings_html(self, system: AnySystem) -> str:
+        """The explorer has a row of its own for them."""
+        return ""

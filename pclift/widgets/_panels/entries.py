@@ -9,7 +9,8 @@ from pclift._drawing.palette import mode_colour
 from pclift._errors import PcliftError
 from pclift._formats import parse
 from pclift._system import SwitchedSystem
-from pclift._system.continuous import AnySystem
+from pclift._system.continuous import AnySystem, warnings_of
+from pclift._system.system import with_notes
 from pclift.widgets._component import Script, static
 from pclift.widgets._constraints import recognise
 
@@ -64,7 +65,8 @@ def edit_entry(system: AnySystem, mode: int, row: int, column: int, typed: str) 
     except (PcliftError, ValueError):
         place = f"row {row + 1}, column {column + 1} of {system.names[mode]}"
         raise PcliftError(f"{typed!r} in {place} is not a finite number, such as -0.25 or 1/3") from None
-    return recognise(system).apply(SwitchedSystem(matrices, automaton=system.automaton, names=system.names))
+    edited = SwitchedSystem(matrices, automaton=system.automaton, names=system.names)
+    return recognise(system).apply(with_notes(edited, "", warnings_of(system)))
 
 
 def _written(entry: complex) -> str:

@@ -8,6 +8,7 @@ from pclift._graphs.graph import describe_size
 from pclift._refinement.result import Result, wording_of
 from pclift._refinement.wording import word_text
 from pclift._support.rounding import format_upper
+from pclift._support.wording import warning_lines, warnings_html
 from pclift.widgets._component import Component
 from pclift.widgets._constraints import describe_constraint
 from pclift.widgets._control.frame import Frame, Provenance
@@ -20,11 +21,12 @@ SHOWN_RUNS = 8
 class Headline(Component):
     """The verdict, the bracket, what they are about and their witnesses, then a line on what just happened.
 
-    Its height is fixed, so that the graph below never moves under the pointer.
+    Its height is fixed, so that the graph below never moves under the pointer. `warnings` is a row apart,
+    to be put below the sliders and the buttons for the same reason.
     """
 
     def __init__(self) -> None:
-        self._html = ipywidgets.HTML()
+        self._html, self.warnings = ipywidgets.HTML(), ipywidgets.HTML(_dom_classes=["pclift-warnings"])
         super().__init__([self._html], "pclift-headline")
 
     def show(self, provenance: Provenance, frame: Frame | None, error: str, *, outdated: bool) -> None:
@@ -34,6 +36,7 @@ class Headline(Component):
             line = _message(provenance.notice, provenance.notice)
         else:
             top, line = _summary(frame), _message(frame.message, frame.provenance.notice)
+        self.warnings.value = warnings_html(wording_of(frame.result).warnings if frame else ())
         word = _witness(frame.result) if frame else ""
         line = f'<div class="pclift-message">{alert(error) or line}</div>'
         self._html.value = (
@@ -70,9 +73,11 @@ def _summary(frame: Frame) -> str:
     facts += _span("size", describe_size(len(graph.nodes), len(graph.edges)))
     subject = f"{quantity.time} time · {frame.provenance.origin}"
     css_class = {True: "stable", False: "unstable", None: "undecided"}[result.stable]
-    css_class = "marginal" if result.lower == quantity.limit else css_class
+    css_class = "marginal" if result.lower == quantity.limit or wording.is_within_rounding else css_class
+    css_class += " pclift-warned" * bool(wording.warnings)
+    meaning = "\n".join([wording.meaning(), *warning_lines(wording.warnings)])
     return (
-        _span(f"verdict pclift-{css_class}", text(wording.verdict()), wording.meaning())
+        _span(f"verdict pclift-{css_class}", text(wording.verdict()), meaning)
         + _span("bracket", text(wording.bracket(wording.headline_digits)), "Proved, and rounded outwards")
         + _lines("scope", describe_constraint(result.system), subject)
         + _span("facts", facts)

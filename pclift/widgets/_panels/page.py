@@ -47,7 +47,13 @@ class Page:
             [*tabs.values(), self.saving], titles=[*tabs, "Save"], _dom_classes=["pclift-tabs"]
         )
         body = ipywidgets.HBox([self.graph, tab], _dom_classes=["pclift-body"])
-        self.rows = [self.headline, *([self.sliders] if self.sliders else []), toolbar, body]
+        self.rows = [
+            self.headline,
+            *([self.sliders] if self.sliders else []),
+            toolbar,
+            self.headline.warnings,
+            body,
+        ]
 
     def show(self) -> None:
         """Show the latest frame, or that a system is being solved for the first time."""

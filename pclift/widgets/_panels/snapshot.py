@@ -1,5 +1,6 @@
 """The picture that a saved notebook shows in place of the explorer."""
 
+from textwrap import wrap
 from typing import Any
 
 from IPython.display import DisplayHandle, display
@@ -7,9 +8,12 @@ from IPython.display import DisplayHandle, display
 from pclift._drawing.svg import image_html, solution_svg
 from pclift._refinement.result import wording_of
 from pclift._solution.solution import marked_graph
+from pclift._support.wording import warning_lines
 from pclift.widgets._control.frame import Frame
 
 _SVG = "image/svg+xml"
+# A warning is broken into lines of at most this many characters.
+_CAPTION_WIDTH = 70
 _DESCRIPTION = "The explorer's graph when the cell was run"
 _LATER_DESCRIPTION = "The explorer's graph as it was left"
 
@@ -48,6 +52,7 @@ def _svg(frame: Frame) -> str:
     system, wording = frame.result.system, wording_of(frame.result)
     size = f"{system.modes} mode{'s' * (system.modes != 1)} of size {system.dimension}x{system.dimension}"
     caption = [wording.headline(), f"System: {frame.provenance.origin} ({size})", wording.facts()]
+    caption += [line for warning in warning_lines(wording.warnings) for line in wrap(warning, _CAPTION_WIDTH)]
     return solution_svg(marked_graph(frame.drawn.solution), caption)
 
 

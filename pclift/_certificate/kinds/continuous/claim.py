@@ -33,9 +33,8 @@ from pclift._errors import PcliftError
 from pclift._support.atomic_files import checked_path
 from pclift._support.quantity import EXPONENT
 from pclift._support.rounding import DIGITS
-from pclift._support.wording import describe_size
-from pclift._system.continuous import ContinuousSystem, describe_switching, describe_system
-from pclift._system.display import printable
+from pclift._support.wording import describe_size, printable
+from pclift._system.continuous import ContinuousSystem, describe_switching, describe_system, entry_size
 
 KEYS = (
     *("lower", "upper", "signal", "matrices", "dwell_time", "free", "shift", "step", "order", "scales"),
@@ -75,6 +74,10 @@ class ContinuousCertificate(Claim):
     signal: Signal
     upper: float
     witness: Witness
+
+    @property
+    def is_within_rounding(self) -> bool:
+        return self.quantity.is_within_rounding(self.lower, self.upper, entry_size(self.system))
 
     @classmethod
     def from_fields(cls, fields: Fields) -> Self:
