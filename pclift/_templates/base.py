@@ -18,7 +18,7 @@ from pclift._graphs.de_bruijn import de_bruijn
 from pclift._graphs.graph import Graph, Word
 from pclift._solvers.base import Answer
 from pclift._support.arrays import Floats, Integers
-from pclift._support.deadline import Deadline
+from pclift._support.deadline import UNLIMITED, Deadline
 from pclift._templates.graph_problem import GraphProblem
 from pclift._words.beam_search import search_graph
 from pclift._words.long_words import search_long_words
@@ -47,12 +47,12 @@ class Template(GraphProblem):
     proof_error: ClassVar[float] = 0.0
 
     @abstractmethod
-    def start(self) -> tuple[Answer, float]:
+    def start(self, deadline: Deadline) -> tuple[Answer, float]:
         """Functions found without solving, and a norm of the matrices against which a JSR of 0 is judged."""
 
     # The proof.
 
-    def prove_lower(self, word: Word) -> float:
+    def prove_lower(self, word: Word, deadline: Deadline = UNLIMITED) -> float:
         return prove_lower(self.system.real_matrices, word)
 
     def certificate(self, functions: Floats, upper: float, word: Word, lower: float) -> Certificate:

@@ -8,7 +8,7 @@ import numpy as np
 from pclift._graphs.graph import Graph, Word, edge_table
 from pclift._solvers.base import Answer, Goal
 from pclift._support.arrays import Floats, Integers
-from pclift._support.deadline import Deadline
+from pclift._support.deadline import UNLIMITED, Deadline
 from pclift._system import SwitchedSystem
 
 
@@ -52,8 +52,11 @@ class GraphProblem(ABC):
         """The lower bound, in floating point, from the closed walk with these rows of `table`."""
         return 0.0
 
-    def prove_lower(self, word: Word) -> float:
-        """The lower bound from repeating `word`, rigorously rounded down; 0 for the empty word."""
+    def prove_lower(self, word: Word, deadline: Deadline = UNLIMITED) -> float:
+        """The lower bound from repeating `word`, rigorously rounded down; 0 for the empty word.
+
+        It may be smaller if the deadline is spent.
+        """
         return 0.0
 
     def node_weights(self, answer: Answer) -> Floats:

@@ -56,13 +56,13 @@ class OneNorm(Template):
     def gains(self, functions):
         return gains(self.system.real_matrices, self.table, functions)
 
-    def start(self):
+    def start(self, deadline):
         answer = Answer.unsolved(self, np.ones((len(self.graph.nodes), self.system.dimension, 1)))
         return answer, answer.gamma
 
     def solve(self, start, goal, solver, deadline):
         """The power method, averaged so that it also converges on a cycle."""
-        w = self.start()[0].functions if start is None else start
+        w = self.start(deadline)[0].functions if start is None else start
         source, target, mode = self.table.T
         for _ in range(300):
             needed = np.zeros_like(w)

@@ -36,7 +36,9 @@ Exact = tuple[Any, int]
 
 def relative_error(A: Any) -> float:
     """Twice the most by which a computed entry of A x can be off, relatively, if nothing underflows."""
-    terms = np.diff(A.tocsr().indptr).max() if issparse(A) else A.shape[1]
+    terms = A.shape[1]
+    if issparse(A):
+        terms = (np.bincount(A.indices) if A.format == "csc" else np.diff(A.tocsr().indptr)).max(initial=0)
     return float(terms + _SPARE_TERMS) * math.ulp(1.0)
 
 
@@ -44,6 +46,8 @@ def relative_error(A: Any) -> float:
 def enclose_product(A: Any, x: Floats) -> tuple[Floats, Floats]:
     """Doubles with 0 ≤ low ≤ A x ≤ high. `x` is a vector, or has vectors as its columns."""
     computed, error, underflow = A @ x, relative_error(A), (A.shape[1] + _SPARE_TERMS) * SMALLEST
+    if not (computed.any() or A.max()):
+        return computed, computed
     low = np.where(np.isfinite(computed), np.maximum(computed * (1 - error) - underflow, 0), 0)
     return low, computed * (1 + error) + underflow
 

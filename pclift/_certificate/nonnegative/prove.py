@@ -52,10 +52,11 @@ def prove_upper(A: Sequence[Any], table: Integers, v: Floats) -> float:
         return gamma
     # Every entry that floating point proves for this number is below the largest ratio.
     exact = largest * (1 - 2 * error) if largest > np.finfo(float).tiny else 0.0
-    work_limit = WorkLimit(_VERDICT_WORK if exact < 1 <= gamma else _QUICK_WORK, "")
+    work_limit = WorkLimit(work := _VERDICT_WORK if exact < 1 <= gamma else _QUICK_WORK, "")
     with suppress(PcliftError):
         for row, entries in open_entries(A, table, v, exact):
-            work_limit.spend(_EDGE_WORK)
+            # Even turning so long a vector into integers would be too much work.
+            work_limit.spend(_EDGE_WORK if v.shape[1] < work else v.shape[1] + 1)
             image, bound = exact_sides(A, table[row], v, entries, work_limit)
             holds = lambda c: c >= exact and is_at_most(image, times_power(bound, c)).all()  # noqa: B023, E731
             exact = least_double(holds, exact)

@@ -111,8 +111,8 @@ class LyapunovExponent(Question):
 
     def is_done(self, stage: ExponentStage, run: Run) -> bool:
         """A bracket that is closed but contains 0 is narrowed further."""
-        wanted = self.planner.wanted_width(stage, run)
-        return self.has_verdict(stage, run) or stage.proves(stage.lower.value + wanted)
+        final = self.planner.final_width(stage, run)
+        return self.has_verdict(stage, run) or stage.proves(stage.lower.value + final)
 
     def ending(self, stage: ExponentStage, run: Run) -> Ending | None:
         return super().ending(stage, run) or (TOO_NEAR if self.is_done(stage, run) else None)

@@ -67,7 +67,10 @@ class Round:
         sizes, bends = np.array([_sizes(guide, reduction, q) for q in states]).T
         dwell = np.array([reduction.dwell(q) for q in states])
         typical = sum(seconds for _, seconds in signal) / len(signal) if len(signal) > 1 else math.inf
-        stay = max(min(typical, LONGEST_STAY / max(*bends, width)), float(np.sort(dwell)[:2].mean()))
+        # The room of the entries grows with the planned stay, and signals with far shorter stays cannot afford
+        # it. So after each step that proves too long, the next is planned for stays nearer to the dwell times.
+        stay = min(typical, LONGEST_STAY / max(*bends, width)) / error_factor**2
+        stay = max(stay, float(np.sort(dwell)[:2].mean()))
 
         def error(step: float) -> float:
             entries = SPREAD * np.square(step * bends).mean() / 8 / stay if len(states) > 1 else 0.0

@@ -209,7 +209,10 @@ def merged_stays(stays: Iterable[tuple[int, float]]) -> list[tuple[int, float]]:
 
 
 def candidates_above(estimate: float, scale: float) -> list[float]:
-    """Doubles in rising order, from about `estimate` to far above it, with 0 if it is in that range."""
+    """Doubles in rising order, from about `estimate` to far above it, with 0 if it is in that range.
+
+    The estimate of an ill-conditioned eigenvalue can be too high, so the range begins a little under it.
+    """
     rounded = round(estimate, ROUND_DIGITS - math.floor(math.log10(scale))) + 0.0
     values = {rounded, *(estimate + margin * scale for margin in MARGINS)}
-    return sorted(values | ({0.0} if estimate < 0 < max(values) else set()))
+    return sorted(values | ({0.0} if estimate - SHORTEST * scale < 0 < max(values) else set()))

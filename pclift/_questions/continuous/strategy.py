@@ -38,7 +38,8 @@ SHORT_DWELL = 2.0
 # A lower bound counts as unchanged if it rises by less than this fraction of the round's width.
 SMALL_RISE = 0.25
 
-STALLED = Ending("stalled", "Shorter steps no longer narrow the bracket in double precision.")
+AT_PRECISION = Ending("stalled", "Shorter steps no longer narrow the bracket in double precision.")
+STALLED = Ending("stalled", f"{MAX_IDLE_ROUNDS} shorter steps in a row have not narrowed the bracket.")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -58,8 +59,12 @@ class Planner:
     speed: float
 
     def wanted_width(self, stage: ExponentStage, run: Run) -> float:
-        """The width at which the run will be done, if the lower bound is the exponent."""
-        closed, verdict = run.tol * self.scale, max(-stage.lower.value, FINEST_VERDICT * self.scale)
+        """The width under which the run will be done, if the lower bound is the exponent."""
+        return self.final_width(stage, run, -stage.lower.value)
+
+    def final_width(self, stage: ExponentStage, run: Run, distance_to_zero: float = 0.0) -> float:
+        """The width at which the run is done, whether or not it has a verdict."""
+        closed, verdict = run.tol * self.scale, max(distance_to_zero, FINEST_VERDICT * self.scale)
         if stage.is_decided(EXPONENT.limit):
             return closed
         return verdict if run.until == "verdict" else min(closed, verdict)
@@ -88,7 +93,9 @@ class Planner:
         """The round with the next step, unless that cannot help."""
         last, lower = discrete.round, stage.lower.value
         idle_rounds = (last.idle_rounds + 1) * (stage.width > IDLE_WIDTH * last.start_width)
-        if idle_rounds >= MAX_IDLE_ROUNDS or stage.width <= FINEST_WIDTH * self.speed:
+        if stage.width <= FINEST_WIDTH * self.speed:
+            return AT_PRECISION
+        if idle_rounds >= MAX_IDLE_ROUNDS:
             return STALLED
         error_factor = last.error_factor
         # A faster signal raises the floor too, and then the step was not too long.

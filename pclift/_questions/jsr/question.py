@@ -6,7 +6,12 @@ from typing import Any, Self
 from pclift._certificate.certificate import Certificate
 from pclift._graphs.graph import Word
 from pclift._questions.jsr.compression.compressor import Compressor
-from pclift._questions.jsr.search_schedule import first_search, last_search, search_after_solve
+from pclift._questions.jsr.search_schedule import (
+    first_deadline,
+    first_search,
+    last_search,
+    search_after_solve,
+)
 from pclift._questions.jsr.stage import EARLY_STOP, JsrStage, warm_headroom
 from pclift._questions.jsr.start import check_start, starting_point
 from pclift._questions.jsr.strategy import DefaultStrategy
@@ -57,7 +62,7 @@ class JointSpectralRadius(Question):
         if functions is not None and not template.accepts(functions):
             functions = None
         word = canonical_word(self._word, self.system.automaton) if self._word else None
-        stage = JsrStage.unsolved(template, functions, word or ())
+        stage = JsrStage.unsolved(template, functions, word or (), first_deadline(run))
         with run.deadline.winding_down():
             return replace(stage, lower=first_search(stage, run))
         return stage

@@ -10,6 +10,7 @@ from pclift._questions.jsr.stage import EARLY_STOP, JsrStage
 from pclift._refinement.run import Run
 from pclift._solution.solution import Solution, details
 from pclift._solvers.base import Answer
+from pclift._support.deadline import Deadline
 
 # The search before the first solve may take this fraction of the time.
 FIRST_SEARCH_TIME = 0.25
@@ -29,16 +30,20 @@ SLOW_PROOF = 0.02
 LAST_SEARCH_ROUNDS = 20
 
 
+def first_deadline(run: Run) -> Deadline:
+    """The deadline for one piece of the work that comes before the first solve."""
+    seconds = max(FIRST_SEARCH_SECONDS, FIRST_SEARCH_TIME * run.deadline.remaining)
+    return replace(run.deadline, end=time.monotonic() + seconds)
+
+
 def first_search(stage: JsrStage, run: Run) -> LowerBound:
     """Search before the first solve, so that there is a good lower bound if that solve runs out of time."""
-    seconds = max(FIRST_SEARCH_SECONDS, FIRST_SEARCH_TIME * run.deadline.remaining)
-    deadline = replace(run.deadline, end=time.monotonic() + seconds)
-    guide, template = stage.solution, stage.template
+    guide, template, deadline = stage.solution, stage.template, first_deadline(run)
     if template.system.automaton is None:
         # On one node every walk is closed, so even the shortest words are seen.
         one_node = template.on(de_bruijn(template.system.modes, 0))
         guide = Solution(one_node, Answer.unsolved(one_node, details(guide).functions[:1]))
-    lower = stage.lower.search(guide, 0, deadline).try_single_modes(template)
+    lower = stage.lower.search(guide, 0, deadline).try_single_modes(template, deadline)
     if template.proving_seconds() > SLOW_PROOF and not (run.until == "verdict" and lower.value >= 1):
         return lower.search_long(guide, deadline)
     return lower
@@ -56,8 +61,9 @@ def search_after_solve(stage: JsrStage, run: Run, start_proof_seconds: float) ->
         return solution.gamma > max(target, lower.value * (1 + run.tol)) and not deadline.spent
 
     with deadline.winding_down():
+        lower = lower.completed(stage.template, deadline)
         if solution.gamma > lower.value * (1 + EARLY_STOP * run.tol):
-            lower = lower.try_critical_cycle(solution)
+            lower = lower.try_critical_cycle(solution, deadline)
         if is_worth_searching() and _is_search_due(step):
             lower = lower.search(solution, step + 1, deadline)
         first_cost = max(LONG_SEARCH_COST, LONG_SEARCH_PROOFS * start_proof_seconds)

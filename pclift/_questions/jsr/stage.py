@@ -9,6 +9,7 @@ from pclift._refinement.stage import GraphStage
 from pclift._solution.solution import Solution, template_of
 from pclift._solvers.base import COLD_HEADROOM, Answer, Goal
 from pclift._support.arrays import Floats
+from pclift._support.deadline import Deadline
 from pclift._templates.base import Template
 
 # A solve ends once γ is within this fraction of the tolerance from the lower bound.
@@ -30,9 +31,11 @@ class JsrStage(GraphStage):
     before_unfolding: Solution | None = None
 
     @classmethod
-    def unsolved(cls, template: Template, functions: Floats | None, word: Word) -> "JsrStage":
+    def unsolved(
+        cls, template: Template, functions: Floats | None, word: Word, deadline: Deadline
+    ) -> "JsrStage":
         """A first true bracket, from an allowed word and the given functions or the template's own start."""
-        answer, norm = template.start()
+        answer, norm = template.start(deadline)
         solution = Solution(template, answer if functions is None else Answer.unsolved(template, functions))
         lower = LowerBound(template.prove_lower(word), word)
         return cls(solution=solution, best_solutions=(solution,), lower=lower, norm=norm)

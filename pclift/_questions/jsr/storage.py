@@ -19,6 +19,7 @@ from pclift._solution.graph_checks import checked_path_complete
 from pclift._solution.solution import Solution, details, reweighted, template_of
 from pclift._solvers.base import TIGHT
 from pclift._support.arrays import Floats
+from pclift._support.deadline import UNLIMITED
 from pclift._system import SwitchedSystem
 from pclift._system.system import are_equal
 from pclift._templates.table import TEMPLATES
@@ -76,7 +77,7 @@ def _prove_stored(data: Any, system: SwitchedSystem, tol: float) -> Result:
     if not (np.isfinite(weights).all() and template.accepts(claim.P)):
         raise PcliftError("a stored weight is not finite, or a stored function gives no bound")
     word = canonical_word(claim.word, system.automaton) if claim.word else None
-    stage = JsrStage.unsolved(template, claim.P, word or ())
+    stage = JsrStage.unsolved(template, claim.P, word or (), UNLIMITED)
     if stage.word and stage.lower.value < claim.lower and not claim.extra_fields:
         # Another machine or release may have proved a few more digits from the word alone.
         claim.check_rate()

@@ -44,7 +44,7 @@ class Dual:
         )
         return weights / (weights.sum() or 1)
 
-    def critical(self, *, single: bool = False) -> Booleans:
+    def critical(self, deadline: Deadline, *, single: bool = False) -> Booleans:
         """The entries that decide γ: the heavy ones, or the `single` heaviest, with all that they need."""
         found = self._mass >= HEAVY * self._mass.max()
         if single:
@@ -53,6 +53,8 @@ class Dual:
             before, found = found, found | (self._core & (self._policy.apply_transposed(found * 1.0) > 0))
             if (before == found).all():
                 return found
+            if deadline.spent:
+                break
         return self._core
 
     @np.errstate(all="ignore")
@@ -62,7 +64,7 @@ class Dual:
         The power method leaves an edge out of every node tight, whether or not it has weight.
         """
         problem, v, gamma = self._iteration.problem, self._iteration.v, self._iteration.gamma
-        critical = self.critical()
+        critical = self.critical(deadline)
         for floor in () if critical.all() else (FLOOR * v[critical].min(), 0.0):
             w = np.maximum(v, floor)
             for _ in range(MAX_DEPTH):

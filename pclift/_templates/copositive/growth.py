@@ -7,11 +7,11 @@ never formed: its factors are applied to vectors.
 import math
 from collections.abc import Sequence
 from functools import cached_property, reduce
-from operator import add
+from operator import add, attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, issparse
+from scipy.sparse import block_diag, csr_array, issparse
 from scipy.sparse.csgraph import connected_components
 
 from pclift._certificate.nonnegative.inequalities import word_factors
@@ -22,6 +22,7 @@ from pclift._support.arrays import Floats, Integers
 from pclift._support.blas import single_threaded
 from pclift._support.deadline import UNLIMITED, Deadline
 from pclift._templates.copositive.dual import Dual
+from pclift._templates.copositive.policy import MAX_ENTRIES
 from pclift._templates.copositive.problem import MAX_EXPONENT, Operators, Problem, fit_range
 from pclift._templates.copositive.solver import Iteration
 
@@ -33,6 +34,8 @@ MAX_PASSES = 30
 NEAR_ONE = 1e-9
 # The solver needs a positive start, so zeros become this fraction of the least other entry.
 NEGLIGIBLE = 1e-20
+# Finding the blocks takes about this many seconds for each entry.
+BLOCK_SECONDS = 2e-7
 
 
 class Witness(NamedTuple):
@@ -42,84 +45,133 @@ class Witness(NamedTuple):
 
 
 class Growth:
-    """The rates of the words of one set of matrices. Each is worked out once."""
+    """The rates of the words of one set of matrices. Each is worked out in full only once."""
 
     def __init__(self, A: Sequence[Any]) -> None:
-        self._A = A
-        self._operators: dict[str, Operators] = {}
+        self._A, self.transposes = A, Operators([X.T for X in A])
+        self._operators: dict[tuple[str, bool], Operators] = {}
         self._estimates: dict[Word, float] = {}
         self._ceilings: dict[Word, float] = {}
         self._solved: dict[Word, Witness] = {}
+        # The solved words whose vector the deadline has cut short, and those whose vector has been checked.
+        self._rough, self._proven = set[Word](), set[Word]()
         self.witnesses: dict[Word, Witness] = {}
 
     @cached_property
     def blocks(self) -> Sequence[Any]:
         return diagonal_blocks(self._A)
 
-    def operators(self, side: str) -> Operators:
-        """What acts on a vector from this side. Coupling between blocks would only slow the iteration."""
-        if side not in self._operators:
-            self._operators[side] = Operators([X.T if side == "left" else X for X in self.blocks])
-        return self._operators[side]
+    def operators(self, side: str, deadline: Deadline = UNLIMITED) -> Operators:
+        """What acts on a vector from this side.
+
+        Coupling between blocks only slows the iteration, so it is left out if there is time to find the blocks.
+        """
+        has_time = (
+            "blocks" in vars(self) or deadline.remaining > BLOCK_SECONDS * self.transposes.entries.sum()
+        )
+        if side == "left" and not has_time:
+            return self.transposes
+        if (side, has_time) not in self._operators:
+            A = self.blocks if has_time else self._A
+            self._operators[side, has_time] = Operators([X.T if side == "left" else X for X in A])
+        return self._operators[side, has_time]
 
     def estimate(self, word: Word) -> float:
         """The rate by the power method, which is rough where that converges slowly."""
         if word not in self._estimates:
-            self._estimates[word] = _power_method(self.operators("right"), np.array(word, int) - 1, 0.0)[0]
+            modes = np.array(word, int) - 1
+            self._estimates[word] = _power_method(self.operators("right"), modes, 0.0, UNLIMITED)[0]
         return self._estimates[word]
 
     def rate_over(self, word: Word, floor: float, deadline: Deadline) -> float:
-        """The rate in floating point if it is over `floor`. Otherwise some number up to `floor`."""
-        if word in self._solved:
-            return self._solved[word].rate
+        """The rate in floating point if it is over `floor`. Otherwise some number up to `floor`.
+
+        If the deadline cuts the work short, the rate is rough, and the next call with time left goes on.
+        """
         if self._ceilings.get(word, math.inf) <= floor:
             return 0.0
-        if (found := self._eigenvector(word, "right", floor, deadline)) is None:
-            self._ceilings |= {} if deadline.spent else {word: floor}
-            return 0.0
-        if not deadline.spent:
-            self._solved[word], self._estimates[word] = found, found.rate
-        return found.rate
+        if word not in self._solved or (word in self._rough and not deadline.spent):
+            found = _eigenvector(self.operators("right", deadline), word, floor, deadline)
+            if found is None:
+                self._ceilings |= {} if deadline.spent else {word: floor}
+                return 0.0
+            self._solved[word] = Witness(*found, "right")
+            if deadline.spent:
+                self._rough.add(word)
+            else:
+                self._rough.discard(word)
+                self._estimates[word] = found[0]
+                self._proven.discard(word)
+        return self._solved[word].rate
 
-    def prove(self, word: Word) -> Witness:
-        """A rate that the checker accepts, with its vector."""
-        if word not in self.witnesses:
-            with single_threaded():
-                best = self._prove(word, "right")
-                if 1 - NEAR_ONE < best.rate < 1 and (left := self._prove(word, "left")).rate >= 1:
+    def prove(self, word: Word, deadline: Deadline) -> Witness:
+        """A rate that the checker accepts, with its vector. No later call gives a smaller rate."""
+        with single_threaded():
+            has_rate = bool(word) and self.rate_over(word, 0.0, deadline) > 0
+            if word in self._proven:
+                return self.witnesses[word]
+            best = Witness(0.0, np.ones(self._A[0].shape[0]), "right")
+            best = self._checked(word, self._solved[word]) if has_rate else best
+            if 1 - NEAR_ONE < best.rate < 1:
+                found = _eigenvector(self.operators("left"), word[::-1], 0.0, UNLIMITED)
+                if found is not None and (left := self._checked(word, Witness(*found, "left"))).rate >= 1:
                     best = left
-            self.witnesses[word] = best
+        self.witnesses[word] = max(self.witnesses.get(word, best), best, key=attrgetter("rate"))
+        self._proven.add(word)
         return self.witnesses[word]
 
-    def _prove(self, word: Word, side: str) -> Witness:
-        found = self._solved.get(word) if side == "right" else None
-        if (found := found or self._eigenvector(word, side, 0.0, UNLIMITED)) is None:
-            return Witness(0.0, np.ones(self._A[0].shape[0]), side)
-        (estimate, x, _), factors = found, word_factors(self._A, word, side)
-        return Witness(*sharpen_growth(factors, x, prove_growth(factors, x, estimate)), side)
-
-    @np.errstate(all="ignore")
-    def _eigenvector(self, word: Word, side: str, floor: float, deadline: Deadline) -> Witness | None:
-        """The rate and its vector in floating point; None if the rate is at most `floor`."""
-        operators, modes = self.operators(side), np.array(word[::-1] if side == "left" else word, int) - 1
-        rate, v, converged = _power_method(operators, modes, floor)
-        if converged:
-            return Witness(rate, v[0], side) if rate > floor else None
-        # On the cycle that reads the word, γ is its rate.
-        k = np.arange(len(modes))
-        problem = Problem(operators, np.column_stack([(k + 1) % len(k), k, modes]), len(k))
-        iteration = Iteration(problem, fit_range(np.where(v > 0, v, NEGLIGIBLE * v[v > 0].min()), rate))
-        iteration.run(Goal(floor, ACCURACY), deadline)
-        if iteration.gamma <= floor:
-            return None
-        dual = Dual(iteration, ACCURACY, deadline)
-        v = dual.subsolution * dual.critical(single=True)
-        rate = float((problem.needs(v) / v)[v > 0].min()) if v[0].any() else 0.0
-        return Witness(rate, v[0], side) if rate > floor else None
+    def _checked(self, word: Word, estimate: Witness) -> Witness:
+        factors, x = word_factors(self._A, word, estimate.side), estimate.vector
+        return Witness(*sharpen_growth(factors, x, prove_growth(factors, x, estimate.rate)), estimate.side)
 
 
 @np.errstate(all="ignore")
-def _power_method(operators: Operators, modes: Any, floor: float) -> tuple[float, Floats, bool]:
+def _eigenvector(
+    operators: Operators, word: Word, floor: float, deadline: Deadline
+) -> tuple[float, Floats] | None:
+    """The word's rate and its vector in floating point; None if the rate is at most `floor`."""
+    modes = np.array(word, int) - 1
+    rate, v, converged = _power_method(operators, modes, floor, deadline)
+    k = np.arange(len(modes))
+    if not (converged or deadline.spent) and (blocks := _blocks_of_word(operators, modes)) is not None:
+        operators, modes = blocks, k
+        rate, v, converged = _power_method(operators, modes, floor, deadline)
+    if converged or deadline.spent:
+        return (rate, v[0]) if rate > floor else None
+    # On the cycle that reads the word, γ is its rate.
+    problem = Problem(operators, np.column_stack([(k + 1) % len(k), k, modes]), len(k))
+    iteration = Iteration(problem, fit_range(np.where(v > 0, v, NEGLIGIBLE * v[v > 0].min()), rate))
+    iteration.run(Goal(floor, ACCURACY), deadline)
+    if iteration.gamma <= floor:
+        return None
+    if deadline.spent:
+        return iteration.gamma, iteration.v[0]
+    dual = Dual(iteration, ACCURACY, deadline)
+    v = dual.subsolution * dual.critical(deadline, single=True)
+    rate = float((problem.needs(v) / v)[v > 0].min()) if v[0].any() else 0.0
+    return (rate, v[0]) if rate > floor else None
+
+
+def _blocks_of_word(operators: Operators, modes: Integers) -> Operators | None:
+    """A matrix for each letter, with only the entries that lie on a cycle when the word is repeated.
+
+    The product keeps its eigenvalues, and the power method no longer waits for long chains to die out.
+    None if there is no other entry, or if the matrices are dense or too large to be copied.
+    """
+    factors, n = [operators.matrices[i] for i in modes], operators.dimension
+    if not all(map(issparse, factors)) or operators.entries[modes].sum() + n * len(modes) > MAX_ENTRIES:
+        return None
+    cycle = block_diag(factors, format="csr")
+    cycle.indices, cycle.has_sorted_indices = (cycle.indices - n) % (n * len(modes)), False
+    labels = connected_components(cycle, connection="strong")[1].reshape(-1, n)
+    kept = [_within_blocks(X, labels[j], labels[j - 1]) for j, X in enumerate(factors)]
+    return Operators(kept) if sum(X.nnz for X in kept) < cycle.nnz else None
+
+
+@np.errstate(all="ignore")
+def _power_method(
+    operators: Operators, modes: Any, floor: float, deadline: Deadline
+) -> tuple[float, Floats, bool]:
     """The rate; the vector before each letter; and whether they are final. A rate up to `floor` is 0.
 
     Vectors that are not final are scaled against each other as on the cycle that reads the word.
@@ -140,6 +192,8 @@ def _power_method(operators: Operators, modes: Any, floor: float) -> tuple[float
             top - MAX_EXPONENT
         ):
             return _root(ratios.min(), shifts), np.ldexp(x[:k], -top), True
+        if deadline.spent:
+            break
     rate = _root(x[k].max() / x[0].max(), shifts)
     scales = np.append(0, np.cumsum(shifts - np.log2(rate))[:-1])[:, None]
     scales = np.nan_to_num(scales - scales.max()).clip(-3 * MAX_EXPONENT)
@@ -167,5 +221,12 @@ def diagonal_blocks(A: Sequence[Any]) -> Any:
         return A
     if not issparse(A[0]):
         return np.where(labels[:, None] == labels, np.asarray(A), 0.0)
-    parts = [(X, labels[X.row] == labels[X.col]) for X in (X.tocoo() for X in A)]
-    return [csr_array((X.data[inner], (X.row[inner], X.col[inner])), shape=X.shape) for X, inner in parts]
+    return [_within_blocks(X, labels, labels) for X in A]
+
+
+def _within_blocks(X: Any, row_labels: Integers, column_labels: Integers) -> Any:
+    """A sparse matrix with only the entries whose row and column have the same label."""
+    X = csr_array(X, copy=True)
+    X.data[np.repeat(row_labels, np.diff(X.indptr)) != column_labels[X.indices]] = 0
+    X.eliminate_zeros()
+    return X

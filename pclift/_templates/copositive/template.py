@@ -24,8 +24,8 @@ from pclift._system.signs import describe_negative_entry
 from pclift._templates.base import Template
 from pclift._templates.copositive.dual import Dual
 from pclift._templates.copositive.growth import Growth, Witness
-from pclift._templates.copositive.problem import Operators, Problem, exponent_range
-from pclift._templates.copositive.solver import ROUND_STEPS, Iteration
+from pclift._templates.copositive.problem import Problem, exponent_range
+from pclift._templates.copositive.solver import ROUND_STEPS, SLOW_ENTRIES, Iteration
 from pclift._templates.copositive.word_search import search_with_vectors
 from pclift._words.words import canonical_word
 
@@ -51,16 +51,13 @@ class Copositive(Template):
     name, symbol, inequality = "copositive", "v", "γ v{a} ≥ {A}ᵀ v{b}"
     claim, proof_error = CopositiveClaim, 1e-9
 
-    def __init__(
-        self, system: SwitchedSystem, graph: Graph, shared: tuple[Operators, Growth] | None = None
-    ) -> None:
-        """`shared` is what the same system has worked out on another graph."""
+    def __init__(self, system: SwitchedSystem, graph: Graph, growth: Growth | None = None) -> None:
+        """`growth` is what the same system has worked out on another graph."""
         super().__init__(system, graph)
-        if shared is None:
-            if fault := describe_negative_entry(system.matrices, system.names):
-                raise PcliftError(f"the template 'copositive' needs nonnegative matrices, and {fault}")
-            shared = Operators([X.T for X in system.matrices]), Growth(system.matrices)
-        self._operators, self._growth = shared
+        if growth is None and (fault := describe_negative_entry(system.matrices, system.names)):
+            raise PcliftError(f"the template 'copositive' needs nonnegative matrices, and {fault}")
+        self._growth = growth or Growth(system.matrices)
+        self._operators = self._growth.transposes
         if self._operators.largest > MAX_ENTRY:
             raise PcliftError(f"an entry exceeds {MAX_ENTRY:g}, where sums overflow: scale the matrices down")
 
@@ -69,7 +66,7 @@ class Copositive(Template):
         return Problem(self._operators, self.table, len(self.graph.nodes))
 
     def on(self, graph: Graph) -> Self:
-        return type(self)(self.system, graph, (self._operators, self._growth))
+        return type(self)(self.system, graph, self._growth)
 
     def __reduce__(self) -> Any:
         # A proven rate travels with its vector, which another machine might not find again to the last bit.
@@ -91,13 +88,14 @@ class Copositive(Template):
                 gains[i, a] = (images / v).max(axis=1)
         return gains
 
-    def start(self) -> tuple[Answer, float]:
+    def start(self, deadline: Deadline) -> tuple[Answer, float]:
         one_node = self.on(de_bruijn(self.system.modes, 0)).problem
         iteration = Iteration(one_node, np.ones(one_node.shape))
         norm = iteration.gamma
         # With nothing on the diagonal blocks, balancing would make the norm as small as one likes.
-        if self._growth.operators("left").largest:
-            iteration.power_steps(ROUND_STEPS, 0.0, UNLIMITED)
+        if self._growth.operators("left", deadline).largest:
+            with deadline.winding_down():
+                iteration.power_steps(ROUND_STEPS, 0.0, deadline)
             norm = iteration.gamma
         return Answer.unsolved(self, np.repeat(iteration.v, len(self.graph.nodes), axis=0)), norm
 
@@ -113,7 +111,8 @@ class Copositive(Template):
         self.check_memory(solver)
         iteration = Iteration(self.problem, np.ones(self.problem.shape) if start is None else start)
         converged = iteration.run(goal, deadline)
-        if not 0 < iteration.gamma <= goal.cutoff:
+        is_too_late = deadline.spent and not converged and self.problem.entries > SLOW_ENTRIES
+        if is_too_late or not 0 < iteration.gamma <= goal.cutoff:
             return replace(Answer.unsolved(self, iteration.v), converged=converged)
         accuracy = iteration.accuracy(goal)
         dual, cost = (
@@ -151,8 +150,8 @@ class Copositive(Template):
         with single_threaded():
             return prove_upper(self.system.matrices, self.table, answer.functions)
 
-    def prove_lower(self, word: Word) -> float:
-        return self._growth.prove(word).rate
+    def prove_lower(self, word: Word, deadline: Deadline = UNLIMITED) -> float:
+        return self._growth.prove(word, deadline).rate
 
     def proving_seconds(self) -> float:
         return ENTRY_SECONDS * self.problem.entries
@@ -161,7 +160,7 @@ class Copositive(Template):
         return ENTRY_SECONDS * self.system.dimension
 
     def extra_witnesses(self, word: Word) -> dict[str, Any]:
-        _, vector, side = self._growth.prove(word)
+        _, vector, side = self._growth.witnesses.get(word) or self._growth.prove(word, UNLIMITED)
         return {"vector": vector, "side": side}
 
     def is_past_precision(self, functions: Floats) -> bool:

@@ -1,5 +1,6 @@
 """Search for words that grow fast, with vectors in place of products, guided by a copositive solution."""
 
+import math
 from itertools import islice
 from operator import itemgetter
 
@@ -15,6 +16,8 @@ from pclift._words.words import canonical_word
 
 # A vector only estimates a rate, so this many of the best words by each estimate are worked out in full.
 FINALISTS = 2
+# Another word is worked out only if its low estimate exceeds the best rate by this factor.
+CLEARLY_FASTER = 1.01
 # If the matrices have more entries than this, the beam is only as wide as the graph.
 CHEAP_ENTRIES = 100_000
 
@@ -34,14 +37,19 @@ def search_with_vectors(
     wanted = max(NARROW, 8 * rounds) if is_cheap else max(2 * modes, problem.nodes)
     roots, width, depth = beam(problem.table, weights, problem.shape[1], known, rounds, wanted)
     walks = _closed_walks(
-        growth.operators("left"), problem.table, v, roots[:width], floor, width, depth, deadline
+        growth.operators("left", deadline), problem.table, v, roots[:width], floor, width, depth, deadline
     )
     words: list[Word] = []
     for estimate in (itemgetter(0), itemgetter(1)):
         ranked = (canonical_word(walk, None) or () for *_, walk in sorted(walks, key=estimate, reverse=True))
         words += islice(dict.fromkeys(ranked), FINALISTS)
+    # The estimates can fail for all the best words, as where a mode only moves the states along a long chain.
+    # Then the other words are tried too, as long as even their low estimate beats the best rate.
+    others = {canonical_word(walk, None) or (): low for _, low, walk in sorted(walks, key=itemgetter(1))}
     found: list[tuple[float, Word]] = []
-    for word in sorted(set(words), key=lambda word: (len(word), word)):
+    for word in sorted({*words, *others}, key=lambda word: (len(word), word)):
+        if word not in words and math.exp(others[word]) <= floor * CLEARLY_FASTER:
+            continue
         if (rate := growth.rate_over(word, floor * (1 + IMPROVEMENT), deadline)) > floor * (1 + IMPROVEMENT):
             found.insert(0, (floor := rate, word))
         if deadline.spent:

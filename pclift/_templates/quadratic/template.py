@@ -56,7 +56,7 @@ class Quadratic(Template):
     def all_gains(self, functions: Floats, ceiling: float, deadline: Deadline) -> Floats:
         return all_gains(self.problem, functions, ceiling, deadline)
 
-    def start(self) -> tuple[Answer, float]:
+    def start(self, deadline: Deadline) -> tuple[Answer, float]:
         balanced_sizes = []
 
         def keep_start(piece: Problem, start: Floats, goal: Goal) -> Answer:

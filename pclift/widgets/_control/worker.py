@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from time import monotonic
 
+import flint
+
 # A solve notices Stop well within this many seconds; a stuck one must not keep Python from exiting.
 EXIT_TIMEOUT = 5.0
 # Waiting in slices of this many seconds lets Ctrl-C through on Windows too.
@@ -118,6 +120,8 @@ class Worker:
                 self._entries.popleft()
                 more = bool(self._entries)
         self._guard(lambda _: self._on_change(), entry.stop)
+        # flint keeps spare memory for each thread, and does not free it when the thread ends.
+        flint.ctx.cleanup()
 
     def _guard(self, job: Job, stop: threading.Event) -> None:
         try:
