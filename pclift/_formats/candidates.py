@@ -67,12 +67,12 @@ def chosen(variables: Variables, workspace: Workspace) -> Names:
         return _separate(variables, kinds, workspace)
     members = {name for names in sets + families for name in names}
     parts = members | workspace.inputs(*members)
-    held = {mark for names in groups for mark in _fingerprints(names, variables, workspace)}
+    held = {mark for names in groups for mark in fingerprints(names, variables, workspace)}
     others = [
         name
         for name, kind in kinds.items()
         if kind == "square" and name not in parts and not _is_weight(name, variables[name])
-        if not held >= {*_fingerprints((name,), variables, workspace)}
+        if not held >= {*fingerprints((name,), variables, workspace)}
     ]
     # One matrix made from the modes, such as a product, is a result, unless its size shows another system.
     if len(others) == 1 and workspace.inputs(*others) & members:
@@ -127,8 +127,9 @@ def _separate(variables: Variables, kinds: dict[str, str], workspace: Workspace)
     if (families := _families(rest)) and len(families[0]) == len(rest):
         return families[0]
     if not rest:
-        raise PcliftError("no matrices were found")
-    raise _choice("no set of square matrices stands out", [(name,) for name in rest], variables)
+        raise PcliftError("no matrices were found; write each out in square brackets, outside any function")
+    cause = "no set of square matrices stands out (for a fitted autoregression see pclift.models.regime_var)"
+    raise _choice(cause, [(name,) for name in rest], variables)
 
 
 def _doubt(names: Names, variables: Variables, inputs: set[str]) -> str:
@@ -157,14 +158,21 @@ def _only(groups: list[Names], variables: Variables) -> Names:
     return groups[0]
 
 
-def _choice(cause: str, groups: list[Names], variables: Variables) -> VariableChoiceError:
-    separate = all(len(names) == 1 and kind_of(variables[names[0]]) == "square" for names in groups)
-    example = ",".join([name for (name,) in groups[:3]] if separate else groups[0][:20])
-    choices = "; ".join(_described(names, variables) for names in groups[:20])
-    error = VariableChoiceError(f"{cause}: {choices}. Name the modes, as in {option('variable', example)}")
+def _choice(cause: str, groups: list[Names], variables: Variables) -> PcliftError:
+    cause += f": {'; '.join(_described(names, variables) for names in groups[:20])}"
+    if not (usable := [names for names in groups if all(_is_usable(variables[name]) for name in names)]):
+        return PcliftError(f"{cause}. None of these can be read as modes: write the modes out")
+    separate = all(len(names) == 1 and kind_of(variables[names[0]]) == "square" for names in usable)
+    example = ",".join([name for (name,) in usable[:3]] if separate else usable[0][:20])
+    error = VariableChoiceError(f"{cause}. Name the modes, as in {option('variable', example)}")
     error.candidates = {name: size_of(variables[name]) for names in groups for name in names}
     error.groups = tuple(groups)
     return error
+
+
+def _is_usable(value: Any) -> bool:
+    parts = value if isinstance(value, list) else [value]
+    return kind_of(value) in ("set", "square", "scalar") and not any(isinstance(p, Unreadable) for p in parts)
 
 
 def _described(names: Iterable[str], variables: Variables) -> str:
@@ -194,11 +202,11 @@ def _distinct(groups: Sequence[Names], variables: Variables, workspace: Workspac
     """Keep the first of the groups that hold the same matrices."""
     contents: dict[tuple[Any, ...], Names] = {}
     for names in groups:
-        contents.setdefault(_fingerprints(names, variables, workspace), names)
+        contents.setdefault(fingerprints(names, variables, workspace), names)
     return list(contents.values())
 
 
-def _fingerprints(names: Names, variables: Variables, workspace: Workspace) -> tuple[Any, ...]:
+def fingerprints(names: Names, variables: Variables, workspace: Workspace) -> tuple[Any, ...]:
     values = [variables[name] for name in names]
     if len(values) == 1 and kind_of(whole := values[0]) == "set" and not isinstance(whole, Unreadable):
         values = whole if isinstance(whole, list) else list(np.moveaxis(whole, workspace.axis, 0))

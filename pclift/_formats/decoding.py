@@ -27,9 +27,8 @@ def decode(data: bytes, request: Request) -> str:
         if encoding:
             raise PcliftError(f"the text is not valid {encoding}: {error}") from None
     # Digits are the same in every code page, so a wrong guess can garble only titles and names.
-    request.note(
-        f"not UTF-8, so taken as Windows-1252; if names look wrong, set {option('encoding', 'NAME')}"
-    )
+    advice = f"if names look wrong, set {option('encoding', 'NAME')}"
+    request.note(f"not UTF-8, so taken as Windows-1252; {advice}")
     return data.decode("cp1252", errors="replace")
 
 
@@ -37,9 +36,7 @@ def tidy(text: str) -> str:
     """Give text with Unix line ends, the ASCII minus and digits, and nothing invisible."""
     text = _COLOUR.sub("", _INVISIBLE.sub("", text)).rstrip("\x00\x1a")
     if _CONTROL.search(text):
-        raise PcliftError(
-            "this is neither text nor a binary format that pclift reads (.mat, .npy, .npz, .xlsx)"
-        )
+        raise PcliftError("this is neither text nor a binary format that is read (.mat, .npy, .npz, .xlsx)")
     text = _FULL_WIDTH.sub(lambda match: chr(ord(match[0]) - 0xFEE0), text)
     return _DASHES.sub("-", _LINE_END.sub("\n", text))
 

@@ -1,14 +1,15 @@
 """Read a path, a text, or the bytes of an upload."""
 
+import contextlib
 import os
+import zlib
 from collections.abc import Callable, Sequence
 from pathlib import PurePath
 from typing import Any
 
 from pclift._errors import PcliftError
 from pclift._formats.binary.archive import unpack
-from pclift._formats.binary.mat4 import is_mat4, read_mat4
-from pclift._formats.binary.mat5 import HEADER_BYTES, read_mat5
+from pclift._formats.binary.mat5 import HEADER_BYTES, is_mat4, read_mat4, read_mat5
 from pclift._formats.binary.mat73 import read_mat73
 from pclift._formats.binary.numpy_files import MAGIC, read_npy, read_npz
 from pclift._formats.decoding import decode
@@ -26,17 +27,15 @@ from pclift._system.system import with_notes
 # How a MATLAB header ends: the version, then a mark that shows the byte order.
 _MAT5 = (b"\x00\x01IM", b"\x01\x00MI")
 _MAT73 = (b"\x00\x02IM", b"\x02\x00MI")
-_NOT_READ = {
+_NOT_READ: dict[Any, str] = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook: save it as .xlsx or .csv",
     b"\x89HDF\r\n": "HDF5 that MATLAB did not write, so its axis order is unknown: save .mat, .npy or .csv",
-    b"\x1f\x8b": "compressed with gzip, as R's files and Octave's -zip are: unpack it, or save .csv",
+    (b"X\n\0", b"RDX"): "in R's binary format: in R, write the matrices with dput(modes, 'modes.R')",
     b"Octave-1-": "in Octave's binary format: save it with -v7 or -text",
     b"%PDF-": "a PDF: copy the matrices from it, and paste them as text",
     b"{\\rtf": "rich text: save it as plain text",
-    **{
-        bytes([0x80, protocol]): "a pickle, which could run code and is never loaded"
-        for protocol in range(2, 6)
-    },
+    (b"\x80\2", b"\x80\3", b"\x80\4", b"\x80\5"): "a pickle, which could run code and is never loaded",
+    b"\x1f\x8b": "compressed with gzip: unpack it",
 }
 
 
@@ -105,7 +104,7 @@ def load(
         hint = "; text is read by pclift.parse" * any(sign in name for sign in "[{\n")
         reason = getattr(error, "strerror", None) or error
         raise PcliftError(f"cannot read {name[:300]!r}: {reason}{hint}") from None
-    return _read_file(data, name, request)
+    return read_bytes(data, name, request)
 
 
 def parse(
@@ -139,14 +138,10 @@ def parse(
     return _finish(lambda: read_text(text, "", request), "", request)
 
 
-def read_bytes(data: bytes, filename: str, **options: Any) -> SwitchedSystem:
-    """Read the content of a file, such as an upload, with the options of `load`."""
-    return _read_file(bytes(data), filename, Request(**options))
-
-
-def _read_file(data: bytes, name: str, request: Request) -> SwitchedSystem:
-    path = PurePath(name)
-    return _finish(lambda: _read_data(data, path.suffix.lower(), request), path.name, request)
+def read_bytes(data: bytes, filename: str, request: Request | None = None, **options: Any) -> SwitchedSystem:
+    """Read the content of a file, such as an upload, with the options of `load` or their `request`."""
+    path, request = PurePath(filename), request or Request(**options)
+    return _finish(lambda: _read_data(bytes(data), path.suffix.lower(), request), path.name, request)
 
 
 def _finish(read: Callable[[], Workspace | SwitchedSystem], name: str, request: Request) -> SwitchedSystem:
@@ -185,8 +180,11 @@ def _read_data(data: bytes, suffix: str, request: Request) -> Workspace | Switch
         return Workspace(read_mat4(data), curated=False)
     if data.startswith(b"MATLAB 5.0 MAT-file"):
         raise PcliftError("the MATLAB file is damaged: its header is incomplete")
+    start = data
+    with contextlib.suppress(zlib.error):
+        start = zlib.decompressobj(wbits=31).decompress(data, HEADER_BYTES)  # Look through gzip.
     for signature, what in _NOT_READ.items():
-        if data.startswith(signature):
+        if data.startswith(signature) or start.startswith(signature):
             raise PcliftError(f"this file is {what}")
     check_bytes(len(data), MAX_MARKUP_BYTES, "the text")
     return read_text(decode(data, request), suffix, request)

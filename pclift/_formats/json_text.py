@@ -34,9 +34,7 @@ def read_json(document: Any, request: Request) -> Workspace:
         document = {f"{UNNAMED}1": document}
     # The proof in a certificate can be far larger than its system, and is not needed here.
     if document.keys() >= CERTIFICATE_KEYS:
-        document = {
-            k: item for k, item in document.items() if k in ("matrices", "automaton", "names", "kind")
-        }
+        document = {k: document[k] for k in ("matrices", "automaton", "names", "kind") if k in document}
         if isinstance(document["matrices"], dict) and "entries" in document["matrices"]:
             return Workspace(document | {"matrices": list(read_modes(document["matrices"]))})
     return Workspace(_value(document, request.decimal or "."))

@@ -39,9 +39,9 @@ class Budget:
         self._limit = limit
         self._spent = 0
 
-    def spend(self, entries: int) -> None:
-        """Account for one value, before making it."""
-        self._spent += entries + OVERHEAD
+    def spend(self, entries: int, values: int = 1) -> None:
+        """Account for values with this many entries in all, before making them."""
+        self._spent += entries + values * OVERHEAD
         if self._spent > self._limit:
             raise LimitError(f"the input expands past the limit of {self._limit:,} numbers")
 

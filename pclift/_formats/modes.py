@@ -6,15 +6,20 @@ from typing import Any
 import numpy as np
 
 from pclift._errors import PcliftError
-from pclift._formats.candidates import chosen, requested
+from pclift._formats.candidates import chosen, fingerprints, requested
 from pclift._formats.limits import MAX_NESTING
 from pclift._formats.request import Request, listed, option, quoted
 from pclift._formats.workspace import LABEL_KEYS, Workspace, flatten, is_unnamed, kind_of, readable, size_of
+from pclift._support.warn import warn
 from pclift._system import SwitchedSystem
 
 # How like "automaton" a name must be to pass for a misspelling: "automata" is, "author" is not.
 _LIKENESS = 0.75
 _SYNONYMS = ("constraint", "constraints", "transitions")
+_COMBINED = (
+    "The modes were guessed to be {}, but {} makes something else of them: {}. If they are lags (see "
+    "pclift.models.regime_var), terms of a sum, an open loop or Laplacians, build the true modes first."
+)
 
 
 def to_system(workspace: Workspace, request: Request) -> SwitchedSystem:
@@ -48,6 +53,11 @@ def to_system(workspace: Workspace, request: Request) -> SwitchedSystem:
         prefix = f"{head}." * (head in workspace.variables)
         labels = [name.removeprefix(prefix) for name in names] if named else None
     edges = readable("the automaton", _beside(names[0], ("automaton",), extras))
+    if workspace.combining_line and not (wanted or workspace.passed or names[0].startswith("matrices")):
+        marks = {*fingerprints(names, variables, workspace)}
+        members = {n for n in variables if {*fingerprints((n,), variables, workspace)} <= marks}
+        if line := workspace.combining_line({*names, *members}):
+            warn(_COMBINED.format(listed(names), *line))
     return SwitchedSystem(modes, automaton=_triples(edges), names=labels)
 
 
@@ -68,7 +78,8 @@ def _modes(name: str, value: Any, workspace: Workspace, request: Request) -> Any
     if value.ndim == 1 and (name == "matrices" or not value.size):
         return value
     if value.ndim == 1 and value.size > 1:
-        raise PcliftError(f"a matrix is 1x{value.size}, not square; 1x1 modes are written [[[0.5]], [[2]]]")
+        hint = "1x1 modes are written [[[0.5]], [[2]]], and fitted parameters go to pclift.models.regime_var"
+        raise PcliftError(f"a matrix is 1x{value.size}, not square; {hint}")
     if value.ndim < 3:
         return [np.atleast_2d(value)]
     if value.ndim > 3:
@@ -85,10 +96,8 @@ def _modes(name: str, value: Any, workspace: Workspace, request: Request) -> Any
             )
         axis = other
     here, there = ("last", "first") if axis else ("first", "last")
-    doubt = f"; if it is {there}, set {option('mode_axis', there)}" * (
-        all(fits.values()) and workspace.by_shape
-    )
-    request.note(f"a {size_of(value)} array with the mode {here}{doubt}")
+    doubt = f"; if it is {there}, set {option('mode_axis', there)}" * all(fits.values())
+    request.note(f"a {size_of(value)} array with the mode {here}{doubt * workspace.by_shape}")
     return list(np.moveaxis(value, axis, 0)) if not fits[axis] and value.size else np.moveaxis(value, axis, 0)
 
 

@@ -1,5 +1,6 @@
-"""What the user asked for, and what a reader has to tell them."""
+"""What the user asked for, and what a reader has to tell them of the text that it passes over."""
 
+import re
 import reprlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -8,6 +9,18 @@ from pclift._errors import PcliftError
 
 # A message stays readable with this many names in it.
 LISTED = 8
+
+# Quotes a piece of the input, shortened.
+quoted = reprlib.repr
+# Only this much of a title is looked at.
+_LONGEST_TITLE = 400
+_FACTOR = re.compile(
+    r"""\b(?:factor|scaled?|times|multipl(?:y|ied)|divided?)\b\W*(?:(?:(?:\w+\ )?by|of|is)\W*)?(?:[0-9]|frac)
+    |(?<![\w ])\ ?[x×*]\ ?1(?:00|0\^|0[-⁻]|e) |(?<![0-9])\ [×*]\ ?[0-9]
+    |\bin\ (?:%|per\ ?cent\b|thousand) |=\ ?-$""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_LITERAL = re.compile(r"[\[{]\s*+-?[0-9.]++(?:[ ,]++-?[0-9.]++)++\s*+(?:;|\][, ]*\[)")
 
 
 @dataclass
@@ -40,15 +53,13 @@ class Request:
         if not isinstance(self.encoding, str | None):
             raise PcliftError(f"encoding is a name such as 'cp1252', not {self.encoding!r}")
         names = [self.variable] if isinstance(self.variable, str) else self.variable
-        if names is not None and not (
-            isinstance(names, list | tuple) and names and all(isinstance(name, str) for name in names)
-        ):
+        are_names = isinstance(names, list | tuple) and names and all(isinstance(n, str) for n in names)
+        if names is not None and not are_names:
             raise PcliftError(f"variable is a name or a list of names, not {self.variable!r}")
 
     def note(self, text: str) -> None:
         """Record a choice that the user should be able to check."""
-        if text not in self.notes:
-            self.notes.append(text)
+        self.notes += [text] * (text not in self.notes)
 
 
 def option(name: str, value: str | bool) -> str:
@@ -65,6 +76,8 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(names if len(names) <= LISTED else [*names[: LISTED - 2], "...", names[-1]])
 
 
-def quoted(text: str) -> str:
-    """Quote a piece of the input, shortened."""
-    return reprlib.repr(text)
+def check_title(text: str, place: str) -> None:
+    """Refuse a title that states a factor or holds a matrix."""
+    text = text[:_LONGEST_TITLE]
+    if _FACTOR.search(text) or _LITERAL.search(text):
+        raise PcliftError(f"{place}: {quoted(text)} is not read, and is too like data to pass over")

@@ -3,7 +3,7 @@
 A value is an array, a number, a list (a cell array), a dict (a structure), text, or `Unreadable`.
 """
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,6 +40,8 @@ class Workspace:
     uses: Mapping[str, Set[str]] = field(default_factory=dict)
     # The variables that each call such as jsr({A, B}) was given.
     passed: Sequence[tuple[str, ...]] = ()
+    # Gives the place and the text of a line that makes something else of these variables, if there is one.
+    combining_line: Callable[[set[str]], tuple[str, str] | None] | None = None
 
     def inputs(self, *names: str) -> set[str]:
         """Give the variables that these, or the structures that hold them, were computed from."""

@@ -64,3 +64,24 @@ def test_the_fields_of_a_structure_keep_their_order():
         file.create_dataset("log", (10**6, 10**3), float, compression="gzip")
 
     assert read(mat73(fill), variable="s") == PAIR
+
+
+@pytest.mark.parametrize("shape", [(3, 5_000_000), (10**3, 10**6)])
+def test_a_large_variable_that_is_no_mode_does_not_block_the_file(shape):
+    def fill(file):
+        file.create_dataset("A0log", shape, float, compression="gzip")
+        put(file, "B1", A)
+        put(file, "B2", B)
+
+    assert read(mat73(fill)) == PAIR
+
+
+def test_a_large_sparse_variable_does_not_block_the_others():
+    def fill(file):
+        sparse = file.create_group("Mesh")
+        sparse.attrs["MATLAB_sparse"] = 10**6
+        for name in ("data", "ir", "jc"):
+            sparse.create_dataset(name, (10**8,), "u8", compression="gzip")
+        put(file, "T", np.moveaxis(PAIR, 0, -1))
+
+    assert read(mat73(fill), variable="T") == PAIR

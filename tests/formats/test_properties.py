@@ -13,7 +13,7 @@ from pclift import PcliftError
 from tests.formats import test_latex, test_printed, test_scripts, test_tables, test_typed
 from tests.formats.samples import PAIR, cell, mat, read, systems, workbook, written
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::pclift.PcliftWarning")
 
 
 def rows(matrix, between, below):

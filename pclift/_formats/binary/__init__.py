@@ -1,1 +1,0 @@
-"""Readers of MATLAB and NumPy files."""

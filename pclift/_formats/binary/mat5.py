@@ -1,12 +1,14 @@
-"""MATLAB's files of versions 5 to 7.
+"""MATLAB's files of versions 4 to 7.
 
-scipy.io.loadmat is not used, because it trusts the sizes and type codes in a file: a damaged one can
-exhaust memory or crash the interpreter.
+scipy.io.loadmat reads only version 4, since in later ones it trusts the sizes and type codes: a damaged file
+can exhaust memory or crash the interpreter.
 """
 
 import contextlib
+import io
 import math
 import struct
+import warnings
 import zlib
 from collections.abc import Iterator
 from typing import Any
@@ -14,16 +16,8 @@ from typing import Any
 import numpy as np
 
 from pclift._errors import PcliftError
-from pclift._formats.binary.sparse import from_columns, join_parts
-from pclift._formats.limits import (
-    MAX_BYTES,
-    MAX_STORED,
-    OVERHEAD,
-    Budget,
-    LimitError,
-    check_bytes,
-    check_nesting,
-)
+from pclift._formats.binary.sparse import from_columns, from_triplets, join_parts
+from pclift._formats.limits import MAX_BYTES, MAX_STORED, Budget, LimitError, check_bytes, check_nesting
 from pclift._formats.workspace import Unreadable, kind_of_shape
 
 HEADER_BYTES = 128
@@ -34,7 +28,7 @@ OBJECT = Unreadable("a MATLAB object; of a state-space model, save the A matrix"
 # The codes of the format's data types, and then of its array classes.
 _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _UNICODE = {16: "u1", 17: "u2", 18: "u4"}
-_MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
+_BYTE, _MATRIX, _COMPRESSED, _UTF8 = 2, 14, 15, 16
 _CELL, _STRUCT, _CHAR, _SPARSE, _OPAQUE = 1, 2, 4, 5, 17
 _NUMERIC = range(6, 16)
 _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
@@ -159,8 +153,9 @@ class _Reader:
         rows, starts = self.numbers(*self.take(parts)), self.numbers(*self.take(parts))
         if len(shape) != 2 or starts.size != shape[1] + 1:
             raise _damaged("a sparse matrix has another size than it declares")
-        # MATLAB mislabels the type of a logical matrix's entries, which can only be ones.
-        values = np.ones(rows.size, bool) if flags & _LOGICAL_FLAG else self.numbers(*self.take(parts))
+        code, body = self.take(parts)
+        # MATLAB says that the entries of a logical matrix are doubles, and stores one byte for each.
+        values = self.numbers(_BYTE if flags & _LOGICAL_FLAG and len(body) <= rows.size else code, body)
         if flags & _COMPLEX_FLAG:
             self.budget.spend(values.size)
             values = join_parts(values, self.numbers(*self.take(parts)))
@@ -171,7 +166,7 @@ class _Reader:
         if width < 1 or not text:
             return {}
         starts = range(0, len(text), width)
-        self.budget.spend(len(starts) * OVERHEAD)
+        self.budget.spend(0, values=len(starts))
         keys = [bytes(text[k : k + width]).split(b"\0")[0].decode(errors="replace") for k in starts]
         items = [{key: self.array(*self.take(parts), depth + 1)[1] for key in keys} for _ in range(count)]
         return items[0] if count == 1 else items
@@ -179,8 +174,32 @@ class _Reader:
     def text(self, code: int, body: memoryview, shape: list[int]) -> str | list[str]:
         size = self.numbers(code, body).itemsize
         wide = f"utf-{8 * size}-{'le' if self.order == '<' else 'be'}"
-        text = bytes(body).decode(
-            wide if size in (2, 4) else "utf-8" if code == _UTF8 else "latin-1", "replace"
-        )
-        self.budget.spend(shape[0] * OVERHEAD)
+        encoding = wide if size in (2, 4) else "utf-8" if code == _UTF8 else "latin-1"
+        text = bytes(body).decode(encoding, "replace")
+        self.budget.spend(0, values=shape[0])
         return text if shape[0] == 1 else [text[k :: shape[0]].rstrip() for k in range(shape[0])]
+
+
+def is_mat4(data: bytes) -> bool:
+    """There is no signature, but a header's digits are the byte order, 0, the precision and the kind."""
+    headers = [struct.unpack_from(order + "5I", data) for order in "<>" if len(data) >= 20]
+    return any(
+        0 <= h[0] - 1000 * k < 60 and h[0] % 10 < 3 and h[3] < 2 < h[4] + 1 for k, h in enumerate(headers)
+    )
+
+
+def read_mat4(data: bytes) -> dict[str, Any]:
+    """Give the variables of a file of version 4."""
+    from scipy.io import loadmat
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            found = loadmat(io.BytesIO(data))
+    except Exception as error:  # scipy meets damage with every kind of error.
+        raise _damaged(str(error)) from None
+    budget = Budget(MAX_STORED)
+    return {
+        name: from_triplets(A.shape, A.row, A.col, A.data, budget) if hasattr(A, "row") else A
+        for name, A in found.items()
+        if A.dtype.kind != "U"
+    }

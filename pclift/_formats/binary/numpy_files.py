@@ -2,7 +2,6 @@
 
 import io
 import math
-import tokenize
 import warnings
 from typing import Any
 
@@ -37,12 +36,10 @@ def _array(data: bytes | None, budget: Budget) -> Any:
     stream = io.BytesIO(data)
     try:
         major, _ = np.lib.format.read_magic(stream)
-        read_header = (
-            np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
-        )
+        read_header = getattr(np.lib.format, f"read_array_header_{min(major, 2)}_0")
         with warnings.catch_warnings(action="ignore"):
             shape, fortran_order, dtype = read_header(stream)
-    except (ValueError, TypeError, SyntaxError, IndexError, RecursionError, MemoryError, tokenize.TokenError):
+    except Exception:  # NumPy meets damage with every kind of error.
         raise PcliftError("the header of the NumPy array is damaged") from None
     if dtype.hasobject:
         return Unreadable("pickled objects, which are never loaded: save numbers of shape (M, n, n) instead")

@@ -1,1 +1,0 @@
-"""Readers of CSV files and spreadsheets."""

@@ -87,28 +87,23 @@ def choose_decimal(texts: Iterable[str], delimiter: str, request: Request) -> st
             continue
         fits = [decimal for decimal in ".," if is_number(read_cell(text, decimal))]
         if fits:
-            (proof if len(fits) == 1 else doubt).setdefault(fits[0] if len(fits) == 1 else mark, text.strip())
+            examples, key = (proof, fits[0]) if len(fits) == 1 else (doubt, mark)
+            examples.setdefault(key, quoted(text.strip()))
     choose = f"set {option('decimal', '.')} or {option('decimal', ',')}"
     if len(proof) == 2:
-        raise PcliftError(
-            f"{quoted(proof['.'])} has a decimal point and {quoted(proof[','])} a decimal comma"
-        )
+        raise PcliftError(f"{proof['.']} has a decimal point and {proof[',']} a decimal comma")
     if proof:
         decimal = next(iter(proof))
         # One stray 1.234 among decimal commas is as likely a slip as a thousand.
         if decimal == "," and "." in doubt and "." not in proof[","]:
-            raise PcliftError(
-                f"{quoted(doubt['.'])} stands among decimal commas; if it is in thousands, {choose}"
-            )
+            raise PcliftError(f"{doubt['.']} stands among decimal commas; if it is in thousands, {choose}")
     else:
         # Spreadsheets write semicolons where the comma is the decimal separator.
         decimal, other = (",", ".") if delimiter == ";" and doubt else (".", ",")
         if other in doubt:
-            raise PcliftError(
-                f"{quoted(doubt[other])} could have a decimal or a thousands separator: {choose}"
-            )
+            raise PcliftError(f"{doubt[other]} could have a decimal or a thousands separator: {choose}")
     if decimal == ",":
         request.note("decimal commas")
     elif "," in doubt:
-        request.note(f"the comma in {quoted(doubt[','])} separates thousands")
+        request.note(f"the comma in {doubt[',']} separates thousands")
     return decimal

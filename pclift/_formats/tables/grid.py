@@ -5,19 +5,9 @@ from itertools import groupby
 from pclift._errors import PcliftError
 from pclift._formats.limits import check_cells, check_count
 from pclift._formats.request import Request
+from pclift._formats.tables import labels
 from pclift._formats.tables.cells import is_entry, is_number
-from pclift._formats.tables.entrywise import entry_columns
-from pclift._formats.tables.labels import (
-    Band,
-    Row,
-    check_labels,
-    check_order,
-    count_index_columns,
-    filled,
-    find_bands,
-    hint,
-    join,
-)
+from pclift._formats.tables.labels import Band, Row, filled, join
 from pclift._system import SwitchedSystem
 from pclift._system.limits import check_size
 
@@ -43,7 +33,7 @@ def read_grid(grid: list[Row], request: Request) -> SwitchedSystem:
 def find_matrices(grid: list[Row], request: Request) -> list[Named]:
     """Cut the grid into matrices. Their cells are not checked here: `SwitchedSystem` says which is wrong."""
     sections: list[list[Band]] = []
-    for band in find_bands(grid, request):
+    for band in labels.find_bands(grid, request):
         if band.titles or not sections:
             sections.append([])
         sections[-1].append(band)
@@ -54,10 +44,10 @@ def find_matrices(grid: list[Row], request: Request) -> list[Named]:
     orders: list[Row] = []
     for section in sections:
         matrices += _read_section(section, len(matrices), orders, request)
-    check_order(orders)
+    labels.check_order(orders)
     # R and pandas print a wide matrix in groups of columns, each with the labels of all the rows.
-    labels = [[row[0] for band in section for row in band.rows] for section in sections[:2]]
-    if len(matrices) > len(sections) > 1 and labels[0] == labels[1] and len({*labels[0]}) == len(labels[0]):
+    marks = [[row[0] for band in section for row in band.rows] for section in sections[:2]]
+    if len(matrices) > len(sections) > 1 and marks[0] == marks[1] and len({*marks[0]}) == len(marks[0]):
         raise PcliftError(f"line {sections[1][0].line}: these look like more columns of the rows above")
     return matrices
 
@@ -72,7 +62,7 @@ def _read_section(bands: list[Band], before: int, orders: list[Row], request: Re
     check_count(width, _WIDEST, "columns")
     check_cells(width * len(rows))
     rows = [row + [None] * (width - len(row)) for row in rows]
-    if columns := entry_columns(header, width):
+    if columns := labels.entry_columns(header, width):
         check_size(before + len(rows), len(columns))
         request.note("one matrix on each line")
         return [(_common(row[:1]), [[row[j] for j in part] for part in columns]) for row in rows]
@@ -95,14 +85,14 @@ def _read_section(bands: list[Band], before: int, orders: list[Row], request: Re
     # Beside a lone column of numbers, gaps and single letters are entries that went wrong.
     if right - left == 1 and all(is_number(c) or len(str(c or "")) < 2 for row in rows for c in row):
         left, right = 0, width
-    left += (index := count_index_columns([row[left:right] for row in rows], header, request))
+    left += (index := labels.count_index_columns([row[left:right] for row in rows], header, request))
     if index or any(filled(row[:left] + row[right:]) for row in rows):
         request.note("columns of labels left out")
     texts: list[Row] = [[c for c in row[:left] + row[right:] if isinstance(c, str)] or [None] for row in rows]
     first, last = ([cells[k] for cells in texts] for k in (0, -1))
     rows, size = [row[left:right] for row in rows], right - left
-    for labels in (first, last):
-        check_labels(header, labels, size, bands[0].line, request)
+    for row_labels in (first, last):
+        labels.check_labels(header, row_labels, size, bands[0].line, request)
     _check_heights(bands, rows, before, request)
     tops = range(0, len(rows), size)
     check_size(before + len(tops), size)
@@ -131,7 +121,7 @@ def _check_heights(bands: list[Band], rows: list[Row], before: int, request: Req
     if bands[1:] and len(block) == usual < size:
         raise PcliftError(f"{place} {number} is {usual}x{usual}, but others are {size} wide")
     stacked = ", nor a stack of square ones" * (len(block) > size)
-    raise PcliftError(f"{place} {number} is {len(block)}x{size}, not square{stacked}{hint(block)}")
+    raise PcliftError(f"{place} {number} is {len(block)}x{size}, not square{stacked}{labels.hint(block)}")
 
 
 def _title(titles: list[Row]) -> str | None:
@@ -142,6 +132,6 @@ def _title(titles: list[Row]) -> str | None:
     return None
 
 
-def _common(labels: Row) -> str | None:
-    distinct = {label for label in labels if isinstance(label, str)}
+def _common(cells: Row) -> str | None:
+    distinct = {label for label in cells if isinstance(label, str)}
     return distinct.pop() if len(distinct) == 1 else None

@@ -1,12 +1,14 @@
 """Tell titles, headers and row labels from the numbers of a table."""
 
+import math
 import re
 from dataclasses import dataclass
+from itertools import product
 
 from pclift._errors import PcliftError
-from pclift._formats.request import Request, listed, option
+from pclift._formats.request import Request, check_title, listed, option
 from pclift._formats.tables.cells import LONGEST_CELL, Cell, is_entry, is_number
-from pclift._formats.titles import check_title
+from pclift._support.labels import NOT_A_STATE
 
 Row = list[Cell]
 
@@ -16,8 +18,8 @@ _HEADING = re.compile(
 _WORD = re.compile(r"[^\W\d]{4,}")
 _COORDINATES = re.compile(r"\b(?:row col(?:umn)?|i j) (?:val(?:ue)?|entry|x)$", re.I)
 _INDEX_HEADING = re.compile(r"(?:mode|matrix|index|row|id|k|i|#|no\.?|unnamed: 0)$", re.I)
-_NOT_A_STATE = re.compile(r"\(?(?:_?const?|constant|intercept|trend|estimate|std.*err.*|[pt].value)\)?", re.I)
 _MODE = re.compile(r"[A-Z][ _]?[0-9]+|(?i:(?:mode|matrix|regime)s?[ _]?[0-9]*|hit|miss|on|off)")
+_ENTRY_NAME = re.compile(r"([^\W\d]{1,20})[\[({]?([0-9])[_,. ]?([0-9])[])}]?")
 
 
 @dataclass
@@ -32,13 +34,14 @@ class Band:
 def check_labels(columns: Row, rows: Row, size: int, line: int, request: Request) -> None:
     """Refuse labels which show that the numbers are not the entries of square matrices."""
     for labels in (columns, rows if len(rows) > size else []):
-        terms = [label for label in labels if _NOT_A_STATE.fullmatch(str(label))]
+        terms = [label for label in labels if NOT_A_STATE.fullmatch(str(label))]
         if terms and size > 1 and len(filled(labels)) > (1 if labels is columns else len(terms)):
             raise PcliftError(f"line {line}: {terms[0]!r} is not a state: take it out of the table")
     are_modes = any(all(_MODE.fullmatch(str(cell)) for cell in cells) for cells in (rows, columns[:1] or [0]))
     if size == 1 < len({*filled(rows)}) and not (are_modes or request.index):
         raise PcliftError(
-            f"line {line}: a column of {len(rows)} named numbers is a list of parameters, not of matrices; "
+            f"line {line}: a column of {len(rows)} named numbers is a list of parameters, not of matrices "
+            "(for an autoregression see pclift.models.regime_var); "
             f"if they are 1x1 modes, set {option('index', True)}"
         )
 
@@ -161,3 +164,20 @@ def _counts(cells: Row, size: int) -> bool:
     steps = range(len(cells))
     patterns = [list(steps), [k % size for k in steps]] + [[k // size for k in steps]] * (len(cells) > size)
     return any(cells == [first + step for step in pattern] for pattern in patterns)
+
+
+def entry_columns(header: Row, width: int) -> list[list[int]] | None:
+    """Give the column of each entry, if the header names every entry of a square matrix once."""
+    matches = [_ENTRY_NAME.fullmatch(cell) if isinstance(cell, str) else None for cell in header]
+    named = [(column, match) for column, match in enumerate(matches) if match]
+    columns = {(int(match[2]), int(match[3])): column for column, match in named}
+    size = math.isqrt(len(named))
+    if size < 2 or size**2 != len(named) or len({match[1] for _, match in named}) > 1:
+        return None
+    first = min(columns)[0]
+    indices = range(first, first + size)
+    if first > 1 or columns.keys() != set(product(indices, indices)):
+        return None
+    if len(header) != width:
+        raise PcliftError(f"the header names the entries in {len(header)} cells, but the rows have {width}")
+    return [[columns[i, j] for j in indices] for i in indices]

@@ -1,7 +1,7 @@
-"""Find the calls that say which modes are meant, such as jsr({G1, G2}), and their automaton."""
+"""What a script says of its modes: a call such as jsr({G1, G2}), or a line that speaks against a guess."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pclift._formats.text.brackets import split_bracket
@@ -9,9 +9,19 @@ from pclift._formats.text.effects import ANALYSIS, REPORT
 from pclift._formats.text.elements import is_written
 from pclift._formats.text.expressions import arguments, value_or_cause
 from pclift._formats.text.functions import is_known
-from pclift._formats.text.tokens import Tokens, kind_at, outline, walk
+from pclift._formats.text.statements import value_start
+from pclift._formats.text.tokens import BRACKETS, Token, Tokens, kind_at, names_in, outline, split, walk
 from pclift._formats.text.values import Context
 from pclift._formats.workspace import Unreadable, kind_of
+
+# These match an expression as `_formula` writes it. First, a mode that is added: A + B*K or I - h*L.
+_ADDED = re.compile(r"[-+](?:n\*)?M(?:\*n)?(?![*\w])|(?<![*\w])(?:n\*)?M(?:\*n)?[-+]")
+# Then modes in several terms, negated, scaled, or applied to a delayed value. A Lyapunov equation may do so.
+_COMBINED = re.compile(r"M[\w*]*[-+][^,]*M|-[\w*]*M|[-+][\w*]*M(?![*\w])|^=n\*M\*|M\*d")
+_PRODUCT = re.compile(r"(?:.*\.)?(?:dot|matmul|kron|kronecker)")
+_PASSES_ON = re.compile(r"[({[]|(?:.*\.)?(?:list|tuple|array|stack|cat|choice|copy|ifelse)")
+_DELAY = re.compile(r"[^\W\d] - (?!1 ?(?:,|$))")
+_SIGNS = {"number": "n", "+": "+", "-": "-", "'": "'", ".'": "'", "*": "*", ".*": "*", "@": "*", "/": "*"}
 
 
 def calls(tokens: Tokens, context: Context) -> Iterator[tuple[str, Any, list[Tokens]]]:
@@ -33,10 +43,8 @@ def calls(tokens: Tokens, context: Context) -> Iterator[tuple[str, Any, list[Tok
             edges = keywords.get("automaton") or (rest and re.search("(?i)system$|cjsr", name) and rest[0])
             if kind_of(value) == "square":
                 # The toolbox takes the modes one by one too, and its options after them.
-                items = [
-                    first,
-                    *(p for p in rest if p[0].text[0].isupper() or is_written(value_or_cause(p, context))),
-                ]
+                more = (p for p in rest if p[0].text[0].isupper() or is_written(value_or_cause(p, context)))
+                items = [first, *more]
                 value = [value_or_cause(item, context) for item in items]
             elif edges and outline(edges) != "None":
                 yield "automaton", value_or_cause(edges, context), []
@@ -47,3 +55,58 @@ def calls(tokens: Tokens, context: Context) -> Iterator[tuple[str, Any, list[Tok
         elif is_list and not (is_known(name) or name.startswith("np.")):
             value = value_or_cause(first, context)
             yield from [(label, value, list[Tokens]())] * (kind_of(value) == "set")
+
+
+def combining_line(text: str, script: Sequence[Tokens], modes: set[str]) -> tuple[str, str] | None:
+    """The place and the text of the first line that makes anything but a mode of the variables `modes`."""
+    holders = set(modes)
+    # Each statement with the variables that it reads; A.T and A.dot are names of their own to the tokenizer.
+    reads = [(t, {re.sub(r"\.(?:T|dot)$", "", n) for n in names_in(t[value_start(t) :])}) for t in script]
+    for tokens, names in reads * 2:
+        holders.update([*_new_holders(tokens, holders)] if names & holders else ())
+    for tokens, names in reads:
+        if names & holders and not ((start := value_start(tokens)) and tokens[0].text in modes):
+            levels = [tokens[start:], *(token.inner for token, _, _ in walk(tokens) if token.inner)]
+            formula = "=" + ",".join(_formula(level, holders) for level in levels)
+            if _ADDED.search(formula) or ("T" not in formula and _COMBINED.search(formula)):
+                *_, cell, line = 0, *map(int, re.findall("[0-9]+", tokens[0].place))
+                return tokens[0].place, text.split("\f")[cell].split("\n")[line - 1].strip()[:200]
+    return None
+
+
+def _new_holders(tokens: Tokens, holders: set[str]) -> Iterator[str]:
+    """The names that a statement gives a mode or a list of modes, by an assignment or in a loop."""
+    for token, level, k in walk(tokens):
+        if token.kind == "=" and re.fullmatch(r"M(?:,[\w,]*)?", _formula(level[k + 1 :], holders)):
+            yield from re.findall(r"([^\W\d]\S*)(?: [({[])?$", outline(level[:k]))
+        elif token.text == "in" and "for " in (head := outline(level[:k])):
+            is_zip = outline(level[k + 1 : k + 3]) in ("zip (", "enumerate (")
+            sources = split(level[k + 2].inner, ",") if is_zip else [level[k + 1 :]]
+            pairs = zip(head.rpartition("for ")[2].split(" , ")[::-1], sources[::-1], strict=False)
+            yield from (name for name, source in pairs if _formula(source, holders).startswith("M"))
+
+
+def _formula(tokens: Tokens, holders: set[str]) -> str:
+    """The signs + - * of an expression, with a `_symbol` for each value and a comma for all else."""
+    parts: list[list[Token]] = []
+    for token in (token for token in tokens if token.kind != "newline"):
+        is_subscript = token.kind in BRACKETS and not token.spaced and parts and parts[-1][0].kind == "name"
+        parts.append([*parts.pop(), token] if is_subscript else [token])
+    return "".join(_symbol(first, rest, holders) for first, *rest in parts).replace("M'", "T")
+
+
+def _symbol(token: Token, brackets: Tokens, holders: set[str]) -> str:
+    """M for a mode, T for its transpose, n for a number, d for a delayed value, and x for any other."""
+    if token.kind not in ("name", *BRACKETS) or token.text in ("if", "else", "for", "in", "return"):
+        return _SIGNS.get(token.kind, ",")
+    name, inner = token.text, _formula((brackets or [token])[0].inner, holders)
+    is_entry = brackets[1:] or (outline(brackets) in ("(", "[") and inner.count(",") == 1)
+    if name.removesuffix(".T") in holders and not is_entry:
+        return "T" if name.endswith(".T") else "M"
+    if name.removesuffix(".dot") in holders - {name} or ("M" in inner and _PRODUCT.fullmatch(name)):
+        return "M*x"
+    if _PASSES_ON.fullmatch(name) and re.fullmatch(r"[xn,]*M[\w*,]*", inner):
+        return "M*x" if "*" in inner else "M"
+    if name in ("t", "transpose") and inner == "M":
+        return "T"
+    return "d" if any(_DELAY.search(outline(bracket.inner)) for bracket in brackets) else "x"

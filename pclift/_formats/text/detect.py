@@ -46,6 +46,8 @@ _COMMENT = re.compile(r"[%#].*")
 _CODE = re.compile(r"[\[{]|(?:=|<-) *+[-+(\w.]|^ *+-?(?:[a-z.]{2,}\(|\(\()", re.MULTILINE)
 _NUMBER = '"?[-+.]*[0-9][-+.0-9eE"/]*+'
 _NUMBERS = re.compile(rf"(?:[\w.]++ | *\[ *[0-9]+,\])?[ \t]*+{_NUMBER}(?:[ \t,;]++{_NUMBER})++[ \t,;]*+")
+# A line of a column of fitted parameters, whose label may have brackets: ar.L1[0], 0.6
+_NAMED_NUMBER = re.compile(rf'(?m)^"?[^\W\d](?:[\w.]*+"?|[^=<;\n]{{0,80}}[])}}"])[ \t,;]++{_NUMBER}[ \t]*$')
 
 
 def read_text(text: str, suffix: str, request: Request) -> Workspace | SwitchedSystem:
@@ -75,6 +77,8 @@ def read_text(text: str, suffix: str, request: Request) -> Workspace | SwitchedS
     if is_octave(text):
         request.format = "Octave's text format"
         return Workspace(read_octave(text), axis=-1, by_shape=True, curated=False)
+    if len(_NAMED_NUMBER.findall(text)) >= max(text.strip().count("\n"), 2):
+        return read_delimited(text, request)
     if suffix in SUFFIXES and _is_typed(text):
         return _read_typed(bracket_matrices(strip_prompts(text)), suffix, request)
     for sign, cause in _NOT_READ.items():

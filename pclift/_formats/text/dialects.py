@@ -23,6 +23,7 @@ _RESPELLINGS: dict[str, dict[str, Any]] = {
         r"(?:\b(?:Float(?:32|64)|Int(?:32|64)?|ComplexF64|Any|Real|SA)|@SMatrix ?)(?=\[)": "",
         r"\b(?:Matrix|Rational|Complex|Array)\{[\w{}, ]{1,40}\}(?=\[)": "",
         r"_\{([0-9]+)\}": r"_\1",
+        r"(?<==) *struct\b(?:\((?:\[\])?\))?(?= *(?:[;,%\n]|$))": " []",
         # NumPy's matrix("1 2; 3 4"), and the ring that Sage names first.
         rf"""\b(mat(?:rix)?\()(['"])({_ROW}(?:;{_ROW})++)\2""": r"\1[\3]",
         r"\b([Mm]atrix\()(?:ZZ|QQ|RR|CC|[RC]DF), *(?=\[)": r"\1",
@@ -34,6 +35,7 @@ _RESPELLINGS: dict[str, dict[str, Any]] = {
     "julia": {rf"{_START}push!\((\w+), *": r"\1\2[end+1] = ("},
     "r": {r"(?<=[A-Za-z])\.(?=[0-9])": "_", r"\.Dim =": "dim =", r"""["'`](\w+)["'`] *<-""": r"\1 <-"},
     "python": {
+        r"(?<=array\()[(\[](?:\s*+\([^()]*+\),?)++\s*+[)\]]": lambda m: m[0].translate({40: "[", 41: "]"}),
         rf"{_START}(\w+)\.append\(": r"\1\2[end] = (",
         rf"{_START}(?!else|try)(\w+): [\w.\[\], ]+(?==)": r"\1\2",
         # IPython's commands: those that cannot assign, and then all others.

@@ -64,9 +64,8 @@ def runs_unseen_code(tokens: Tokens, language: str, known: Container[str]) -> bo
         return True
     names = [name for name in names_in(tokens) if name not in known]
     # With an output, MATLAB's load assigns nothing else.
-    loads = {"load", "run", "source", "attach"} & {*names} and (
-        language == "r" or not re.search("=|^pkg ", text)
-    )
+    may_assign = language == "r" or not re.search("=|^pkg ", text)
+    loads = may_assign and {"load", "run", "source", "attach"} & {*names}
     return bool(loads or _CLEARS.search(text)) or any(map(_RUNS_CODE.fullmatch, names))
 
 

@@ -44,9 +44,8 @@ def replaced(old: Any, path: Sequence[Step], new: Any, context: Context, *, unus
         return new
     step, *rest = path
     # Python and Julia may hold one matrix in two places, and NumPy cuts what is put among whole numbers.
-    if (rest and context.language in ("python", "julia")) or (
-        context.language == "python" and (step[1:] or is_scalar(new))
-    ):
+    language = context.language
+    if (rest and language == "julia") or (language == "python" and (rest or step[1:] or is_scalar(new))):
         raise PcliftError("this assignment to entries is not read: write the matrix out")
     if (old := _items(old)) is None or (isinstance(old, np.ndarray) and not old.size):
         old = {} if isinstance(step, str) else []

@@ -20,6 +20,10 @@ _PRODUCTS = ("*", "/", ".*", "./", "@", "\\")
 _POWERS = ("^", ".^")
 _METHODS = ("T", "transpose", "reshape", "copy", "shape")
 _PI = ("pi", "π")
+_FAULTS = dict.fromkeys(("", ","), "an entry is missing") | {
+    "dots": "entries were left out at '...'; print the whole matrix, or save it to a file",
+    "@": "an anonymous function or a macro is not run: write its result out",
+}
 
 
 def evaluate(tokens: Tokens, context: Context, parent: Bracket | None = None, row: int = 0) -> Any:
@@ -89,9 +93,8 @@ def target_path(tokens: Tokens, context: Context) -> tuple[str, list[Step]]:
 def arguments(bracket: Token) -> tuple[list[Tokens], list[tuple[str, Tokens]]]:
     """Give the arguments of a call that have no name, and those that have."""
     parts: list[Tokens] = [part for part in split(bracket.inner, ",", ";") if part]
-    return [p for p in parts if kind_at(p, 1) != "="], [
-        (p[0].text, p[2:]) for p in parts if kind_at(p, 1) == "="
-    ]
+    named = [(part[0].text, part[2:]) for part in parts if kind_at(part, 1) == "="]
+    return [part for part in parts if kind_at(part, 1) != "="], named
 
 
 class _Reader:
@@ -112,12 +115,7 @@ class _Reader:
         return self.kind() in kinds and not self.tokens[self.at].spaced
 
     def unexpected(self) -> PcliftError:
-        if self.kind() == "dots":
-            return PcliftError("entries were left out at '...'; print the whole matrix, or save it to a file")
-        is_gap = self.kind() in ("", ",")
-        return PcliftError(
-            "an entry is missing" if is_gap else f"{quoted(self.take().text)} was not expected here"
-        )
+        return PcliftError(_FAULTS.get(self.kind()) or f"{quoted(self.take().text)} was not expected here")
 
     def sum(self) -> Any:
         value = self.term()
@@ -130,14 +128,8 @@ class _Reader:
         while sign := self.accept(*_PRODUCTS) or self.unwritten_product(value, sign):
             middle, right = self.at, self.ratio()
             for token, factor in ((self.tokens[start], right), (self.tokens[middle], value)):
-                is_list = self.context.language == "python" or len(token.inner) == 1
-                if (
-                    sign == "*"
-                    and token.kind == "["
-                    and is_list
-                    and isinstance(factor, float)
-                    and not factor % 1
-                ):
+                is_list = token.kind == "[" and (self.context.language == "python" or len(token.inner) == 1)
+                if sign == "*" and is_list and isinstance(factor, float) and not factor % 1:
                     raise PcliftError(REPEATS)
             value = operate(sign, value, right, self.context)
         return value
@@ -166,9 +158,9 @@ class _Reader:
             value = operate(sign, value, self.signed(exponent=True), self.context)
             if self.kind() in _POWERS or self.kind(-1) in ("'", ".'"):
                 raise PcliftError("the languages group a^b^c and A^b' differently: put in parentheses")
-        return (
-            value if not negative else -value if is_scalar(value) else operate("*", -1.0, value, self.context)
-        )
+        if not negative:
+            return value
+        return -value if is_scalar(value) else operate("*", -1.0, value, self.context)
 
     def postfix(self) -> Any:
         value, fields = self.atom()
@@ -183,12 +175,8 @@ class _Reader:
                 fields = self.take().text.split(".")
             elif is_variable and self.is_attached(*BRACKETS):
                 step = _subscripts(bracket := self.take(), value, self.context)
-                if (
-                    isinstance(value, list)
-                    and bracket.kind == "("
-                    and len(step) < 3
-                    and kind_of(value) == "set"
-                ):
+                is_cell = isinstance(value, list) and kind_of(value) == "set"
+                if is_cell and bracket.kind == "(" and len(step) < 3:
                     raise PcliftError("the matrices of a set are read as M{k} or A(:,:,k)")
                 value = element(value, step, self.context)
             else:
@@ -214,9 +202,8 @@ class _Reader:
             raise PcliftError(self.context.hidden[name])
         if self.is_attached("(") and word not in _PI:
             return self.apply(word, []), None
-        if (
-            name := {"T": "TRUE", "F": "FALSE"}.get(word, word) if language == "r" else bare(word)
-        ) in CONSTANTS:
+        name = {"T": "TRUE", "F": "FALSE"}.get(word, word) if language == "r" else bare(word)
+        if name in CONSTANTS:
             return CONSTANTS[name], None
         hint = "; the identity needs its size, as in eye(2)" * (word == "I")
         raise PcliftError(f"{quoted(word)} is neither a number nor a variable that has a value{hint}")
@@ -249,9 +236,8 @@ def _subscripts(bracket: Token, value: Any, context: Context) -> Step:
     shape = (len(value),) if isinstance(value, list) or np.ndim(value) > 2 else getattr(value, "shape", ())
     ends = [max(shape)] if len(parts) == 1 and shape else shape * (len(shape) == len(parts))
     for axis, part in enumerate(parts):
-        part = [
-            t._replace(kind="number", text=str(ends[axis])) if ends and t.text == "end" else t for t in part
-        ]
+        last = {"end": bracket._replace(kind="number", text=str(ends[axis]), inner=())} if ends else {}
+        part = [last.get(token.text, token) for token in part]
         index = ALL if outline(part) in ("", ":") else evaluate(part, context)
         numbers = [0] if index is ALL else [k - (language != "python") for k in whole_numbers(index)]
         if min(numbers) < 0 or (language == "python" and isinstance(index, np.ndarray)):

@@ -40,7 +40,7 @@ def call(name: str, arguments: list[Any], keywords: dict[str, Any], context: Con
     try:
         _signature(function).bind(context, *arguments, **keywords)
     except TypeError as error:
-        raise PcliftError(f"{name}: {error}") from None
+        raise PcliftError(f"{name} is not read with these arguments: {error}") from None
     return context.charge(function(context, *arguments, **keywords))
 
 
@@ -166,8 +166,10 @@ def _length(context: Context, value: Any, /) -> float:
     return float(matrix.size if context.language in ("julia", "r") else max(matrix.shape))
 
 
-def _transpose(context: Context, value: Any, /) -> Any:
+def _transpose(context: Context, value: Any, /, *order: Any, axes: Any = None) -> Any:
     """NumPy leaves a vector as it is, and R makes a row of it."""
+    if order or axes is not None:
+        raise PcliftError("a transpose with axes is not read: take it out, and set mode_axis if need be")
     matrix = as_array(value)
     if is_scalar(value) or (context.entrywise and value.ndim == 1):
         return matrix if context.language == "r" else value
@@ -203,7 +205,7 @@ def _by_name(table: dict[str, Any]) -> dict[str, Any]:
 
 CONSTANTS = _by_name({
     "pi π Pi": math.pi, "e ℯ": math.e, "i j im": 1j, "Inf inf Infinity": math.inf, "NaN nan NA": math.nan,
-    "true True TRUE": 1.0, "false False FALSE": 0.0,
+    "true True TRUE": 1.0, "false False FALSE": 0.0, "NULL": "NULL",
 })  # fmt: skip
 _ELEMENTARY: dict[str, Any] = {
     "sqrt": np.emath.sqrt, "log": np.emath.log, "exp": np.exp, "abs": np.abs,

@@ -15,10 +15,7 @@ _SIGNS = {
 _OPERATORS = ("=", "&", "+", "-", "*", "/", "^", "\\cdot", "\\times")
 _FUNCTIONS = ("sin", "cos", "tan", "exp", "log")
 _ACCENTS = ("\\bar", "\\hat", "\\tilde", "\\check", "\\overline", "\\widehat", "\\widetilde")
-_REFUSED = {
-    "pm": "\\pm stands for two matrices: write out both",
-    "mp": "\\mp stands for two matrices: write out both",
-}
+_REFUSED = {sign: f"\\{sign} stands for two matrices: write out both" for sign in ("pm", "mp")}
 _REFUSED |= dict.fromkeys(("dots", "ldots", "cdots", "vdots", "ddots"), "entries were left out at the dots")
 _CONTINUED = " \\\n"
 _CLOSERS = {"{": "}", "(": ")", "[": "]"}
@@ -76,9 +73,8 @@ class _Translator:
     def joint(self, left: str, right: str, sign: str, depth: int) -> str:
         """Give what stands between two neighbouring values."""
         # Outside a matrix these are words of a sentence, or the start of the next definition.
-        if not depth and (
-            (left[-1].isalpha() and right[0].isalnum()) or (left[-1] == "]" and right[0].isalpha())
-        ):
+        are_words = (left[-1].isalpha() and right[0].isalnum()) or (left[-1] == "]" and right[0].isalpha())
+        if not depth and are_words:
             return " "
         if not depth and left.endswith("]") and "[" in right:
             raise self.error("two matrices side by side could be a product or a list: put a comma between")
@@ -103,16 +99,12 @@ class _Translator:
         if token in ("\\frac", "\\tfrac", "\\dfrac", "\\cfrac", "\\nicefrac", "\\sfrac"):
             top, bottom = self.argument(depth), self.argument(depth)
             if before.isdigit() and top.isdigit() and bottom.isdigit():
-                raise self.error(
-                    f"{before} before the fraction {top}/{bottom} could be added to it or multiply it"
-                )
+                raise self.error(f"{top}/{bottom} after {before} could be added to it or multiply it")
             return f"(({top})/({bottom}))", True
         if token == "\\sqrt":
             order = self.group(self.tokens.pop(), depth) if self.peek() == "[" else ""
-            return (
-                f"(({self.argument(depth)})^(1/({order})))" if order else f"(sqrt({self.argument(depth)}))",
-                True,
-            )
+            inner = self.argument(depth)
+            return f"(({inner})^(1/({order})))" if order else f"(sqrt({inner}))", True
         if token in _ACCENTS:
             if not (letter := self.argument(depth)).isalpha():
                 raise self.error(f"{token} is read only as part of a name")
@@ -126,11 +118,8 @@ class _Translator:
             return self.script(token, self.argument(depth), named=before[0].isupper()), False
         if token in _CLOSERS:
             inner = self.group(token, depth)
-            return (
-                (inner, True)
-                if re.fullmatch(r"[^\W\d]\w*|\[[^][]*\]", inner.replace(_CONTINUED, ""))
-                else (f"({inner})", bool(inner))
-            )
+            is_whole = re.fullmatch(r"[^\W\d]\w*|\[[^][]*\]", inner.replace(_CONTINUED, ""))
+            return inner if is_whole else f"({inner})", bool(inner)
         if token.startswith("\\") and name in _FUNCTIONS:
             inner = self.group(self.tokens.pop(), depth) if self.peek() == "(" else self.operand(depth)
             return f"({name}({inner}))", True
@@ -208,7 +197,6 @@ class _Translator:
         tail = "".join(rows.pop()) if blank[-1] == [True] else ""
         for i, row in enumerate(blank[: len(rows)], 1):
             if True in row:
-                raise PcliftError(
-                    f"line {line}: row {i}, column {row.index(True) + 1} of this matrix is empty"
-                )
+                j = row.index(True) + 1
+                raise PcliftError(f"line {line}: row {i}, column {j} of this matrix is empty")
         return "[" + ";".join(",".join(f"({cell})" for cell in row) for row in rows) + tail + "]"

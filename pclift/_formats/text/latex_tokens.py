@@ -3,7 +3,7 @@
 import re
 
 from pclift._formats.limits import check_tokens
-from pclift._formats.titles import check_title
+from pclift._formats.request import check_title
 
 MATRIX = r"(?:[pbB]?(?:small)?matrix|[pbB]?NiceMatrix|array)\*?"
 _SIGNATURE = re.compile(rf"(?m)^[^%#\n]*?\\(?:begin\s*\{{(?:{MATRIX}|[vV]matrix)\}}|p?matrix\s*\{{)")
@@ -81,7 +81,9 @@ def _without_prose(tokens: list[str]) -> list[str]:
 def _is_remark(formula: str, following: str) -> bool:
     """Say whether a formula defines nothing. A number just before another formula may be its factor."""
     is_factor = re.match(r"\s*(?:\$|\\[(\[]|\\begin)", following) and not re.search("[=<>]|rho", formula)
-    return bool(_REMARK.fullmatch(formula)) and not (is_factor or is_latex(formula))
+    # Bold letters have left their braces behind.
+    plain = re.sub(r"\{(\w|\\dot\{?\w\}?)\}", r"\1", formula)
+    return bool(_REMARK.fullmatch(plain)) and not (is_factor or is_latex(formula))
 
 
 def _is_prose(run: list[str]) -> bool:

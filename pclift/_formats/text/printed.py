@@ -44,9 +44,7 @@ def translate_printed(text: str, request: Request) -> str | None:
         if opens and (block := _block(lines, at + bool(titled))):
             rows, end = block
             if size and size.groups()[-2:] != (f"{len(rows)}", f"{len(rows[0])}"):
-                raise PcliftError(
-                    f"line {at + 1}: the matrix below is {len(rows)}x{len(rows[0])}, not as stated"
-                )
+                raise PcliftError(f"line {at + 1}: the matrix is {len(rows)}x{len(rows[0])}, not as stated")
             literal = "; ".join(map(", ".join, rows))
             target = f"{name[1]} = " if name and not name[1].startswith(("ans(", "ans{")) else ""
             scalar = target and len(rows) == len(rows[0]) == 1

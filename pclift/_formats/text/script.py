@@ -7,6 +7,8 @@ and the cause. That is an error only if the modes turn out to depend on it.
 import re
 from collections import ChainMap
 from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ import numpy as np
 from pclift._errors import PcliftError
 from pclift._formats.limits import OVERHEAD, Budget
 from pclift._formats.text import effects
-from pclift._formats.text.calls import calls
+from pclift._formats.text.calls import calls, combining_line
 from pclift._formats.text.dialects import respell
 from pclift._formats.text.effects import changes, exposed, forgotten, guess_kind, has_matrix, shared
 from pclift._formats.text.elements import Step, is_written, replaced
@@ -43,10 +45,9 @@ def read_script(text: str, language: str, *, strict: bool = False) -> Workspace:
             del values[label]
         passed.append(tuple(dict(flatten({n: values[n] for n in ([label] if label in values else names)}))))
     # A field that is assigned as s.A keeps that name.
-    values = dict(
-        item for n, v in values.items() for item in (flatten({n: v}) if n in script.dotted else [(n, v)])
-    )
-    return Workspace(values, uses=script.uses, passed=passed)
+    items = (flatten({n: v}) if n in script.dotted else [(n, v)] for n, v in values.items())
+    combining = partial(combining_line, text, [statement.tokens for statement in everything])
+    return Workspace(dict(chain(*items)), uses=script.uses, passed=passed, combining_line=combining)
 
 
 def _without_titles(script: list[Statement]) -> list[Statement]:
@@ -168,7 +169,9 @@ class _Script:
             found = [(f"{UNNAMED}{len(self.values) + 1}", False)]
         for word, in_place in found:
             name, *fields = path_of(word, self.language)
-            value = forgotten(self.values.get(name), cause, kind, *fields)
+            why = f". It may change {name}, which is declared global: take that declaration out"
+            why = cause + why * (name in self.globals and name not in names_in(tokens))
+            value = forgotten(self.values.get(name), why, kind, *fields)
             if in_place and name in self.aliases and self.language not in ("matlab", "r"):
                 self.forget(self.aliases, f"{place}: this may change it in place, and no code is run")
             if name in self.values or start or not in_place:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from pclift._errors import PcliftError
 from pclift._formats.limits import check_nesting
+from pclift._formats.request import check_title
 from pclift._formats.text.tokens import Token, Tokens, kind_at, outline, walk
-from pclift._formats.titles import check_title
 
 # What opens a block, and after which tokens a statement goes on in the next line.
 _OPENERS = {
@@ -15,6 +15,7 @@ _OPENERS = {
     "r": r"(?<!\S)(for|while|if|else|repeat|function|\{)(?!\S)",
     "julia": r"(?<!\S)(for|while|if|try|function|begin|do|let|macro|module|struct|quote|abstract)(?!\S)",
     "matlab": r"^(?:else )?(for|parfor|while|if|switch|try|function|do|unwind_protect|spmd|begin)(?!\S)",
+    "class": r"^(classdef|properties|methods|events|arguments|for|while|if|switch|try|function)(?= [^=]|$)",
 }
 _END = re.compile(r"end(?:(?:par)?for|while|if|switch|function|_try\w+|_unwind\w+)?\b(?! [=({[])|until ")
 _RUNS_ONCE = re.compile(r"if __name__ == ' :|let|module \S+|(?:@ [^=]* )?begin")
@@ -39,7 +40,8 @@ class Statement(NamedTuple):
 
 def statements(tokens: Tokens, language: str) -> Iterator[Statement]:
     """Give the statements in order. A block ends with its indentation, its braces or `end`."""
-    opener = re.compile(_OPENERS.get(language, _OPENERS["matlab"]))
+    is_class = outline(tokens[:99]).split()[:1] == ["classdef"]
+    opener = re.compile(_OPENERS["class" if is_class else language or "matlab"])
     stack, has_assigned, declared = [(-1, Statement(()))], False, set[str]()
     for indent, line in _lines(_without_braces(tokens) if language == "r" else tokens, language, opener):
         text, place = outline(line), line[0].place

@@ -65,6 +65,7 @@ def tokenize(text: str, language: str = "") -> Tokens:
     stack: list[list[Token]] = [[]]
     signs = {"'": VALUE_ENDS * (language not in ("python", "r")), "%": ("number",) * (not language)}
     at, count, cell, line, place, spaced = 0, 0, 0, 1, "line 1", True
+    continues_by_dots = language in ("", "matlab")
     while at < len(text):
         level = stack[-1]
         before = level[-1].kind if level else "newline"
@@ -75,11 +76,7 @@ def tokenize(text: str, language: str = "") -> Tokens:
         kind, word = match.lastgroup or "", match[0]
         if word == "//" and before == "newline":
             kind, word = "comment", text[at : text.find("\n", at) % (len(text) + 1)]
-        elif (
-            kind == "continued"
-            and word[0] != "\\"
-            and (before == "newline" or language not in ("", "matlab"))
-        ):
+        elif kind == "continued" and word[0] != "\\" and (before == "newline" or not continues_by_dots):
             kind, word = "dots", word[0] * (1 + 2 * (word[0] == "."))
         elif kind == "sign":
             kind = "compare" if word == "<-" and language != "r" else _SYNONYMS.get(word, word)
