@@ -125,3 +125,16 @@ def test_octave_reads_exported_names_whole(exported):
     script = "load proof.mat; printf('%s|', names{:}, nodes{:})"
     shown = subprocess.run(["octave", "-qfW", "--eval", script], cwd=exported.parent, capture_output=True)
     assert shown.stdout.decode().split("|") == [*NAMES, "nœud", ""]
+
+
+def test_importing_cvxpy_first_leaves_the_solver_its_threads():
+    code = (
+        "from pclift._support.blas import allowed_threads, single_threaded\n"
+        "with single_threaded(): print(allowed_threads())"
+    )
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    alone, after_cvxpy = (
+        subprocess.run([sys.executable, "-c", first + code], env=environment, capture_output=True, check=True)
+        for first in ("", "import cvxpy\n")
+    )
+    assert int(after_cvxpy.stdout) == int(alone.stdout)

@@ -13,6 +13,10 @@ from pclift._support.warn import warn
 NOT_A_STATE = re.compile(
     r"\(?(?:_?const?|constant|intercept|trend|sigma2|estimate|std.*err.*|[pt].value)\)?(?:\[[0-9]+\])?", re.I
 )
+# How lags are labelled: "ar.L1", "y.L1", "ar.L1[0]", "L1.y", "y.l1", "lag 1", "ar1" or "phi_1".
+LAG = re.compile(
+    r"(?:(?!ma\.)[^.]+\.)?(?:l|lag|ar|phi|φ)[ _.]?([0-9]{1,9})(?:\[[0-9]+\])?|l([0-9]{1,9})\..+", re.I
+)
 # statsmodels calls the lagged variable y "L1.y", and R calls it "y.l1".
 _LAG_MARK = re.compile(r"^L[0-9]+\.|\.l[0-9]+$")
 
@@ -71,7 +75,7 @@ def aligned(matrices: Sequence[Any]) -> Sequence[Any]:
     axes = [
         tuple(_LAG_MARK.sub("", label) if isinstance(label, str) else label for label in axis)
         for matrix in matrices
-        for axis in axes_of(matrix) or [getattr(matrix, "state_labels", None) or ()]
+        for axis in axes_of(matrix) or [getattr(matrix, "state_labels", None) or []]
     ]
     orders: dict[frozenset[Any], tuple[Any, ...]] = {}
     others = [axis for axis in axes if orders.setdefault(frozenset(axis), axis) != axis]

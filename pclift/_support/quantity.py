@@ -7,7 +7,7 @@ from decimal import Decimal
 from pclift._support.rounding import DIGITS, format_lower, format_upper
 
 # Rounding the entries to doubles, after some arithmetic, can move a bound by this fraction of their size.
-INPUT_ROUNDING = 1e-13
+INPUT_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)

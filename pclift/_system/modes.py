@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from pclift._errors import PcliftError
-from pclift._support.labels import NOT_A_STATE, aligned, series_as_dict
+from pclift._support.labels import LAG, NOT_A_STATE, aligned, series_as_dict
 from pclift._support.warn import warn
 from pclift._system.limits import (
     MAX_DIMENSION,
@@ -93,7 +93,9 @@ def _warn_of_other_meanings(modes: Any, names_of_numbers: Sequence[str] | None) 
             f"The modes have different sample times, from {periods[0]:g} to {periods[-1]:g}. The verdict "
             "holds, but the rate is per step, whatever its length, and not per second."
         )
-    if terms := [name for name in names_of_numbers or () if NOT_A_STATE.fullmatch(name)]:
+    if terms := [
+        name for name in names_of_numbers or () if NOT_A_STATE.fullmatch(name) or LAG.fullmatch(name)
+    ]:
         warn(
             f"Each number is taken for a 1x1 mode, but {terms[0]!r} looks like a parameter of a fitted "
             "model. For an autoregression, use pclift.models.regime_var."

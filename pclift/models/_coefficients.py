@@ -1,6 +1,5 @@
 """Read the coefficients of an autoregression with regimes, by their labels where they have any."""
 
-import re
 import reprlib
 from collections.abc import Mapping, Sequence
 from itertools import islice
@@ -8,16 +7,11 @@ from numbers import Integral
 from typing import Any
 
 from pclift._errors import PcliftError
-from pclift._support.labels import NOT_A_STATE, are_positions, axes_of, series_as_dict
+from pclift._support.labels import LAG, NOT_A_STATE, are_positions, axes_of, series_as_dict
 from pclift._support.warn import warn
 from pclift._system.limits import MAX_DIMENSION, MAX_MODES
 from pclift._system.matrix import is_list, unwrap
 from pclift._system.modes import split_modes
-
-# How lags are labelled: "ar.L1", "y.L1", "ar.L1[0]", "L1.y", "y.l1", "lag 1", "ar1" or "phi_1".
-_LAG = re.compile(
-    r"(?:(?!ma\.)[^.]+\.)?(?:l|lag|ar|phi|φ)[ _.]?([0-9]{1,9})(?:\[[0-9]+\])?|l([0-9]{1,9})\..+", re.I
-)
 
 
 def read_regimes(coefficients: Any) -> dict[str, dict[int, Any]]:
@@ -53,7 +47,7 @@ def _regimes_of_frame(frame: Any) -> Any:
 
 
 def _has_lags(labels: Sequence[Any]) -> bool:
-    return any(_LAG.fullmatch(str(label)) or NOT_A_STATE.fullmatch(str(label)) for label in labels)
+    return any(LAG.fullmatch(str(label)) or NOT_A_STATE.fullmatch(str(label)) for label in labels)
 
 
 def _by_lag(lags: Any, label: str) -> dict[int, Any]:
@@ -85,7 +79,7 @@ def _lag_number(label: Any) -> int:
     """The lag that a label names, or 0."""
     if isinstance(label, Integral):
         return max(int(label), 0)
-    return int(match[1] or match[2]) if (match := _LAG.fullmatch(str(label))) else 0
+    return int(match[1] or match[2]) if (match := LAG.fullmatch(str(label))) else 0
 
 
 def _items(value: Any, label: str, what: str, limit: int) -> list[Any]:

@@ -18,6 +18,7 @@ from pclift._graphs.constraints.dwell_time import dwell_time
 from pclift._graphs.constraints.forbidden_words import forbid_words
 from pclift._graphs.constraints.weakly_hard import max_misses
 from pclift._graphs.graph import Graph, Word
+from pclift._support.warn import recorded_warnings
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import AnySystem, ContinuousSystem, describe_switching, warnings_of
 from pclift._system.system import with_notes
@@ -141,7 +142,9 @@ def describe_constraint(system: AnySystem) -> str:
 def _discrete(system: AnySystem, automaton: Graph | None) -> SwitchedSystem:
     if isinstance(system, SwitchedSystem) and system.automaton == automaton:
         return system
-    changed = SwitchedSystem(system.matrices, automaton=automaton, names=system.names)
+    # The page shows a warning if this system is used, and many are only made to be compared.
+    with recorded_warnings(silent=True):
+        changed = SwitchedSystem(system.matrices, automaton=automaton, names=system.names)
     return with_notes(changed, system.reading, warnings_of(system, with_automaton=False))
 
 

@@ -184,7 +184,7 @@ def test_a_negative_or_complex_entry_is_refused_with_its_place(entry, text):
 
 def test_a_result_has_vectors_and_no_forms(monkeypatch):
     result = pickle.loads(pickle.dumps(copositive(SHEARS)))
-    monkeypatch.delattr("pclift._templates.copositive.growth.Growth._prove")
+    monkeypatch.delattr("pclift._templates.copositive.growth.Growth.prove")
     assert result.certificate.vector.any()
     assert {v.shape for v in result.functions.values()} == {(2,)}
     with pytest.raises(PcliftError, match="functions"):

@@ -55,7 +55,7 @@ def interface():
     for module in map(importlib.import_module, MODULES):
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
-            called = callable(value) and name not in {*NOT_BUILT_BY_USERS, "PcliftError"}
+            called = callable(value) and name not in {*NOT_BUILT_BY_USERS, "PcliftError", "PcliftWarning"}
             names[path] = parameters(value) if called else None
             if inspect.isclass(value):
                 names |= {f"{path}.{member}": each for member, each in members(value).items()}

@@ -9,6 +9,8 @@ import threadpoolctl
 
 import pclift
 from pclift import PcliftError, gallery
+from pclift._questions.jsr.strategy import DefaultStrategy
+from pclift._refinement import driver
 from pclift.studies import jsr_many
 from tests.studies.examples import BASE, assert_solved, dying_on, on_system, raising_on, scaled
 
@@ -130,3 +132,23 @@ def test_the_bar_counts_systems_and_shows_only_when_wanted(capsys):
     assert capsys.readouterr().err == ""
     jsr_many(scaled(2), n_jobs=1, progress=True)
     assert "0/2" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("moment", ["final_move", "result_at"])
+def test_ctrl_c_ends_a_study_even_if_the_run_that_it_met_converges(moment, monkeypatch):
+    owner = DefaultStrategy if moment == "final_move" else driver
+    original, presses = getattr(owner, moment), []
+
+    def interrupted_once(*arguments):
+        if presses:
+            raise presses.pop()
+        return original(*arguments)
+
+    monkeypatch.setattr(owner, moment, interrupted_once)
+    presses.append(KeyboardInterrupt)
+    with pytest.warns(RuntimeWarning, match="interrupted"):
+        first, second = pclift.jsr_many([[0.5, 0.25], [0.75, 0.25]], n_jobs=1)
+    assert first.lower == 0.5 and isinstance(second, pclift.PcliftError)
+    presses.append(KeyboardInterrupt)
+    limit = pclift.stability_limit(lambda k: [k], 0.5, 2)
+    assert (limit.status, list(limit.trials)) == ("interrupted", [0.5])

@@ -67,8 +67,8 @@ class Round:
         sizes, bends = np.array([_sizes(guide, reduction, q) for q in states]).T
         dwell = np.array([reduction.dwell(q) for q in states])
         typical = sum(seconds for _, seconds in signal) / len(signal) if len(signal) > 1 else math.inf
-        # The room of the entries grows with the planned stay, and signals with far shorter stays cannot afford
-        # it. So after each step that proves too long, the next is planned for stays nearer to the dwell times.
+        # The room of the entries grows with the planned stay, and a signal with far shorter stays cannot
+        # afford it. So each step that proves too long moves the planned stay towards the dwell times.
         stay = min(typical, LONGEST_STAY / max(*bends, width)) / error_factor**2
         stay = max(stay, float(np.sort(dwell)[:2].mean()))
 

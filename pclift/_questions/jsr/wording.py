@@ -29,8 +29,8 @@ class JsrWording(Wording):
             if self.stage.lower.value < 1 or not all(trace < 0 for trace in traces):
                 return super().hint(place)
             A = self.system.real_matrices
-            # Rounding may move an eigenvalue at 0 this far to the left.
-            if not (np.linalg.eigvals(A).real < -1e-10 * np.abs(A.diagonal(axis1=1, axis2=2)).max()).all():
+            # Rounding may move an ill-conditioned eigenvalue at 0 this far to the left.
+            if not (np.linalg.eigvals(A).real < -1e-7 * np.abs(A.diagonal(axis1=1, axis2=2)).max()).all():
                 return super().hint(place)
         return f"Every mode is Hurwitz. If the system is dx/dt = A x, {_HOW_TO_CHANGE_TIME[place]}."
 

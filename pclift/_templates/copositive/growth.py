@@ -64,7 +64,7 @@ class Growth:
     def operators(self, side: str, deadline: Deadline = UNLIMITED) -> Operators:
         """What acts on a vector from this side.
 
-        Coupling between blocks only slows the iteration, so it is left out if there is time to find the blocks.
+        Coupling between blocks only slows the iteration, so it is left out if there is time to find it.
         """
         has_time = (
             "blocks" in vars(self) or deadline.remaining > BLOCK_SECONDS * self.transposes.entries.sum()
