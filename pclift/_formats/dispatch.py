@@ -180,7 +180,7 @@ def _read_data(data: bytes, suffix: str, request: Request) -> Workspace | Switch
         return Workspace(read_mat4(data), curated=False)
     if data.startswith(b"MATLAB 5.0 MAT-file"):
         raise PcliftError("the MATLAB file is damaged: its header is incomplete")
-    start = data
+    start = data = b"RDX" if suffix in (".rds", ".rda", ".rdata") else data
     with contextlib.suppress(zlib.error):
         start = zlib.decompressobj(wbits=31).decompress(data, HEADER_BYTES)  # Look through gzip.
     for signature, what in _NOT_READ.items():

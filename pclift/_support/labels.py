@@ -15,7 +15,7 @@ NOT_A_STATE = re.compile(
 )
 # How lags are labelled: "ar.L1", "y.L1", "ar.L1[0]", "L1.y", "y.l1", "lag 1", "ar1" or "phi_1".
 LAG = re.compile(
-    r"(?:(?!ma\.)[^.]+\.)?(?:l|lag|ar|phi|φ)[ _.]?([0-9]{1,9})(?:\[[0-9]+\])?|l([0-9]{1,9})\..+", re.I
+    r"(?:(?!ma\.|ar\.S\.).+\.)?(?:l|lag|ar|phi|φ)[ _.]?([0-9]{1,9})(?:\[[0-9]+\])?|l([0-9]{1,9})\..+", re.I
 )
 # statsmodels calls the lagged variable y "L1.y", and R calls it "y.l1".
 _LAG_MARK = re.compile(r"^L[0-9]+\.|\.l[0-9]+$")
@@ -31,37 +31,46 @@ def axes_of(value: Any) -> list[list[Any]]:
     return [list(axis) for axis in value.axes] if hasattr(type(value), "reindex_like") else []
 
 
+def are_numbers(labels: Sequence[Any]) -> bool:
+    return all(isinstance(label, Integral) for label in labels)
+
+
 def are_positions(labels: Sequence[Any]) -> bool:
     """Whether these are the labels 0, 1, 2, ... that pandas gives where the user has given none."""
-    return all(isinstance(label, Integral) and label == k for k, label in enumerate(labels))
+    return are_numbers(labels) and list(labels) == list(range(len(labels)))
 
 
 def series_as_dict(value: Any) -> Any:
-    """A series with labels of its own as a dict. Any other value is returned as it is."""
-    if len(axes := axes_of(value)) != 1 or are_positions(axes[0]):
-        return value
-    if len(set(axes[0])) < len(axes[0]):
-        raise PcliftError(f"the labels of a series must differ, and these are {reprlib.repr(axes[0])}")
-    return dict(value.items())
+    """A series whose labels are different names as a dict. Any other value is returned as it is.
+
+    Numbers are no names: they are often left over from a table that was filtered or sorted.
+    """
+    axes = axes_of(value)
+    are_names = len(axes) == 1 and not are_numbers(axes[0]) and len(set(axes[0])) == len(axes[0])
+    return dict(value.items()) if are_names else value
 
 
 def keyed_by_mode(option: str, value: Any, names: Sequence[str]) -> Any:
     """A dict or a labelled series as a dict in which the modes' `names` have become their numbers.
 
-    Any other value is returned as it is.
+    Any other value is returned as it is, and so is a series whose labels cannot be meant as the names.
     """
-    if not isinstance(given := series_as_dict(value), Mapping):
+    if len(axes := axes_of(value)) == 1:
+        labels, are_unnamed = axes[0], tuple(names) == default_names(len(names))
+        if not any(str(label) in names for label in labels) and (are_unnamed or are_numbers(labels)):
+            if not (are_numbers(labels) and labels == sorted(labels)):
+                warn(
+                    f"{option} has the labels {reprlib.repr(labels)}, which are not names of the modes, so "
+                    "it is read by position. Give it as a list, or as a dict by the modes' numbers from 1."
+                )
+            return value
+        if are_positions(labels) and not all(str(label) in names for label in labels):
+            return value
+    elif not isinstance(value, Mapping):
         return value
-    are_unnamed = tuple(names) == default_names(len(names))
-    if given is not value and are_unnamed and all(isinstance(key, str) and key not in names for key in given):
-        warn(
-            f"{option} has the labels {reprlib.repr(list(given))}, but the modes have no such names, so it "
-            "is read by position. Label it with the modes' numbers from 1, or give it as a list."
-        )
-        return list(given.values())
     numbers = {name: k for k, name in enumerate(names, 1) if names.count(name) == 1}
-    keyed = {numbers.get(str(key), key): item for key, item in given.items()}
-    if len(keyed) < len(given):
+    keyed = {numbers.get(str(key), key): item for key, item in value.items()}
+    if len(keyed) < len(value):
         raise PcliftError(f"{option} has two entries for one mode")
     return keyed
 

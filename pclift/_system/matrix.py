@@ -163,7 +163,8 @@ def _number(entry: Any, place: str) -> float | complex:
     # complex() would read a number out of text, and out of a date.
     if not isinstance(entry, str | bytes | np.ndarray | np.datetime64 | np.timedelta64):
         try:
-            number = complex(entry)
+            # The fractions of older versions of flint do not convert themselves.
+            number = complex(int(entry.p) / int(entry.q) if type(entry).__name__ == "fmpq" else entry)
             return number if number.imag else number.real
         except OverflowError:
             raise PcliftError(f"{place} is not finite as a double") from None

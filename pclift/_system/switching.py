@@ -20,8 +20,8 @@ def checked_automaton(automaton: Any, names: Sequence[str], replaced: Graph | No
     if not isinstance(automaton, Graph) and _is_adjacency_matrix(automaton, len(names)):
         raise PcliftError(
             "the automaton looks like a matrix T in which T[i][j] says that mode j may follow mode i. An "
-            "automaton is a list of triples (from, to, mode), so give "
-            "automaton=[(i, j, j) for i, j in np.argwhere(T) + 1]"
+            "automaton is a list of triples (from, to, mode), so give or save "
+            "automaton=[(i, j, j) for i, j in np.argwhere(T) + 1]: one row (i, j, j) for each such pair"
         )
     if isinstance(automaton, list | tuple):
         automaton = [_numbered(edge, names) for edge in automaton]
@@ -35,7 +35,8 @@ def checked_automaton(automaton: Any, names: Sequence[str], replaced: Graph | No
         meaning = f" ({replaced.meaning})" * bool(replaced.meaning)
         warn(
             f"The given automaton replaces the system's own{meaning}, and allows switching that the system's "
-            "own forbids. To obey both, give pclift.intersect(system.automaton, automaton)."
+            "own forbids. To obey both, give pclift.intersect(system.automaton, automaton), with the "
+            "modes as numbers."
         )
     return graph
 

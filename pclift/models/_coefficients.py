@@ -13,6 +13,8 @@ from pclift._system.limits import MAX_DIMENSION, MAX_MODES
 from pclift._system.matrix import is_list, unwrap
 from pclift._system.modes import split_modes
 
+_IN_ORDER = "The labels {} do not name lags, so the coefficients are taken for lag 1, 2, ... in order."
+
 
 def read_regimes(coefficients: Any) -> dict[str, dict[int, Any]]:
     """For each regime by its name, the coefficient of each lag by its number from 1."""
@@ -31,7 +33,9 @@ def read_regimes(coefficients: Any) -> dict[str, dict[int, Any]]:
 def _regimes_of_frame(frame: Any) -> Any:
     """A series of lags for each regime. The axis whose labels are those of lags is the axis of the lags."""
     rows, columns = axes_of(frame)
-    if _has_lags(rows):
+    if _has_lags(rows) and _has_lags(columns):
+        warn("Both the rows and the columns are labelled like lags. The rows are taken for the regimes.")
+    elif _has_lags(rows):
         frame, rows, columns = frame.T, columns, rows
     elif are_positions(rows) and not (are_positions(columns) or _has_lags(columns)):
         raise PcliftError(
@@ -60,6 +64,8 @@ def _by_lag(lags: Any, label: str) -> dict[int, Any]:
             )
         lags = lags.iloc[:, 0]
     if not isinstance(lags := series_as_dict(lags), Mapping):
+        if axes and not (are_positions(axes[0]) or axes[0] == list(range(1, len(lags) + 1))):
+            warn(_IN_ORDER.format(reprlib.repr(axes[0])))
         return dict(enumerate(_items(lags, label, "matrices, one for each lag", MAX_DIMENSION), 1))
     kept = {key: value for key, value in lags.items() if not NOT_A_STATE.fullmatch(str(key))}
     numbers = [_lag_number(key) for key in kept]
@@ -71,7 +77,7 @@ def _by_lag(lags: Any, label: str) -> dict[int, Any]:
             f"{label} has the labels {labels}, which are not each a different lag: keep only the lags, "
             "and give them as a list from lag 1"
         )
-    warn(f"The labels {labels} do not name lags, so the coefficients are taken for lag 1, 2, ... in order.")
+    warn(_IN_ORDER.format(labels))
     return dict(enumerate(kept.values(), 1))
 
 

@@ -14,6 +14,7 @@ from pclift._graphs.constraints.arguments import count
 from pclift._graphs.constraints.weakly_hard import HIT, MISS, describe_outcomes, max_misses
 from pclift._graphs.graph import Graph, Node, state_meaning
 from pclift._support.labels import aligned
+from pclift._support.warn import recorded_warnings
 from pclift._system import SwitchedSystem
 from pclift._system.matrix import is_list, is_model, unwrap
 from pclift.models._model import Model
@@ -82,7 +83,8 @@ def deadline_misses(
     """
     late, idle = _choice("overrun", overrun, OVERRUNS), _choice("actuator", actuator, ACTUATORS)
     automaton = _checked_misses(misses)
-    P, K = _read_loop(plant, controller)
+    with recorded_warnings() as warnings:
+        P, K = _read_loop(plant, controller)
     skips = overrun == "skip_next"
     sizes = {"plant": len(P.A), "controller": len(K.A), "input": len(K.C), "job's reading": len(P.C) * skips}
     # Each of these picks its part of the state, so that a mode can be written as its equations.
@@ -100,7 +102,7 @@ def deadline_misses(
             automaton = _with_recovery(automaton or max_misses(1, 1))
     state = ", ".join(f"{part} ({size})" for part, size in sizes.items() if size)
     remark = f"Negative feedback, one step late. A late job {late}, and the actuator {idle}. State: {state}."
-    return Model(modes, NAMES[: len(modes)], remark, automaton)
+    return Model(modes, NAMES[: len(modes)], remark, automaton, warnings)
 
 
 def _read_loop(plant: Any, controller: Any) -> tuple[StateSpace, StateSpace]:

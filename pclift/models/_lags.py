@@ -65,7 +65,7 @@ def regime_var(coefficients: Any) -> SwitchedSystem:
         `coefficients[regime][lag]` is a d × d matrix, or a number if d is 1; lag 1 comes first. Row i of a
         matrix is the equation of variable i. The regimes are a list, an array, or a dict by name, and may
         have different numbers of lags. The labels of a series, a dict or a data frame are followed: "ar.L2"
-        or 2 is lag 2 wherever it stands, and "const" is left out.
+        is lag 2 wherever it stands, and "const" is left out.
 
     Returns
     -------

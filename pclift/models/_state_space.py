@@ -11,6 +11,7 @@ import numpy as np
 
 from pclift._errors import PcliftError
 from pclift._support.labels import aligned
+from pclift._support.warn import warn
 from pclift._system.matrix import as_matrix, is_model, is_sparse, unwrap
 
 
@@ -85,11 +86,15 @@ def _parts(system: Any, name: str) -> tuple[Any, ...]:
             f"not {reprlib.repr(system)}"
         )
     if _is_transfer_tuple(system):
-        raise PcliftError(
+        message = (
             f"{name} looks like (zeros, poles, gain, dt) or (numerator, denominator, dt), which is not "
             f"(A, B, C, D): give scipy.signal.dlti(*{name}[:-1], dt={name}[-1]). If it is (A, B, C, D), "
             "write A as a matrix such as [[1.0]]"
         )
+        # scipy gives arrays. Two typed lists of one number each may well be A and B.
+        if not all(isinstance(part, list) and len(part) == np.size(part) == 1 for part in system[:2]):
+            raise PcliftError(message)
+        warn(f"{message}.")
     return tuple(aligned(system))
 
 

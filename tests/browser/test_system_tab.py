@@ -125,3 +125,17 @@ def test_in_continuous_time_the_dwell_time_cures_and_a_paste_stays_continuous(sh
     assert panel.text("verdict") == "Stable"
     paste(panel, "A1 = [-3]; A2 = [-2];").says("continuous time · pasted", "scope")
     panel.choose("Time", "discrete").says("Every mode is Hurwitz").says("discrete time", "scope")
+
+
+def test_a_warning_stands_above_the_graph_and_moves_no_button(show):
+    panel = show("e = explore()\ne").settled().tab("System")
+    run = panel.root.locator("button").filter(has_text="Run")
+    before = run.bounding_box()["y"] - panel.root.bounding_box()["y"]
+    panel.root.locator(".pclift-paste textarea").fill(
+        "L1 = [1 -1; -1 1]; L2 = [2 -2; -1 1];\ndx = -L1*x; % <b>"
+    )
+    panel.press("Read").says("dx = -L1*x; % <b>", "warnings").settled()
+    assert panel.root.locator(".pclift-warned").is_visible()
+    assert run.bounding_box()["y"] - panel.root.bounding_box()["y"] == before
+    panel.press("Undo").until("!root.querySelector('.pclift-warned')")
+    assert panel.text("warnings").strip() == ""

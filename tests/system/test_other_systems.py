@@ -76,7 +76,7 @@ def test_replacing_an_automaton_gives_a_warning_unless_the_old_one_still_holds(c
         {"slow": 4},
         {2: 4.0},
         pd.Series({"slow": 4, "fast": 0}),
-        pd.Series({2: 4, 1: 0}),
+        pd.Series([0, 4], index=[0, 7]),
         pd.Series([0, 4]),
     ],
 )
@@ -101,7 +101,27 @@ def test_labelled_dwell_times_of_unnamed_modes_go_by_position_with_a_warning():
     assert system.dwell_time == (4, 1) and "by position" in repr(system)
     with pytest.warns(PcliftWarning, match="by position"):
         assert pclift.dwell_time(2, times) == pclift.dwell_time(2, [4, 1])
-    assert pclift.dwell_time(2, pd.Series({2: 4, 1: 1})) == pclift.dwell_time(2, [1, 4])
+
+
+def test_the_row_numbers_that_a_sorted_table_leaves_behind_reorder_nothing():
+    assert SwitchedSystem(pd.Series([0.25, 1.5], index=[1, 0])) == SwitchedSystem([0.25, 1.5])
+    assert SwitchedSystem(pd.Series([0.25, 1.5], index=[0, 0])).modes == 2
+    with pytest.warns(PcliftWarning, match="by position"):
+        assert ContinuousSystem(NAMED, dwell_time=pd.Series([3, 4], index=[2, 1])).dwell_time == (3, 4)
+    with pytest.warns(PcliftWarning, match="in order"):
+        assert regime_var([pd.Series([-0.9, 0.3], index=[2, 3])]) == regime_var([[-0.9, 0.3]])
+
+
+def test_a_frame_whose_regimes_are_named_like_lags_keeps_its_rows_as_the_regimes():
+    with pytest.warns(PcliftWarning, match="rows are taken for the regimes"):
+        system = regime_var(pd.DataFrame(A, ["AR2", "AR1"], ["lag1", "lag2"]))
+    assert system == regime_var({"AR2": A[0], "AR1": A[1]})
+
+
+def test_typed_lists_that_may_be_zeros_and_poles_give_a_warning():
+    with pytest.warns(PcliftWarning, match="zeros, poles"):
+        loop = deadline_misses(([1.1], [1.0], 1.0), 0.5)
+    assert loop == deadline_misses((1.1, 1.0, 1.0), 0.5) and "zeros, poles" in repr(loop)
 
 
 def test_data_frames_are_aligned_by_their_labels():
@@ -154,7 +174,7 @@ def test_the_coefficients_of_an_autoregression_follow_their_labels(coefficients)
 
 
 def test_a_lag_that_is_not_listed_is_zero():
-    assert regime_var([{"ar.L3": 0.25, "ar.L1": 0.5}]) == regime_var([[0.5, 0, 0.25]])
+    assert regime_var([{"gdp.growth.L3": 0.25, "gdp.growth.L1": 0.5}]) == regime_var([[0.5, 0, 0.25]])
 
 
 @pytest.mark.parametrize(

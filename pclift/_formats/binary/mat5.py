@@ -52,13 +52,9 @@ class _Reader:
         self.inflated = 0
 
     def variables(self, data: bytes) -> dict[str, Any]:
-        variables = {}
-        for code, body in self.elements(memoryview(data)[HEADER_BYTES:]):
-            name, value = self.variable(code, body)
-            # The nameless variable holds the innards of objects.
-            if name:
-                variables[name] = value
-        return variables
+        found = (self.variable(code, body) for code, body in self.elements(memoryview(data)[HEADER_BYTES:]))
+        # The nameless variable holds the innards of objects.
+        return {name: value for name, value in found if name}
 
     def variable(self, code: int, body: memoryview) -> tuple[str, Any]:
         """A variable that is past a limit is read only as far as its name."""
@@ -182,10 +178,8 @@ class _Reader:
 
 def is_mat4(data: bytes) -> bool:
     """There is no signature, but a header's digits are the byte order, 0, the precision and the kind."""
-    headers = [struct.unpack_from(order + "5I", data) for order in "<>" if len(data) >= 20]
-    return any(
-        0 <= h[0] - 1000 * k < 60 and h[0] % 10 < 3 and h[3] < 2 < h[4] + 1 for k, h in enumerate(headers)
-    )
+    heads = [struct.unpack_from(order + "5I", data) for order in "<>" if len(data) >= 20]
+    return any(0 <= h[0] - 1000 * k < 60 and h[0] % 10 < 3 and h[3] < 2 <= h[4] for k, h in enumerate(heads))
 
 
 def read_mat4(data: bytes) -> dict[str, Any]:

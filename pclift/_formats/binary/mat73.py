@@ -40,16 +40,14 @@ def read_mat73(data: bytes) -> dict[str, Any]:
     """Give the file's variables."""
     if importlib.util.find_spec("h5py") is None:
         raise PcliftError("a MATLAB file of version 7.3 needs `pip install h5py`; or save it with '-v7'")
-    environment = os.environ | {
+    env = os.environ | {
         "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
         "OPENBLAS_NUM_THREADS": "1",
         "HDF5_PLUGIN_PRELOAD": "::",  # The file may not ask for filter plugins.
     }
     command = [sys.executable, "-P", "-c", f"from {__name__} import main; main()"]
     try:
-        child = subprocess.run(
-            command, input=data, capture_output=True, env=environment, timeout=TIMEOUT_SECONDS
-        )
+        child = subprocess.run(command, input=data, capture_output=True, env=env, timeout=TIMEOUT_SECONDS)
     except subprocess.TimeoutExpired:
         raise PcliftError(f"the MATLAB file was not read within the limit of {TIMEOUT_SECONDS} s") from None
     except OSError as error:

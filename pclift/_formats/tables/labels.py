@@ -12,9 +12,7 @@ from pclift._support.labels import NOT_A_STATE
 
 Row = list[Cell]
 
-_HEADING = re.compile(
-    r"(?:mode|matri[xcz]e?|system|regime|subsystem|version|table|example|date)\b|.*:$", re.I
-)
+_HEADING = re.compile(r"(?:mode|matri[xcz]e?|(?:sub)?system|regime|version|table|example|date)\b|.*:$", re.I)
 _WORD = re.compile(r"[^\W\d]{4,}")
 _COORDINATES = re.compile(r"\b(?:row col(?:umn)?|i j) (?:val(?:ue)?|entry|x)$", re.I)
 _INDEX_HEADING = re.compile(r"(?:mode|matrix|index|row|id|k|i|#|no\.?|unnamed: 0)$", re.I)

@@ -111,7 +111,7 @@ def _check_formulas(name: str, rows: Rows, formulas: Rows, unsaved: tuple[Any, .
             if value in unsaved and (formula != value or any(j in span for span in spans)):
                 raise PcliftError(
                     f"sheet {name!r}, cell {get_column_letter(j)}{i} has a formula with no saved value: "
-                    "open the workbook in a spreadsheet program and save it again"
+                    "force a recalculation (Excel: Ctrl+Alt+F9, LibreOffice: Ctrl+Shift+F9) and save again"
                 )
 
 

@@ -14,12 +14,16 @@ from pclift._formats.text.tokens import BRACKETS, Token, Tokens, kind_at, names_
 from pclift._formats.text.values import Context
 from pclift._formats.workspace import Unreadable, kind_of
 
-# These match an expression as `_formula` writes it. First, a mode that is added: A + B*K or I - h*L.
+# These match an expression as `_formula` writes it. A mode is added, as in A + B*K or I - 0.1*L.
 _ADDED = re.compile(r"[-+](?:n\*)?M(?:\*n)?(?![*\w])|(?<![*\w])(?:n\*)?M(?:\*n)?[-+]")
-# Then modes in several terms, negated, scaled, or applied to a delayed value. A Lyapunov equation may do so.
-_COMBINED = re.compile(r"M[\w*]*[-+][^,]*M|-[\w*]*M|[-+][\w*]*M(?![*\w])|^=n\*M\*|M\*d")
-_PRODUCT = re.compile(r"(?:.*\.)?(?:dot|matmul|kron|kronecker)")
-_PASSES_ON = re.compile(r"[({[]|(?:.*\.)?(?:list|tuple|array|stack|cat|choice|copy|ifelse)")
+_COMBINED = re.compile(
+    r"""M[\w*]*[-+][^,]*M | ^\+M\*           # Modes stand in several terms.
+    | -[\w*]*M | \+[\w*]*M(?![*\w]) | ^=n\*M\*  # A mode is negated or scaled.
+    | M\*x[-+]x\*x\*x | M\*d | B                # It stands beside a feedback, a delay or other blocks.""",
+    re.VERBOSE,
+)
+_PRODUCTS, _BLOCKS = ("dot", "matmul", "kron"), ("block", "bmat", "hstack", "vstack", "rbind", "cbind")
+_PASSING_ON = (*BRACKETS, "list", "tuple", "array", "stack", "cat", "choice", "copy", "ifelse")
 _DELAY = re.compile(r"[^\W\d] - (?!1 ?(?:,|$))")
 _SIGNS = {"number": "n", "+": "+", "-": "-", "'": "'", ".'": "'", "*": "*", ".*": "*", "@": "*", "/": "*"}
 
@@ -61,14 +65,19 @@ def combining_line(text: str, script: Sequence[Tokens], modes: set[str]) -> tupl
     """The place and the text of the first line that makes anything but a mode of the variables `modes`."""
     holders = set(modes)
     # Each statement with the variables that it reads; A.T and A.dot are names of their own to the tokenizer.
-    reads = [(t, {re.sub(r"\.(?:T|dot)$", "", n) for n in names_in(t[value_start(t) :])}) for t in script]
+    reads = [
+        (t, {re.sub(r"\.(?:T|transpose|dot)$", "", n) for n in names_in(t[value_start(t) :])}) for t in script
+    ]
     for tokens, names in reads * 2:
         holders.update([*_new_holders(tokens, holders)] if names & holders else ())
     for tokens, names in reads:
         if names & holders and not ((start := value_start(tokens)) and tokens[0].text in modes):
             levels = [tokens[start:], *(token.inner for token, _, _ in walk(tokens) if token.inner)]
-            formula = "=" + ",".join(_formula(level, holders) for level in levels)
-            if _ADDED.search(formula) or ("T" not in formula and _COMBINED.search(formula)):
+            sign = tokens[start - 1].text[0] if kind_at(tokens, start - 1) == "update" else "="
+            formula = sign + ",".join(_formula(level, holders) for level in levels)
+            # A Lyapunov equation has a mode and a transposed one.
+            is_lyapunov = "T" in formula and "M" in re.sub(r",M(?=,|$)", "", formula)
+            if _ADDED.search(formula) or (not is_lyapunov and _COMBINED.search(formula.replace("T", "M*x"))):
                 *_, cell, line = 0, *map(int, re.findall("[0-9]+", tokens[0].place))
                 return tokens[0].place, text.split("\f")[cell].split("\n")[line - 1].strip()[:200]
     return None
@@ -92,21 +101,24 @@ def _formula(tokens: Tokens, holders: set[str]) -> str:
     for token in (token for token in tokens if token.kind != "newline"):
         is_subscript = token.kind in BRACKETS and not token.spaced and parts and parts[-1][0].kind == "name"
         parts.append([*parts.pop(), token] if is_subscript else [token])
-    return "".join(_symbol(first, rest, holders) for first, *rest in parts).replace("M'", "T")
+    return re.sub(r"M(?:\*x)?,?'", "T", "".join(_symbol(first, rest, holders) for first, *rest in parts))
 
 
 def _symbol(token: Token, brackets: Tokens, holders: set[str]) -> str:
-    """M for a mode, T for its transpose, n for a number, d for a delayed value, and x for any other."""
+    """M is a mode, T its transpose, B a block matrix of modes, n a number, d a delayed value, x any other."""
     if token.kind not in ("name", *BRACKETS) or token.text in ("if", "else", "for", "in", "return"):
         return _SIGNS.get(token.kind, ",")
-    name, inner = token.text, _formula((brackets or [token])[0].inner, holders)
+    inner, (owner, _, method) = _formula((brackets or [token])[0].inner, holders), token.text.rpartition(".")
     is_entry = brackets[1:] or (outline(brackets) in ("(", "[") and inner.count(",") == 1)
-    if name.removesuffix(".T") in holders and not is_entry:
-        return "T" if name.endswith(".T") else "M"
-    if name.removesuffix(".dot") in holders - {name} or ("M" in inner and _PRODUCT.fullmatch(name)):
+    if token.text in holders and not is_entry:
+        return "M"
+    if method in ("T", "t", "transpose") and (owner in holders or inner == "M" or token.text == "T"):
+        return "T" if owner in holders or inner else "'"
+    if method in _PRODUCTS and (owner in holders or "M" in inner):
         return "M*x"
-    if _PASSES_ON.fullmatch(name) and re.fullmatch(r"[xn,]*M[\w*,]*", inner):
+    is_grid = token.kind == "[" and (inner.startswith("MM") or ";" in outline(token.inner))
+    if "M" in inner and (is_grid or method in _BLOCKS):
+        return "B"
+    if method in _PASSING_ON and re.fullmatch(r"[xn,]*M[\w*,]*", inner):
         return "M*x" if "*" in inner else "M"
-    if name in ("t", "transpose") and inner == "M":
-        return "T"
     return "d" if any(_DELAY.search(outline(bracket.inner)) for bracket in brackets) else "x"

@@ -16,6 +16,8 @@ from pclift.widgets._markup import alert, mode_chip, text
 
 # As many runs of one mode as fit the line; the word's tooltip has more.
 SHOWN_RUNS = 8
+# A bracket with more characters than this is set smaller, so that it leaves room for what it is about.
+LONG_BRACKET = 40
 
 
 class Headline(Component):
@@ -75,10 +77,15 @@ def _summary(frame: Frame) -> str:
     css_class = {True: "stable", False: "unstable", None: "undecided"}[result.stable]
     css_class = "marginal" if result.lower == quantity.limit or wording.is_within_rounding else css_class
     css_class += " pclift-warned" * bool(wording.warnings)
+    bracket = wording.bracket(wording.headline_digits)
     meaning = "\n".join([wording.meaning(), *warning_lines(wording.warnings)])
     return (
         _span(f"verdict pclift-{css_class}", text(wording.verdict()), meaning)
-        + _span("bracket", text(wording.bracket(wording.headline_digits)), "Proved, and rounded outwards")
+        + _span(
+            "bracket" + " pclift-long" * (len(bracket) > LONG_BRACKET),
+            text(bracket),
+            "Proved, and rounded outwards",
+        )
         + _lines("scope", describe_constraint(result.system), subject)
         + _span("facts", facts)
     )
