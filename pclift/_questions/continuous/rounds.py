@@ -69,7 +69,7 @@ class Round:
         typical = sum(seconds for _, seconds in signal) / len(signal) if len(signal) > 1 else math.inf
         # The room of the entries grows with the planned stay, and a signal with far shorter stays cannot
         # afford it. So each step that proves too long moves the planned stay towards the dwell times.
-        stay = min(typical, LONGEST_STAY / max(*bends, width)) / error_factor**2
+        stay = min(typical, LONGEST_STAY / max(*bends, width)) / error_factor
         stay = max(stay, float(np.sort(dwell)[:2].mean()))
 
         def error(step: float) -> float:
