@@ -195,6 +195,15 @@ class Driver:
         """Go one record forward, if there is one."""
         return self.goto(max(min(self._position + 1, self.length - 1), 0))
 
+    def _drop_unfinished(self) -> None:
+        """Forget the last record if its solve was cut short, unless the verdict or the goal rests on it."""
+        if self._position and not self._stage.finished and self._stages[self._position - 1].finished:
+            limit, earlier = self._question.quantity.limit, self._stages[self._position - 1]
+            has_decided = self._stage.is_decided(limit) and not earlier.is_decided(limit)
+            if not (has_decided or self._question.is_done(self._stage, self._run(Deadline()))):
+                del self._stages[self._position :]
+                self._position -= 1
+
     def __repr__(self) -> str:
         place = f"record {self._position} of {self.length}" if self._stages else "new"
         return f"<Refinement: {place}>"
@@ -287,6 +296,11 @@ def answer(
 
         result = driver.run(report, time_limit=max(seconds - (time.monotonic() - began), 0))
     return replace(result, _met_ctrl_c=driver._met_ctrl_c)
+
+
+def drop_unfinished(driver: Driver) -> None:
+    """Go back to the last graph that was solved in full, whose tight edges are the true ones."""
+    driver._drop_unfinished()
 
 
 def _can_go_on(source: Any, question_type: type[Question], template: str) -> bool:

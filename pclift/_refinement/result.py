@@ -10,6 +10,7 @@ from pclift._encoding import fits_output
 from pclift._graphs.graph import Graph, Node
 from pclift._refinement.question import Question
 from pclift._refinement.record import Ending, Record
+from pclift._refinement.run import Run
 from pclift._refinement.stage import Stage
 from pclift._refinement.wording import Wording
 from pclift._solution.solution import Solution
@@ -148,6 +149,11 @@ def stage_of(result: Result) -> Any:
 def wording_of(result: Result) -> Wording:
     question, ending = result._question, Ending(result.status, result.reason)
     return question.wording(question.quantity, question.system, result._stages[-1], result.tol, ending)
+
+
+def is_closed(result: Result) -> bool:
+    """Whether no more work is wanted. An exponent's bracket can meet the tolerance and yet need a verdict."""
+    return result.status == "converged" and result._question.is_done(result._stages[-1], Run(result.tol))
 
 
 def closing_bound(result: Result) -> float:

@@ -170,7 +170,9 @@ def growth_sentence(action: str, growth: float, period: str) -> str:
     """Say that `action` multiplies the state by 1 + `growth` in each `period`."""
     if growth == 0:
         return f"{action} keeps some state from decaying."
+    # Without this, the double nearest to 1.2 would be rounded down to 19%.
+    growth *= 1 + 1e-9
     if growth >= 1:
-        return f"{action} grows by a factor of {format_lower(1 + growth, 3)} {period}."
+        return f"{action} grows by a factor of {float(format_lower(1 + growth, 3)):g} {period}."
     percent = float(format_lower(100 * growth, 1 if growth < 0.01 else 2))
     return f"{action} grows {percent:g}% {period}."

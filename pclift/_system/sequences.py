@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from unicodedata import normalize
 
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Word
@@ -11,36 +12,46 @@ from pclift._graphs.graph import Word
 # Far more than anyone types; a power could otherwise fill the memory.
 MAX_LETTERS = 1000
 
+# The words that pclift itself prints around a sequence, so that its own text can be pasted.
+_FILLERS = ("worst", "word", "signal", "repeating", "mode", "for", "s")
+_SUPERSCRIPT = re.compile("[⁰¹²³⁴-⁹]+")
+
 
 def read_word(typed: str, names: Sequence[str]) -> Word:
     """Modes by number or name, with powers for repeats. With at most nine modes, digits need no spaces.
 
-    >>> read_word("1, miss^3 21", ["hit", "miss"])
-    (1, 2, 2, 2, 2, 1)
+    >>> read_word("1, miss^3 21", ["hit", "miss"]), read_word("worst word (1 2)^2 1", ["A1", "A2"])
+    ((1, 2, 2, 2, 2, 1), (1, 2, 1, 2, 1))
     """
     word: list[int] = []
-    for item in re.findall(r"[^\s,()\[\]]+", typed):
-        power = re.fullmatch(r"(.+)\^([0-9]{1,9})", item)
-        letters, times = (power[1], int(power[2])) if power else (item, 1)
-        joined = letters.isdecimal() and len(names) <= 9 and letters not in names
-        *first, last = [_mode(letter, names) for letter in (letters if joined else [letters])]
-        if len(word) + len(first) + times > MAX_LETTERS:
+    # Where each open bracket began, and where the last mode or closed bracket did, which a power repeats.
+    opened, last = list[int](), 0
+    for item in _items(typed, names, r"\^[0-9]{1,9}|[][()]|[^][\s,:()^]+|\^"):
+        if item in ("(", "["):
+            opened.append(len(word))
+        elif item in (")", "]"):
+            last = opened.pop() if opened else 0
+        elif word and re.fullmatch(r"\^[0-9]+", item) and item not in names:
+            word[last:] = word[last:] * min(int(item[1:]), MAX_LETTERS + 1)
+        else:
+            joined = item.isdecimal() and len(names) <= 9 and item not in names
+            word += [_mode(letter, names) for letter in (item if joined else [item])]
+            last = len(word) - 1
+        if len(word) > MAX_LETTERS:
             raise PcliftError(f"a sequence may have at most {MAX_LETTERS} steps")
-        word += first + [last] * times
     if not word:
         raise PcliftError("type the modes in the order in which they act, such as 1 2 2")
     return tuple(word)
 
 
 def read_signal(typed: str, names: Sequence[str]) -> tuple[tuple[int, float], ...]:
-    """Stays, each a mode and its seconds.
+    """Stays, each a mode and its seconds. A mode that stays for ever is given one second.
 
-    >>> read_signal("1 for 0.5 s, slow 2; 1: 1e-2", ["fast", "slow"])
-    ((1, 0.5), (2, 2.0), (1, 0.01))
+    >>> read_signal("1 for 0.5 s, slow 2; 1: 1e-2", ["fast", "slow"]), read_signal("A1 for ever", ["A1"])
+    (((1, 0.5), (2, 2.0), (1, 0.01)), ((1, 1.0),))
     """
-    items = [
-        item for item in re.findall(r"[^\s,;:()\[\]]+", typed) if item in names or item not in ("for", "s")
-    ]
+    items = _items(typed, names, r"[^][\s,;:()]+")
+    items = [items[0], "1"] if items[1:] == ["ever"] else items
     if not items or len(items) % 2 or len(items) > 2 * MAX_LETTERS:
         raise PcliftError("type each mode with its seconds, such as 1 for 0.5, 2 for 1.2")
     signal = tuple(
@@ -49,6 +60,15 @@ def read_signal(typed: str, names: Sequence[str]) -> tuple[tuple[int, float], ..
     if not all(stay for _, stay in signal):
         raise PcliftError("a stay must be longer than 0 seconds")
     return signal
+
+
+def _items(typed: str, names: Sequence[str], pattern: str) -> list[str]:
+    """The names, which may hold spaces, and the other matches of `pattern`, without filler words."""
+    long_names = sorted((name for name in names if name in typed and re.search(r"\W", name)), key=len)
+    wanted = "|".join([*(rf"{re.escape(name)}(?![\w.])" for name in reversed(long_names)), pattern])
+    typed = re.sub(r"\(length [0-9]+, first mode first\)", "", typed).strip().removesuffix(".")
+    items = re.findall(wanted, _SUPERSCRIPT.sub(lambda power: f"^{normalize('NFKC', power[0])} ", typed))
+    return [item for item in items if item in names or item.lower() not in _FILLERS]
 
 
 def read_seconds(typed: str) -> float:

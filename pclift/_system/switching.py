@@ -31,6 +31,12 @@ def checked_automaton(automaton: Any, names: Sequence[str], replaced: Graph | No
         warn(
             f"The automaton never uses {listing(unused, 'or')}, so the answer is about the other modes only."
         )
+    repeatable = {names[mode - 1] for a, b, mode in graph.edges if a == b}
+    if "miss" in graph.meaning and "miss" in repeatable and "hit" in set(names) - repeatable:
+        warn(
+            "The automaton counts the mode that is named 'hit' as the miss. Put the modes in the order hit, "
+            "miss, or say which mode is the miss."
+        )
     if replaced is not None and not _allows_no_more(graph, replaced, len(names)):
         meaning = f" ({replaced.meaning})" * bool(replaced.meaning)
         warn(

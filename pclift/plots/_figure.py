@@ -57,7 +57,10 @@ def log_axis(title: str, values: Iterable[float | None], **options: Any) -> Spec
     """A logarithmic axis. Over a short range plotly would label 0.4 as "4"."""
     decades = np.log10([value for value in values if value] or [1])
     plain_numbers = {"exponentformat": "none"} if np.abs(decades).max() <= PLAIN_DECADES else {}
-    return axis(title, type="log", minorloglabels="complete", nticks=5, **plain_numbers, **options)
+    # Over a decade or two plotly would label every digit, and the labels would overprint.
+    span = np.ptp(decades)
+    ticks = {"nticks": 5} if not 0.4 < span < 4 else {"dtick": "D2" if span < 1.3 else 1}
+    return axis(title, type="log", minorloglabels="complete", **ticks, **plain_numbers, **options)
 
 
 def layout(**options: Any) -> Spec:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from pclift._graphs.graph import Graph, Node
-from pclift._refinement.result import Result
+from pclift._refinement.result import Result, is_closed, stage_of
 from pclift._solution.solution import Solution, candidate_edges
 from pclift._system import SwitchedSystem
 
@@ -21,21 +21,31 @@ class Drawn:
         return self.solution.system
 
     @property
+    def is_solved(self) -> bool:
+        """Whether the solve came to its end. Until then it is not known which edges are tight."""
+        stage = stage_of(self.result)
+        return stage.finished or self.solution is not stage.solution or is_closed(self.result)
+
+    @property
     def graph(self) -> Graph:
         return self.solution.graph
 
 
 def ringed_nodes(drawn: Drawn, kind: str) -> Collection[Node]:
-    """The nodes whose lift of this kind may lower the bound."""
-    return () if drawn.result.status == "converged" else candidate_edges(drawn.solution, kind).keys()
+    """The nodes whose lift of this kind may lower the bound. The marks, cards and messages all ask this."""
+    return (
+        candidate_edges(drawn.solution, kind).keys()
+        if drawn.is_solved and not is_closed(drawn.result)
+        else ()
+    )
 
 
 def why_lift_cannot_help(drawn: Drawn, node: Node, kind: str) -> str | None:
-    """Why `node` is not among the `ringed_nodes`; None if it is."""
-    if node in ringed_nodes(drawn, kind):
-        return None
-    if drawn.result.status == "converged":
+    """Why `node` is not among the `ringed_nodes`; None if it is, or if that is not known yet."""
+    if is_closed(drawn.result):
         return "the bracket is closed for this graph's modes, so its bound is as low as it needs to be"
+    if node in ringed_nodes(drawn, kind) or not drawn.is_solved:
+        return None
     tight = drawn.solution.tight_subgraph
     side, edges = (
         ("incoming", tight.in_edges(node)) if kind == "backward" else ("outgoing", tight.out_edges(node))

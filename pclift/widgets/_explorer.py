@@ -219,6 +219,7 @@ class Explorer(Component):
             sliders = Sliders(provenance.family.parameters, navigator.slide)
             self.add_class("pclift-family")
         editor = ExplorerEditor(self.system, navigator.change, lambda what: self._page.show_mistake(what))
+        editor.own_switching.on_click(lambda _: navigator.constrain_family(None))
         page = Page(self._queue, toolbar, editor, Options(self, navigator.restart), sliders, sweep)
         page.graph.on_pick(partial(self._from_page, self._lift))
         page.graph.on_idle = lambda: self._snapshots.renew(self._queue.frame)
@@ -284,7 +285,6 @@ class Explorer(Component):
 
     def _submit(self, command: Command, **options: Any) -> None:
         self._queue.submit(command, self._settings(), **options)
-        self._page.show_mistake("")
 
     # What the command queue reports.
 

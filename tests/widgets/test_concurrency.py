@@ -72,7 +72,7 @@ def test_a_second_click_on_a_node_that_is_being_split_does_nothing(opened):
     click(explorer, "2")
     gate.opened.set()
     assert [record.lifted for record in explorer.wait().history] == [(), ("1",), ("2",)]
-    assert "nothing was lifted" in explorer.message
+    assert explorer.message.count("Lifted node 2") == 1
 
 
 def test_nothing_of_the_old_system_is_shown_after_a_change_in_mid_solve(opened):

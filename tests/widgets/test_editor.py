@@ -116,13 +116,15 @@ def test_undo_and_redo_go_through_pastes_uploads_and_edits_and_keep_each_history
     assert (explorer.result.graph.nodes, control(explorer, "Undo").disabled) == (("1", "2"), True)
 
 
-def test_after_a_failed_paste_the_answer_is_faded_until_the_next_command(opened):
+def test_after_a_failed_paste_the_answer_is_faded_until_it_is_cancelled(opened):
     explorer = opened()
     paste(explorer, "[1 2; 3]")
     assert "pclift-outdated" in html(explorer) and "still the earlier system" in html(explorer)
     explorer.step()
     explorer.wait()
-    assert "pclift-outdated" not in html(explorer)
+    assert "pclift-outdated" in html(explorer)
+    control(explorer, "Cancel").click()
+    assert "pclift-outdated" not in html(explorer) and "pclift-error" not in html(explorer)
 
 
 def test_a_system_that_the_template_cannot_take_is_refused_and_nothing_is_lost(opened):

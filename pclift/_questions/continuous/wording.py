@@ -30,6 +30,10 @@ class ExponentWording(Wording):
         enough = (d for d in range(FEWEST_DIGITS, SAVED_DIGITS) if width > size * 10.0 ** (1 - d))
         return super().bracket(digits or next(enough, SAVED_DIGITS))
 
+    def gap(self) -> str:
+        """The tolerance is relative to the modes' size, so it does not stand for the width."""
+        return f"gap {format_upper(self.stage.width, 2)}"
+
     def witness(self) -> str:
         return f"worst signal: {signal_text(self.stage.signal, self.system.names)}"
 

@@ -6,7 +6,7 @@ stability certificates, arXiv:2607.00637, 2026.
 
 from pclift._graphs.graph import Graph
 from pclift._graphs.lifts import forward_lift
-from pclift._refinement.record import Ending
+from pclift._refinement.record import Action, Ending
 from pclift._refinement.strategies.base import State
 from pclift._refinement.strategies.selectors import select_nodes
 
@@ -17,7 +17,8 @@ PLATEAU = 1e-5
 
 def algorithm_1(state: State) -> Graph | Ending:
     history = state.history
-    fall = history[-2].upper - history[-1].upper if len(history) > 1 and history[-1].lifted else None
+    # A lift that the user has made by hand has another action, and does not stop the algorithm.
+    fall = history[-2].upper - history[-1].upper if history[-1].action == Action.LIFT else None
     if fall is not None and fall < PLATEAU * min(1.0, state.upper):
         return Ending("stalled", "The last lift gained less than 1e-5, which is where Algorithm 1 stops.")
     nodes = select_nodes("most_tight", state.solution, "forward")

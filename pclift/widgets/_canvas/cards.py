@@ -28,7 +28,7 @@ _MARKS = (
         "node",
         "next pick",
         f"border-color:{palette.CANDIDATE};background:{palette.CANDIDATE}",
-        "A node that Step would lift",
+        "A node that Step would lift. It is grey if a click on it alone cannot lower the bound",
     ),
     ("node", "new", "border:1px dashed;background:none;padding:1px", "A copy that the last lift made"),
 )
@@ -38,7 +38,9 @@ def node_card(drawn: Drawn, node: Node, kind: str, *, is_next: bool = False) -> 
     """Whether a lift can help, what the node stands for, its function, and its outgoing edges."""
     solution = drawn.solution
     reason = why_lift_cannot_help(drawn, node, kind)
-    if reason is None:
+    if not drawn.is_solved:
+        verdict = "This graph is not solved yet. Step or Run goes on with it."
+    elif reason is None:
         verdict = "<b>A lift may lower the bound.</b>"
     elif is_next:
         verdict = (

@@ -133,6 +133,8 @@ class GraphView(Component):
                 return
             self._graph = drawn.graph
             graph = replace(marked_graph(drawn.solution), candidates=ringed_nodes(drawn, self._lift_kind))
+            if not drawn.is_solved:
+                graph = replace(graph, tight=frozenset(), cycle=())
             tight_only = self.edges == "tight" or (self.edges == "auto" and len(graph.edges) > HAZY_EDGES)
             part = scene.visible_part(graph, tight_only)
             origins = ((node, drawn.graph.origin(node)) for node in part.nodes)
@@ -161,7 +163,9 @@ class GraphView(Component):
             self._send()
 
     def _send(self) -> None:
-        marks = {"next": self._next, "new": self._new}
+        # Violet invites a click, so a node that only Step can split to advantage is marked in grey.
+        ringed = ringed_nodes(self._shown, self._lift_kind) if self._shown else ()
+        marks = {"next": self._next, "unringed": set(self._next).difference(ringed), "new": self._new}
         self._canvas.scene = scene.elements(self._picture, self._ids, marks) | self._notes
 
     def _handle(self, message: dict[str, Any]) -> None:

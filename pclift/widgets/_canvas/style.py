@@ -55,7 +55,8 @@ STYLE = [
         border_color=palette.CANDIDATE,
         color="#fff",
     ),
-    _rule("node.new", border_style="dashed", border_opacity=1),
+    _rule("node.unringed", background_color=palette.MUTED, border_color=palette.MUTED),
+    _rule("node.new", border_style="dashed", border_opacity=1, border_width=3.5),
     _rule("node.candidate, node.next", border_style="solid"),
     _rule("node.pointed", underlay_color=palette.MUTED, underlay_opacity=0.4, underlay_padding=7),
     _rule(
@@ -89,6 +90,9 @@ STYLE = [
         label="data(mode)",
         text_background_opacity=0.5,
     ),
+    # The script adds these two classes on a dark page, where a faint line is harder to see.
+    _rule("edge.slack-dark", line_opacity=0.5),
+    _rule("edge.labelled-dark", line_opacity=0.9, text_background_opacity=0.7),
     _rule("edge.tight", label="data(mode)", text_background_opacity=1, z_index=2),
     _rule("edge.plain", curve_style="haystack", haystack_radius=0, label=""),
     _rule(

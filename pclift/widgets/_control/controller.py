@@ -4,20 +4,20 @@ import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from math import inf
 from time import monotonic
 from typing import Any
 
 from pclift._graphs.graph import Graph, Node
-from pclift._refinement.driver import Driver
+from pclift._refinement.driver import Driver, drop_unfinished
 from pclift._refinement.lifting import lift_nodes
 from pclift._refinement.question import Question
-from pclift._refinement.record import OPEN
-from pclift._refinement.result import Result, question_of, stage_of
-from pclift._templates.table import choose_template
+from pclift._refinement.record import OPEN, STOPPED
+from pclift._refinement.result import Result, is_closed, stage_of
 from pclift.widgets._advice import Drawn
 from pclift.widgets._control import messages, strategies
 from pclift.widgets._control.frame import Frame, Provenance
-from pclift.widgets._control.replay import Move, one_call_code, replay_code
+from pclift.widgets._control.replay import Move, certificate_code, one_call_code, replay_code
 
 # Seconds between pictures during a run. A page keeps up with 20 a second, and falls behind at 100.
 FRAME_INTERVAL = 0.15
@@ -27,6 +27,8 @@ SOLVING_SHARE = 4
 QUICK_EDGES = 500
 # Seconds for which a slider's value is worked on without a verdict. Run goes on from there.
 VERDICT_SECONDS = 10.0
+# Once a run has used this fraction of its time limit, it may choose its moves by the time that is left.
+PACED_FRACTION = 0.25
 # From this dimension one solve can take seconds. The bracket that it has after the first of them is shown.
 LARGE_DIMENSION, FIRST_ANSWER_SECONDS = 20, 1.4
 
@@ -104,6 +106,9 @@ class Controller:
         """The nodes that Step would lift. After Stop they are not computed for a large graph."""
         quick = len(self._refinement.solution.graph.edges) <= QUICK_EDGES
         wanted = self._built_in and (quick or not stop.is_set())
+        if wanted:
+            # Stop was meant for the command. The next command sets the event again.
+            stop.clear()
         return self._refinement.next_nodes(stop=stop) if wanted else ()
 
     def frame(self) -> Frame:
@@ -126,16 +131,16 @@ class Controller:
         ending = self._refinement.result.reason if self._refinement.length else ""
         result = self._solve(self._refinement.start, stop)
         self._moves = [None] * (self._refinement.length - 1)
-        finished = stop.is_set() or result.status == "converged"
+        finished = stop.is_set() or is_closed(result)
         self._message = result.reason if finished else messages.CLICK_HINT
-        if ending not in ("", OPEN.reason) and result.status != "converged":
+        if ending not in ("", OPEN.reason) and not is_closed(result):
             self._message = ending
 
     def decide(self, stop: threading.Event) -> None:
         """Solve the start graph, and step until the verdict is known."""
         self.start(stop)
         result = self._refinement.result
-        if result.stable is None and result.status != "converged" and not stop.is_set():
+        if result.stable is None and not is_closed(result) and not stop.is_set():
             self._refinement.until, self._due = "verdict", monotonic() + FRAME_INTERVAL
             try:
                 self._run(min(self._time_limit or VERDICT_SECONDS, VERDICT_SECONDS), stop)
@@ -155,13 +160,15 @@ class Controller:
     def reset_message(self, _stop: threading.Event) -> None:
         """Drop a message that other settings may have made untrue."""
         result = self._refinement.result
-        self._message = result.reason if result.status == "converged" else messages.CLICK_HINT
+        self._message = result.reason if is_closed(result) else messages.CLICK_HINT
 
     def lift(self, node: Node, kind: str, stop: threading.Event) -> None:
         """Lift `node`, unless an earlier command has split it."""
         earlier, before = self._refinement.result, self._drawn()
         if node not in before.solution.functions:
-            self._message = messages.describe_missing_node(earlier, node)
+            # The second half of a double click leaves the message of the first.
+            if earlier.history[-1].lifted != (node,):
+                self._message = messages.describe_missing_node(earlier, node)
             return
         if len(lift_nodes(before.solution, [node], kind).nodes) == len(before.graph.nodes):
             self._message = messages.describe_single_copy(before, node, kind)
@@ -172,14 +179,15 @@ class Controller:
             self._message = after.reason
         else:
             self._message = messages.describe_lift(before, after, node, kind)
-            if after.status == "converged" != earlier.status:
+            if is_closed(after) and not is_closed(earlier):
                 self._message += f" {after.reason}"
 
     def step(self, stop: threading.Event) -> None:
         """Make one move of the strategy."""
         position = self._refinement.position
         result = self._record_move("step", lambda: self._refinement.step(stop=stop))
-        ended = self._refinement.position == position or result.status != "interrupted" or stop.is_set()
+        is_open = result.status in ("interrupted", "converged") and not is_closed(result)
+        ended = self._refinement.position == position or not is_open or stop.is_set()
         self._message = result.reason if ended else self._describe_position(result)
 
     def compress(self, stop: threading.Event) -> None:
@@ -207,21 +215,14 @@ class Controller:
 
     def replay(self, frame: Frame) -> str:
         """Python code that leads to `frame`. Any thread may call this."""
+        result, moves = frame.result, [move for move in frame.moves if move is not None]
         if not self.question.has_public_moves:
-            return one_call_code(self.question.function_name, self.system, frame.result.tol)
-        moves: list[Move] = []
-        for move in reversed(frame.moves):
-            if move is None:
-                break
-            moves.insert(0, move)
-        # What cannot be repeated, a loaded run or a user's strategy, is replaced by the graph that it made.
-        start = self.start_graph
-        if self._resumed or len(moves) < frame.position:
-            start = moves[0].before if moves else frame.drawn.graph
-        # A result that was opened brings its own template.
-        template = question_of(frame.result).template_name
-        own = {} if template == choose_template("auto", self.system).name else {"template": template}
-        return replay_code(self.system, start, {**self._choices, **own}, moves)
+            call = one_call_code(self.question.function_name, self.system, result.tol)
+            return call if is_closed(result) else certificate_code(result, "certificate")
+        # A loaded run, a user's strategy and work that was cut short cannot be repeated move by move.
+        if self._resumed or len(moves) < frame.position or not frame.drawn.is_solved:
+            return certificate_code(result, f"pclift.jsr(certificate, tol={result.tol!r}, time_limit=0)")
+        return replay_code(self.system, self.start_graph, self._choices, moves, result.tol)
 
     def _run(self, time_limit: float | None, stop: threading.Event) -> None:
         self._message = messages.RUNNING
@@ -258,7 +259,7 @@ class Controller:
         place = (
             f"Step {refinement.position} of {refinement.length - 1}: {messages.describe_last_step(result)}."
         )
-        return f"{place} {result.reason}" if result.status == "converged" else place
+        return f"{place} {result.reason}" if is_closed(result) else place
 
     def _record_move(
         self, method: str, command: Callable[[], Result], node: Node = None, kind: str = ""
@@ -269,8 +270,15 @@ class Controller:
         move = (
             Move(method, before, self._settings, node, kind) if self._replayable or method != "step" else None
         )
+        began = monotonic()
         try:
-            return command()
+            result = command()
+            # Where the clock or Stop has had a say, the same moves would give another result.
+            is_paced = method == "step" and monotonic() - began > PACED_FRACTION * (self._time_limit or inf)
+            if is_paced or result.status == "time_limit" or result.reason == STOPPED.reason:
+                move = None
+            drop_unfinished(refinement)
+            return refinement.result
         finally:
             if refinement.position > position:
                 self._moves[position:] = [move] * (refinement.position - position)

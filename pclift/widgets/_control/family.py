@@ -5,7 +5,9 @@ from __future__ import annotations
 import inspect
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import chain, islice, product
 from typing import Any
 
 from pclift._errors import PcliftError
@@ -14,8 +16,11 @@ from pclift._support.warn import recorded_warnings
 from pclift._system.continuous import AnySystem, as_any_system, with_warnings
 from pclift.plots._parameters import Outcome, Parameter, Point, describe_point
 from pclift.widgets._component import describe_failure
-from pclift.widgets._constraints import Constraint
+from pclift.widgets._constraints import ANY_SWITCHING, Constraint, GivenAutomaton, describe_constraint
 from pclift.widgets._control.parameters import read_parameter
+
+# If the function fails where the sliders start, about this many other points are tried.
+FIRST_POINTS = 101
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +41,8 @@ class Family:
     automaton: Any = None
     constraint: Constraint | None = None
     outcomes: dict[Point, Outcome] = field(default_factory=dict)
+    # What the function gave at each point, in short. It shows when the function itself has changed.
+    _marks: dict[Point, int] = field(default_factory=dict)
     # The sliders and the chart have a thread each, and a user's function need not be safe for that.
     _calling: threading.Lock = field(default_factory=threading.Lock)
 
@@ -56,14 +63,20 @@ class Family:
         )
         return cls(function, tuple(parameters), by_name, automaton)
 
-    def under(self, constraint: Constraint) -> Family:
-        """The same function under other switching, of which nothing is known yet."""
-        return replace(self, constraint=constraint, outcomes={})
+    def under(self, constraint: Constraint | None) -> Family:
+        """The same function under other switching, of which nothing is known yet.
+
+        The given automaton is the function's own, which may change with the sliders.
+        """
+        chosen = None if isinstance(constraint, GivenAutomaton) else constraint
+        return replace(self, constraint=chosen, outcomes={}, _marks={})
 
     def first_system(self) -> tuple[Point, AnySystem]:
         """The point to open and its system: the start values, or others if those fail."""
-        failures = []
-        for values in zip(*((p.start, p.grid(3)[0], p.grid(3)[-1]) for p in self.parameters), strict=True):
+        failures, count = [], max(2, round(FIRST_POINTS ** (1 / len(self.parameters))))
+        ends = zip(*((p.start, p.grid(3)[0], p.grid(3)[-1]) for p in self.parameters), strict=True)
+        others = islice(product(*(p.grid(count) for p in self.parameters)), 2 * FIRST_POINTS)
+        for values in dict.fromkeys(chain(ends, others)):
             try:
                 return values, self.system_at(values)
             except PcliftError as failure:
@@ -78,15 +91,28 @@ class Family:
             with self._calling, recorded_warnings(silent=True) as warnings:
                 made = self.function(**values) if self.by_name else self.function(*values.values())
                 system = with_warnings(as_any_system(made, self.automaton), warnings)
-                return system if self.constraint is None else self.constraint.apply(system)
+                system = system if self.constraint is None else _overridden(system, self.constraint)
         except Exception as failure:
             self.outcomes[point] = Outcome(failure=describe_failure(failure))
             raise PcliftError(
                 f"the family gives no system at {self.describe(point)}. {describe_failure(failure)}"
             ) from failure
+        if self._marks.setdefault(point, _mark(system)) != _mark(system):
+            self.outcomes.clear()
+            self._marks.clear()
+            self._marks[point] = _mark(system)
+        return system
+
+    def check(self) -> None:
+        """Forget all points if the function has changed, as it does with a global that it reads."""
+        for point in list(self._marks)[:1]:
+            with suppress(PcliftError):
+                self.system_at(point)
 
     def note(self, point: Point, result: Result) -> None:
-        """Keep the bracket of `result`, unless a narrower one is known."""
+        """Keep the bracket of `result`, unless a narrower one is known or the function has changed since."""
+        if self._marks.get(point) != _mark(result.system):
+            return
         known = self.outcomes.get(point)
         if known is None or known.failure or result.upper - result.lower <= known.upper - known.lower:
             self.outcomes[point] = Outcome.of(result)
@@ -94,6 +120,19 @@ class Family:
     def describe(self, point: Point) -> str:
         """Such as "k = 2.5, delay = 3"."""
         return describe_point(self.parameters, point)
+
+
+def _mark(system: AnySystem) -> int:
+    return hash((system, system.automaton))
+
+
+def _overridden(system: AnySystem, constraint: Constraint) -> AnySystem:
+    """`system` under the user's choice, with a warning if the function had limited the switching itself."""
+    chosen, own = constraint.apply(system), describe_constraint(system)
+    if own in (ANY_SWITCHING, describe_constraint(chosen)):
+        return chosen
+    warning = f"The switching in the System tab replaces the function's own ({own}), so no slider changes it."
+    return with_warnings(chosen, [warning])
 
 
 def _read_signature(function: Callable[..., Any], names: list[Any]) -> tuple[bool, dict[str, Any]]:

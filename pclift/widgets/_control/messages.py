@@ -3,13 +3,15 @@
 from pclift._drawing.labels import node_label
 from pclift._graphs.graph import Graph, Node, describe_size
 from pclift._refinement.record import Action
-from pclift._refinement.result import Result, question_of, wording_of
+from pclift._refinement.result import Result, is_closed, question_of, wording_of
 from pclift.widgets._advice import Drawn, why_lift_cannot_help
 
 # A relative fall of the bound below this is within the solver's accuracy.
 NOISE = 1e-8
 # As many nodes as a line has room to name.
 NAMED_NODES = 4
+# The two lines under the bracket hold about this many characters on a small laptop.
+LINE_LETTERS = 190
 
 CLICK_HINT = "Click a node to lift it. Lifting a violet one may lower the upper bound."
 RUNNING = "Running…"
@@ -23,7 +25,9 @@ def status_line(result: Result, notice: str, message: str, *, from_earlier_graph
     if message == CLICK_HINT and (notice or hint):
         message = ""
     earlier = "The upper bound comes from an earlier graph." * from_earlier_graph
-    return " ".join(filter(None, (notice, growth, hint, message, earlier)))
+    # What just happened matters more than the growth, which the headline shows too.
+    has_room = sum(map(len, (notice, growth, hint, message, earlier))) <= LINE_LETTERS
+    return " ".join(filter(None, (notice, growth * has_room, hint, message, earlier)))
 
 
 def describe_missing_node(result: Result, node: Node) -> str:
@@ -86,7 +90,7 @@ def _name(result: Result, node: Node) -> str:
 
 
 def _why_not(drawn: Drawn, node: Node, kind: str) -> str | None:
-    if drawn.result.status == "converged":
+    if is_closed(drawn.result):
         return "the bracket is closed to the tolerance"
     return why_lift_cannot_help(drawn, node, kind)
 

@@ -1,6 +1,7 @@
 """Takes the explorer from one system to another: after an edit, an assignment or a slider's move."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from time import monotonic
 from typing import Any
 
@@ -8,6 +9,7 @@ from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph
 from pclift._system.continuous import AnySystem
 from pclift.plots._parameters import Point
+from pclift.widgets._constraints import Constraint
 from pclift.widgets._control.changes import Change, describe_loss, describe_origin
 from pclift.widgets._control.command_queue import CommandQueue
 from pclift.widgets._control.controller import Controller, Settings
@@ -50,14 +52,19 @@ class Navigator:
 
     def change(self, change: Change) -> None:
         """Go to a system from the editor. Other switching for a family holds for all its values."""
-        provenance = self._queue.timeline.current.provenance
-        if change.constraint is not None and provenance.family is not None:
-            family = provenance.family.under(change.constraint)
-            self.begin(self._launcher.open_point(family, provenance.point, None, change.notice))
-        else:
-            now = self._controller
-            graph = now.start_graph if switch_alike(now.system, change.system) else None
-            self.begin(self._launcher.open(change.system, Provenance(change.origin, change.notice), graph))
+        if change.constraint is not None and self._queue.timeline.current.provenance.family is not None:
+            self.constrain_family(change.constraint, change.notice)
+            return
+        now, sliders = self._controller, self._sliders
+        graph = now.start_graph if switch_alike(now.system, change.system) else None
+        self.begin(self._launcher.open(change.system, Provenance(change.origin, change.notice), graph))
+        if change.constraint is not None and sliders.family is not None:
+            self._last_slid = replace(sliders, family=sliders.family.under(change.constraint))
+
+    def constrain_family(self, constraint: Constraint | None, notice: str = "") -> None:
+        """Go to the sliders' system under other switching, or with None, under the function's own."""
+        if family := self._sliders.family:
+            self.begin(self._launcher.open_point(family.under(constraint), self._sliders.point, None, notice))
 
     def assign_system(self, system: AnySystem) -> None:
         """Go to a system that code has assigned, unless it is the present one."""

@@ -7,11 +7,14 @@ from itertools import groupby
 import numpy as np
 
 from pclift._graphs.graph import Graph, Node, node_positions
+from pclift._refinement.result import Result
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import AnySystem, ContinuousSystem
 from pclift.widgets._control.changes import is_example
 
 # Two megabytes of text: more than a notebook's cell takes with ease.
+MAX_WRITTEN_LETTERS = 2_000_000
+# Matrices with this many entries make about so much text.
 MAX_WRITTEN_ENTRIES = 100_000
 
 
@@ -39,7 +42,7 @@ class Move:
 
 
 def replay_code(
-    system: SwitchedSystem, start: Graph | None, choices: Mapping[str, str], moves: Sequence[Move]
+    system: SwitchedSystem, start: Graph | None, choices: Mapping[str, str], moves: Sequence[Move], tol: float
 ) -> str:
     """Code that makes `moves` from the graph `start`, or from the default one, and ends with `result`."""
     # A graph that is written out forgets its origins, so later copies get other names. They are then
@@ -53,7 +56,8 @@ def replay_code(
     if start is not None:
         lines.append(f"graph = {_graph(start)}")
         options += ", graph=graph"
-    settings = {"strategy": "'auto'", "max_nodes": "None", **dict(moves[0].settings if moves else ())}
+    settings = {"strategy": "'auto'", "max_nodes": "None", "tol": repr(tol)}
+    settings.update(moves[0].settings if moves else ())
     options += "".join(
         f", {name}={code}" for name, code in settings.items() if code not in ("'auto'", "None")
     )
@@ -70,7 +74,30 @@ def replay_code(
             lines.append(
                 f"for _ in range({len(repeats) + 1}):\n    " * bool(repeats) + f"refinement.{move.method}()"
             )
+    lines += [f"refinement.tol = {tol!r}"] * (settings["tol"] != repr(tol))
     return "\n".join([*lines, "result = refinement.result", ""])
+
+
+def certificate_code(result: Result, expression: str) -> str:
+    """Code that checks the result's certificate, and ends with `result`, the value of `expression`."""
+    lines = [
+        "import pclift",
+        "",
+        "# These moves cannot be repeated exactly, so the result comes from its proof.",
+    ]
+    if len(text := result.certificate.to_json()) > MAX_WRITTEN_LETTERS:
+        lines += ['# Save that first, with the button "Certificate".']
+        lines += ['certificate = pclift.Certificate.load("certificate.json")']
+    else:
+        lines[:1] = ["import pathlib", "import tempfile", "", "import pclift"]
+        lines += [
+            f"proof = {text!r}",
+            "with tempfile.TemporaryDirectory() as folder:",
+            '    path = pathlib.Path(folder, "certificate.json")',
+            "    path.write_text(proof)",
+            "    certificate = pclift.Certificate.load(path)",
+        ]
+    return "\n".join([*lines, f"result = {expression}", ""])
 
 
 def one_call_code(function: str, system: AnySystem, tol: float) -> str:

@@ -81,7 +81,10 @@ class SystemEditor(Component):
         inputs = ipywidgets.HBox(
             [self._paste, ipywidgets.VBox([read, self._upload])], _dom_classes=["pclift-paste"]
         )
-        super().__init__([upper, self._mistake, self._readings, inputs], "pclift-editor")
+        self._cancel = ipywidgets.Button(description="Cancel", tooltip="Keep the earlier system")
+        self._cancel.on_click(lambda _: self._accept(self._present))
+        refusal = ipywidgets.HBox([self._mistake, self._cancel], _dom_classes=["pclift-refusal"])
+        super().__init__([upper, refusal, self._readings, inputs], "pclift-editor")
         self.system = system
 
     @traitlets.validate("system")
@@ -109,7 +112,7 @@ class SystemEditor(Component):
         self._switching.show(system)
         self._variables.hide()
         self._readings.clear()
-        self._mistake.value = ""
+        self._mistake.value, self._cancel.layout.display = "", "none"
         size = summary(system)
         if is_example(system):
             name, about = system.name, [system.note, f"{size}. {system.source}"]
@@ -134,7 +137,7 @@ class SystemEditor(Component):
 
     def _refuse(self, what: str, reason: str) -> None:
         self._readings.clear()
-        self._mistake.value = alert(reason)
+        self._mistake.value, self._cancel.layout.display = alert(reason), None
         self._report(what)
 
     def _pick(self, change: Any) -> None:
@@ -207,6 +210,8 @@ class ExplorerEditor(SystemEditor):
     ) -> None:
         self._on_change, self._on_mistake = on_change, on_mistake
         super().__init__(system)
+        # The button that gives a family its own switching back. It is hidden until that has been replaced.
+        self.own_switching = self._switching.own
 
     def show(self, system: AnySystem, origin: str) -> None:
         """Show the explorer's system."""

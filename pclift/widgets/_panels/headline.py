@@ -5,7 +5,7 @@ from itertools import groupby
 import ipywidgets
 
 from pclift._graphs.graph import describe_size
-from pclift._refinement.result import Result, wording_of
+from pclift._refinement.result import Result, is_closed, wording_of
 from pclift._refinement.wording import word_text
 from pclift._support.rounding import format_upper
 from pclift._support.wording import warning_lines, warnings_html
@@ -49,7 +49,10 @@ class Headline(Component):
 
 def _message(message: str, notice: str) -> str:
     before, found, after = message.partition(notice) if notice else (message, "", "")
-    return f"<div>{text(before)}{_span('notice', text(found)) * bool(found)}{text(after)}</div>"
+    return (
+        f'<div title="{text(message)}">'
+        + f"{text(before)}{_span('notice', text(found)) * bool(found)}{text(after)}</div>"
+    )
 
 
 def _witness(result: Result) -> str:
@@ -71,7 +74,7 @@ def _summary(frame: Frame) -> str:
     quantity = wording.quantity
     formula = "upper / lower − 1" if quantity.has_relative_gap else "upper − lower"
     tooltip = f"{formula} = {format_upper(result.gap, 2)} {quantity.unit}".rstrip()
-    facts = _span("gap" + " pclift-closed" * (result.status == "converged"), text(wording.gap()), tooltip)
+    facts = _span("gap" + " pclift-closed" * is_closed(result), text(wording.gap()), tooltip)
     facts += _span("size", describe_size(len(graph.nodes), len(graph.edges)))
     subject = f"{quantity.time} time · {frame.provenance.origin}"
     css_class = {True: "stable", False: "unstable", None: "undecided"}[result.stable]

@@ -10,6 +10,7 @@ from pclift.widgets._panels.bounds_chart import BoundsChart
 from pclift.widgets._panels.editor import ExplorerEditor
 from pclift.widgets._panels.headline import Headline
 from pclift.widgets._panels.options import Options
+from pclift.widgets._panels.page_script import PageScript
 from pclift.widgets._panels.saving import Saving
 from pclift.widgets._panels.sliders import Sliders
 from pclift.widgets._panels.state_charts import LevelSetChart, TrajectoryChart
@@ -47,13 +48,8 @@ class Page:
             [*tabs.values(), self.saving], titles=[*tabs, "Save"], _dom_classes=["pclift-tabs"]
         )
         body = ipywidgets.HBox([self.graph, tab], _dom_classes=["pclift-body"])
-        self.rows = [
-            self.headline,
-            *([self.sliders] if self.sliders else []),
-            toolbar,
-            self.headline.warnings,
-            body,
-        ]
+        controls = [*filter(None, [self.sliders]), toolbar]
+        self.rows = [self.headline, *controls, self.headline.warnings, body, PageScript(tab)]
 
     def show(self) -> None:
         """Show the latest frame, or that a system is being solved for the first time."""
@@ -107,6 +103,9 @@ class Page:
             self._controller = controller
             self.editor.show(controller.system, provenance.origin)
             self.options.offer(controller.question, controller.system, controller.start_graph)
+            self.saving.offer_proofs(has_mat_file=controller.question.has_mat_file)
+        is_replaced = provenance.family is not None and provenance.family.constraint is not None
+        self.editor.own_switching.layout.display = None if is_replaced else "none"
         if self.sliders and self.sweep:
             self.sliders.show(provenance.point if provenance.family else None)
             self.sweep.show(provenance)

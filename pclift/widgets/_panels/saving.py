@@ -66,6 +66,11 @@ class Saving(Component):
         }
         self._downloads.groups = [("Proof", CERTIFICATES), ("Graph", GRAPHS), ("Charts", offers)]
 
+    def offer_proofs(self, *, has_mat_file: bool) -> None:
+        """Offer the MATLAB file only for a certificate that has one."""
+        proofs = {name: offer for name, offer in CERTIFICATES.items() if has_mat_file or name[-4:] != ".mat"}
+        self._downloads.groups = [("Proof", proofs), *self._downloads.groups[1:]]
+
     def file_bytes(self, name: str) -> bytes:
         """The content of a file on offer; for a chart, the JSON from which the page draws it."""
         result = self._latest()

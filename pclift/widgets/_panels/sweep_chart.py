@@ -50,6 +50,8 @@ class SweepChart(Component):
     ) -> None:
         self._family, self._point, self._refine, self._on_pick = family, point, refine, on_pick
         self._paused, self._marked = False, True
+        # Whether the known points were found to be still true since the sliders last moved.
+        self._is_checked = True
         self._worker = Worker(lambda: None, lambda failure: self._say(describe_failure(failure)))
         self._pane = PlotPane(self._draw, self._pick)
         names = [(parameter.name, k) for k, parameter in enumerate(family.parameters)]
@@ -64,13 +66,16 @@ class SweepChart(Component):
             option.observe(self._change_option, "value")
         for menu in (self._across, self._up):
             menu.layout.display = "none" if len(names) == 1 else None
-        row = ipywidgets.HBox([self._across, self._up, self._fill, self._status], _dom_classes=["pclift-row"])
+        row = ipywidgets.HBox(
+            [self._across, self._up, self._fill, self._status], _dom_classes=["pclift-row", "pclift-wrap"]
+        )
         super().__init__([self._pane, row], "pclift-chart")
 
     def show(self, provenance: Provenance) -> None:
         """Mark the system on show, if it is of the family, and draw what has become known."""
         self._marked = provenance.family is not None
         if provenance.family is not None:
+            self._is_checked &= provenance.point == self._point
             self._family, self._point = provenance.family, provenance.point
         self._pane.refresh()
 
@@ -109,11 +114,15 @@ class SweepChart(Component):
         grid = grid_points(family.parameters, self._axes, self._point)
         missing = [point for point in grid if point not in family.outcomes]
         self._say(f"{len(grid) - len(missing)} of {len(grid)}" if missing else "Click to open")
-        if missing and self._fill.value and not self._paused and not self._worker.backlog:
-            self._worker.submit(lambda stop: self._solve(family, missing, stop))
+        wanted = missing if self._fill.value else []
+        if (wanted or not self._is_checked) and not self._paused and not self._worker.backlog:
+            self._worker.submit(lambda stop: self._solve(family, wanted, stop))
         return self.figure()
 
     def _solve(self, family: Family, points: list[Point], stop: threading.Event) -> None:
+        if not self._is_checked:
+            self._is_checked = True
+            family.check()
         end = monotonic() + BATCH_SECONDS
         for point in points:
             if stop.is_set() or monotonic() > end:

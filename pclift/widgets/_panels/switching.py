@@ -47,6 +47,8 @@ _BOXES = {
     "miss": ("Miss mode", "2", "The mode, or the modes, of a step that misses its deadline"),
     "words": ("Never", "", "Sequences that never occur, with semicolons between them, such as 2 2; 1 2 1"),
 }
+# At first the miss is the mode with such a name, or else mode 2.
+_MISS = re.compile("miss(?:ed)?|lost|loss|drop(?:ped|out)?|late", re.IGNORECASE)
 
 
 class SwitchingChoice(Component):
@@ -68,10 +70,15 @@ class SwitchingChoice(Component):
         controls = [self._time, self._kind, *self._boxes.values()]
         for control in controls:
             control.observe(self._changed, "value")
-        super().__init__(controls, "pclift-switching")
+        self.own = ipywidgets.Button(description="Use the function's switching", layout={"display": "none"})
+        super().__init__([*controls, self.own], "pclift-switching")
 
     def show(self, system: AnySystem) -> None:
         """Show the switching of `system`. An automaton of the user's own stays on offer while it fits."""
+        if system.names != self._names:
+            misses = [k for k, name in enumerate(system.names, 1) if _MISS.fullmatch(name)]
+            with self._quiet:
+                self._boxes["miss"].value = _written(tuple(misses or [2]))
         constraint, self._names = recognise(system), system.names
         # What was typed stays if it is right. At most 3 misses in 3, say, is no constraint to recognise.
         with suppress(PcliftError):
@@ -110,6 +117,10 @@ class SwitchingChoice(Component):
     def _read(self) -> Constraint:
         kind, typed = self._kind.value, {name: box.value for name, box in self._boxes.items()}
         if self._time.value == "continuous":
+            if comma := re.search(r"(?<![0-9.,])([0-9]+),([0-9]+)(?![0-9.,])", typed["seconds"]):
+                raise PcliftError(
+                    f"{comma[0]} may be one time or two: type {comma[1]}.{comma[2]}, or {comma[1]} {comma[2]}"
+                )
             return DwellSeconds(
                 tuple(read_seconds(item) for item in _items(typed["seconds"].removesuffix("s")))
             )

@@ -32,8 +32,14 @@ const OVERLAY = `
   <div class="pclift-keys">Arrow keys choose a node, Enter lifts it</div>
   <div class="pclift-card" role="status" popover="manual"></div>`;
 
+// Whether the page has light text, and so a dark ground.
+function isDark(el) {
+  const [red, green, blue] = getComputedStyle(el).color.match(/[\d.]+/g) ?? [];
+  return +red + +green + +blue > 384;
+}
+
 // Brings the elements into line with the scene. The nodes that must move are returned, and not yet moved.
-function paint(cy, { nodes = [], edges = [], texts = {}, parents = {} }) {
+function paint(cy, { nodes = [], edges = [], texts = {}, parents = {} }, dark) {
   const [wanted, moves, births] = [new Map(), [], []];
   for (const [id, label, width, x, y, classes] of nodes) {
     wanted.set(id, { group: "nodes", data: { id, label, text: texts[id] ?? label, width }, position: { x, y }, classes });
@@ -43,7 +49,7 @@ function paint(cy, { nodes = [], edges = [], texts = {}, parents = {} }) {
   for (const [source, target, mode, colour, width, bend, dx, dy, classes] of edges) {
     const id = `${source}-${target}-${mode}`;
     const data = { id, source, target, mode, colour, width, bend, turn: `${bend}deg`, dx, dy };
-    wanted.set(id, { group: "edges", data, classes });
+    wanted.set(id, { group: "edges", data, classes: dark ? classes.replace(/slack|labelled/g, "$& $&-dark") : classes });
   }
   cy.batch(() => {
     cy.elements().filter((element) => !wanted.has(element.id())).remove();
@@ -125,9 +131,12 @@ function attach(model, el, host, cy, signal) {
   let [view, pointed, chosen, dwell, frame, place, steered] = [null, null, null, 0, 0, "", false];
   let [worked, rest, motion, aim, overdue] = [false, 0, 0, null, false];
 
+  // A popover that is not on the page, as in a collapsed output, throws if it is toggled.
+  const hideCard = () => card.isConnected && card.togglePopover(false);
+
   function point(element) {
     clearTimeout(dwell);
-    card.togglePopover(false);
+    hideCard();
     cy.$(".pointed").removeClass("pointed");
     pointed = element;
     host.style.cursor = element?.isNode() ? "pointer" : "";
@@ -137,7 +146,7 @@ function attach(model, el, host, cy, signal) {
   }
 
   function showCard({ id, html }) {
-    if (pointed?.id() !== id) return;
+    if (pointed?.id() !== id || !card.isConnected) return;
     card.innerHTML = html;
     // A popover is not clipped by the boxes around the canvas.
     card.togglePopover(true);
@@ -166,13 +175,13 @@ function attach(model, el, host, cy, signal) {
 
   function refit() {
     [aim, steered] = [viewOf(cy, model.get("scene").box), false];
-    glide(paint(cy, model.get("scene")), false);
+    glide(paint(cy, model.get("scene"), isDark(el)), false);
   }
 
   function draw() {
     const [scene, was, nodes] = [model.get("scene"), pointed, cy.nodes()];
     point(null);
-    const moves = paint(cy, scene);
+    const moves = paint(cy, scene, isDark(el));
     const related = nodes.some((node) => node.inside()) || Object.keys(scene.parents ?? {}).length;
     const [best, newLayout] = [viewOf(cy, scene.box), view !== (view = scene.view)];
     // The user's own view is kept unless a new layout leaves it, and any other while it suits the picture.
@@ -259,6 +268,8 @@ function attach(model, el, host, cy, signal) {
   for (const type of ["pointerdown", "keydown"]) {
     el.closest(".pclift-explorer")?.addEventListener(type, () => ((worked = true), rest && awaitRest()), early);
   }
+  // The second press of a double click would lift the copy that the first has just put under the pointer.
+  host.parentNode.addEventListener("mousedown", (event) => event.detail > 1 && event.stopPropagation(), early);
   host.parentNode.addEventListener("wheel", (e) => e.ctrlKey || e.metaKey || e.stopPropagation(), early);
 
   // Not "mouseover", which does not fire when the pointer leaves the canvas and returns to the same node.
@@ -269,19 +280,25 @@ function attach(model, el, host, cy, signal) {
   cy.on("tapstart", () => point(null));
   cy.on("dragpan scrollzoom pinchzoom", () => (steered = true));
   cy.on("dragfree", "node", ({ target }) => model.send({ event: "move", id: target.id(), ...target.position() }));
-  addEventListener("scroll", () => card.togglePopover(false), { ...early, passive: true });
+  addEventListener("scroll", () => hideCard(), { ...early, passive: true });
 
   let size = "";
   const sizes = new ResizeObserver(() => {
-    if (!host.clientWidth || size === (size = `${host.clientWidth} ${host.clientHeight}`)) return;
+    const wasHidden = size.startsWith("0 ");
+    if (size === (size = `${host.clientWidth} ${host.clientHeight}`) || !host.clientWidth) return;
     cy.resize();
+    // While the canvas had no size, as in a collapsed output or during a change of theme, no view could fit.
+    if (wasHidden) draw();
     if (!steered) refit();
   });
   sizes.observe(host);
+  const themes = new MutationObserver(schedule);
+  themes.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
   model.on("change:scene", schedule);
   model.on("msg:custom", showCard);
   signal.addEventListener("abort", () => {
     sizes.disconnect();
+    themes.disconnect();
     clearTimeout(dwell);
     clearTimeout(rest);
     cancelAnimationFrame(frame);
