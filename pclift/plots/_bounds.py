@@ -81,10 +81,10 @@ def bounds_spec(result: Result, against: str, levels: Sequence[Record]) -> Spec:
         "data": traces,
         "layout": layout(
             xaxis=axis(title, anchor="y2", zeroline=False, **ticks),
-            yaxis=axis(f"{name}, {quantity.unit}" if quantity.unit else "bounds", domain=[0.47, 1], **reach),
-            yaxis2=log_axis(
-                "relative gap" if relative else "upper − lower", [tolerance, *gaps], domain=[0, 0.4]
+            yaxis=axis(
+                f"{name}<br>{quantity.unit}" if quantity.unit else "bounds", domain=[0.47, 1], **reach
             ),
+            yaxis2=log_axis("relative gap" if relative else "gap", [tolerance, *gaps], domain=[0, 0.4]),
         ),
     }
 

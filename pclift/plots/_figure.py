@@ -59,7 +59,7 @@ def log_axis(title: str, values: Iterable[float | None], **options: Any) -> Spec
     plain_numbers = {"exponentformat": "none"} if np.abs(decades).max() <= PLAIN_DECADES else {}
     # Over a decade or two plotly would label every digit, and the labels would overprint.
     span = np.ptp(decades)
-    ticks = {"nticks": 5} if not 0.4 < span < 4 else {"dtick": "D2" if span < 1.3 else 1}
+    ticks = {"nticks": 5} if not 0.4 < span < 4 else {"dtick": "D2" if span < 1 else 1}
     return axis(title, type="log", minorloglabels="complete", **ticks, **plain_numbers, **options)
 
 

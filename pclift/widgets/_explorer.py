@@ -146,7 +146,7 @@ class Explorer(Component):
         self._submit(Controller.run, interruptible=True)
 
     def stop(self) -> None:
-        """Cut the present command short, keeping the best bracket so far, and drop those that wait."""
+        """Cut the present command short, go back to the last solved graph, and drop the waiting commands."""
         self._queue.worker.stop()
         self._page.stop_charts()
 
@@ -183,7 +183,7 @@ class Explorer(Component):
         return self.result
 
     def replay_code(self) -> str:
-        """Python code that repeats the lifts up to the present graph without the explorer."""
+        """Python code that gives the present result without the explorer, by its lifts or by its proof."""
         self._queue.wait_for_frame()
         return self._queue.replay()
 

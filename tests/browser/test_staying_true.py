@@ -76,3 +76,17 @@ def test_a_view_that_comes_back_shows_the_present_state(run_notebook):
     notebook.page.wait_for_timeout(2000)
     at_the_end().settled(3).tab("System").root.locator(".pclift-editor").wait_for()
     assert notebook.script_errors == []
+
+
+def test_after_stop_the_marks_and_the_saved_code_are_those_of_the_graph_on_show(show):
+    panel = show("e = explore(np.random.default_rng(0).standard_normal((2, 30, 30)))\ne").settled()
+    panel.press("Run").until("cy.nodes().length > 8").press("Stop").says("was stopped").settled()
+    assert panel.cy("cy.edges('.slack').nonempty()")
+    panel.tab("Save").press("Python code").until("root.querySelector('.pclift-saving textarea').value")
+    code = panel.root.locator(".pclift-saving textarea").input_value()
+    panel.notebook.execute(f"space = {{}}; exec({code!r}, space)")
+    assert panel.notebook.value("space['result'].upper") == panel.notebook.value("e.result.upper")
+    matlab = panel.root.locator(".pclift-downloads button").filter(has_text="MATLAB")
+    assert matlab.count() == 1
+    panel.notebook.execute("e.system = pclift.ContinuousSystem([-1, -2])")
+    matlab.wait_for(state="detached")

@@ -92,7 +92,7 @@ STYLE = [
     ),
     # The script adds these two classes on a dark page, where a faint line is harder to see.
     _rule("edge.slack-dark", line_opacity=0.5),
-    _rule("edge.labelled-dark", line_opacity=0.9, text_background_opacity=0.7),
+    _rule("edge.labelled-dark", line_opacity=0.9, width=1.7, text_background_opacity=0.7),
     _rule("edge.tight", label="data(mode)", text_background_opacity=1, z_index=2),
     _rule("edge.plain", curve_style="haystack", haystack_radius=0, label=""),
     _rule(

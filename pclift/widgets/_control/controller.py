@@ -69,7 +69,7 @@ class Controller:
         self.question, self.system = question, refinement.system
         self.start_graph, self.was_worked_on = start, False
         self._refinement, self._provenance = refinement, provenance
-        self._choices, self._resumed = choices, resumed
+        self._choices, self._is_repeatable = choices, not resumed
         self._moves: list[Move | None] = []
         self._settings: tuple[tuple[str, str], ...] = ()
         self._replayable = self._built_in = True
@@ -220,7 +220,7 @@ class Controller:
             call = one_call_code(self.question.function_name, self.system, result.tol)
             return call if is_closed(result) else certificate_code(result, "certificate")
         # A loaded run, a user's strategy and work that was cut short cannot be repeated move by move.
-        if self._resumed or len(moves) < frame.position or not frame.drawn.is_solved:
+        if not self._is_repeatable or len(moves) < frame.position or not frame.drawn.is_solved:
             return certificate_code(result, f"pclift.jsr(certificate, tol={result.tol!r}, time_limit=0)")
         return replay_code(self.system, self.start_graph, self._choices, moves, result.tol)
 
@@ -245,7 +245,7 @@ class Controller:
         position, result = refinement.position, move(time_limit=FIRST_ANSWER_SECONDS, stop=stop)
         if result.status != "time_limit":
             return result
-        self._message = messages.STILL_SOLVING
+        self._message, self._is_repeatable = messages.STILL_SOLVING, False
         self._show(self.frame())
         # A lift has not been made if the time went into an earlier solve that Stop had cut short.
         return (move if refinement.position == position else refinement.start)(stop=stop)
