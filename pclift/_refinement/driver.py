@@ -195,13 +195,11 @@ class Driver:
         """Go one record forward, if there is one."""
         return self.goto(max(min(self._position + 1, self.length - 1), 0))
 
-    def _drop_unfinished(self) -> None:
-        """Forget the last record if its solve was cut short, unless the verdict or the goal rests on it."""
+    def _leave_unfinished(self) -> None:
         if self._position and not self._stage.finished and self._stages[self._position - 1].finished:
             limit, earlier = self._question.quantity.limit, self._stages[self._position - 1]
             has_decided = self._stage.is_decided(limit) and not earlier.is_decided(limit)
             if not (has_decided or self._question.is_done(self._stage, self._run(Deadline()))):
-                del self._stages[self._position :]
                 self._position -= 1
 
     def __repr__(self) -> str:
@@ -298,9 +296,12 @@ def answer(
     return replace(result, _met_ctrl_c=driver._met_ctrl_c)
 
 
-def drop_unfinished(driver: Driver) -> None:
-    """Go back to the last graph that was solved in full, whose tight edges are the true ones."""
-    driver._drop_unfinished()
+def leave_unfinished(driver: Driver) -> None:
+    """Go back from a graph whose solve was cut short, unless the verdict or the goal rests on it.
+
+    The tight edges of such a graph are not the true ones. `redo` brings it back, with the bound that it has.
+    """
+    driver._leave_unfinished()
 
 
 def _can_go_on(source: Any, question_type: type[Question], template: str) -> bool:

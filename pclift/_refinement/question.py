@@ -50,6 +50,7 @@ class Question(ABC):
     # Whether the bound is the γ of any path-complete graph on the system's modes, such as a user's own.
     takes_graph: ClassVar[bool] = True
     # Whether `pclift.Refinement` answers the question, so that a user's code can repeat each move.
+    # If not, the explorer's code passes the certificate to the public function, with a time limit of 0.
     has_public_moves: ClassVar[bool] = False
     # Whether its certificate can also be saved for MATLAB.
     has_mat_file: ClassVar[bool] = False

@@ -81,7 +81,7 @@ def test_a_view_that_comes_back_shows_the_present_state(run_notebook):
 def test_after_stop_the_marks_and_the_saved_code_are_those_of_the_graph_on_show(show):
     panel = show("e = explore(np.random.default_rng(0).standard_normal((2, 30, 30)))\ne").settled()
     panel.press("Run").until("cy.nodes().length > 8").press("Stop").says("was stopped").settled()
-    assert panel.cy("cy.edges('.slack').nonempty()")
+    assert panel.labels(".candidate") and panel.notebook.value("e._queue.frame.drawn.is_solved")
     panel.tab("Save").press("Python code").until("root.querySelector('.pclift-saving textarea').value")
     code = panel.root.locator(".pclift-saving textarea").input_value()
     panel.notebook.execute(f"space = {{}}; exec({code!r}, space)")

@@ -61,7 +61,7 @@ def test_a_toy_question_has_its_certificate_its_plots_and_the_command_line(monke
     assert (pclift.verify("proof.json").kind, pclift.verify("proof.json").stable) == ("mean rise", True)
     result = answer(MeanRise, RISING)
     figure = plots.bounds(result, de_bruijn=True)
-    assert figure.layout.yaxis.title.text == "mean rise, per step" and figure.data[0].name == "De Bruijn"
+    assert figure.layout.yaxis.title.text == "mean rise<br>per step" and figure.data[0].name == "De Bruijn"
     for plot in (plots.level_sets, plots.trajectory):
         with pytest.raises(PcliftError, match="to draw"):
             plot(result)

@@ -70,6 +70,9 @@ def test_a_switching_that_is_chosen_after_an_edit_holds_at_the_next_slide(opened
     explorer.wait()
     choose(explorer, DwellSteps)
     assert slide(explorer, "k", 1.25).system.automaton == pclift.dwell_time(2, 2)
+    explorer.undo()
+    explorer.undo()
+    assert explorer.wait().system.automaton is None and slide(explorer, "k", 1.5).system.automaton is None
 
 
 def test_the_question_about_variables_fades_the_verdict_through_a_run_until_it_is_cancelled(opened):
@@ -87,7 +90,7 @@ def test_the_map_forgets_its_points_when_the_function_has_changed(opened, value)
     factor = [1.0]
     explorer = opened(lambda k: [factor[0] * k], parameters={"k": (0.0, 0.5)})
     sweep = explorer._page.sweep
-    for k in (0.1, 0.2):
+    for k in (0.0, 0.2):
         slide(explorer, "k", k)
     assert [outcome.stable for outcome in sweep._family.outcomes.values()] == [True] * 3
     factor[0], sweep._fill.value = 20.0, False
@@ -136,6 +139,10 @@ def test_stop_shows_the_last_solved_graph_and_what_step_will_lift(opened, monkey
     assert stopped.is_set() and len(graph.nodes) < 6 and "stopped" in explorer.message
     again = run_code(explorer)
     assert (again.lower, again.upper) == (result.lower, result.upper)
+    explorer.redo()
+    assert len(explorer.wait().history) == len(result.history) + 1
+    explorer.undo()
+    explorer.wait()
     picks = {label for label, (_, _, classes) in drawn(explorer._page.graph).items() if "next" in classes}
     explorer.step()
     assert picks and picks == set(explorer.wait().history[-1].lifted)
@@ -178,15 +185,31 @@ def test_the_code_repeats_a_result_that_its_moves_would_not(opened, system):
     explorer = opened(system, time_limit=0.05, tol=1e-9)
     explorer.run()
     result, again = explorer.wait(), run_code(explorer)
-    assert result.status != "converged" and again.upper == result.upper and again.lower >= result.lower
+    assert result.status != "converged" and (again.lower, again.upper) == (result.lower, result.upper)
 
 
-def test_the_code_has_the_last_tolerance(opened):
-    explorer = opened()
-    for tol in (0.01, 1e-4):
+@pytest.mark.parametrize(
+    "system", [np.random.default_rng(0).standard_normal((2, 4, 4)), ContinuousSystem(SPRINGS, dwell_time=2.8)]
+)
+def test_the_code_has_the_last_tolerance_and_the_same_bracket(opened, system):
+    explorer = opened(system, tol=0.1)
+    for tol in (1e-8, 0.01):
         explorer.tol = tol
-        assert (run_code(explorer).tol, run_code(explorer).status) == (tol, explorer.wait().status)
-        explorer.lift(explorer.result.graph.nodes[0])
+        shown, again = explorer.wait(), run_code(explorer)
+        assert (again.tol, again.lower, again.upper, again.stable) == (
+            tol,
+            shown.lower,
+            shown.upper,
+            shown.stable,
+        )
+        click(explorer, min(drawn(explorer._page.graph)))
+
+
+def test_a_run_in_continuous_time_goes_on_from_a_certificate():
+    first = pclift.lyapunov_exponent(SPRINGS, dwell_time=2.71, until="verdict")
+    second = pclift.lyapunov_exponent(first.certificate, tol=1e-5)
+    assert second.history[0].upper <= first.upper and second.status == "converged"
+    assert pclift.lyapunov_exponent(first.certificate, dwell_time=2.5).stable is False
 
 
 def test_matlab_is_offered_only_in_discrete_time(opened):

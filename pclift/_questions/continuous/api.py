@@ -31,7 +31,8 @@ def lyapunov_exponent(
     Parameters
     ----------
     matrices
-        A `ContinuousSystem`, or matrices in any form that it takes. Or an earlier result, to go on from it.
+        A `ContinuousSystem`, or matrices in any form that it takes. Or an earlier result or certificate, to
+        go on from it.
     dwell_time
         The least time, in seconds, for which a mode stays on: one number, a list with one for each mode, or
         a dict or a series by the modes' names or numbers, in which a missing mode has 0. 0 allows any
@@ -64,8 +65,8 @@ def lyapunov_exponent(
     return answer(LyapunovExponent, start, tol=tol, time_limit=time_limit, until=until, progress=progress)
 
 
-def _start(matrices: Any, dwell_time: Any) -> ContinuousSystem | Result:
-    """The system that the arguments stand for, or a result about it to go on from."""
+def _start(matrices: Any, dwell_time: Any) -> Any:
+    """The system that the arguments stand for, or a result or a certificate about it to go on from."""
     is_answer = isinstance(matrices, Result | Certificate | ContinuousCertificate)
     given = matrices.system if is_answer else matrices
     # A plain system is only matrices. Its subclasses, the models and the gallery's examples, are discrete.
@@ -75,4 +76,4 @@ def _start(matrices: Any, dwell_time: Any) -> ContinuousSystem | Result:
             "use pclift.jsr. To read its matrices as dx/dt = A x, pass them to pclift.ContinuousSystem"
         )
     system = ContinuousSystem(given, dwell_time=dwell_time)
-    return matrices if isinstance(matrices, Result) and given == system else system
+    return matrices if is_answer and given == system else system

@@ -13,8 +13,8 @@ from pclift._certificate.kinds.continuous.claim import ContinuousCertificate
 from pclift._errors import PcliftError
 from pclift._questions.continuous.bounds import bound_and_floor, rescaled_bound
 from pclift._questions.continuous.letters import stays_of
-from pclift._questions.continuous.quadratic import FINEST_WIDTH, plain_bound, quadratic_bound
-from pclift._questions.continuous.signals import SignalSearch, balanced
+from pclift._questions.continuous.quadratic import FINEST_WIDTH, UpperBound, plain_bound, quadratic_bound
+from pclift._questions.continuous.signals import LowerBound, SignalSearch, balanced
 from pclift._questions.continuous.stage import Discrete, ExponentStage
 from pclift._questions.continuous.strategy import LiftThenShorten, NewRound, Planner
 from pclift._questions.continuous.wording import ExponentWording
@@ -47,8 +47,9 @@ class LyapunovExponent(Question):
     attributes = ("signal",)
     takes_graph = False
 
-    def __init__(self, system: ContinuousSystem) -> None:
-        self.system, self.scale = system, _scale(system)
+    def __init__(self, system: ContinuousSystem, known: ContinuousCertificate | None = None) -> None:
+        """`known` is a certificate for the same system, whose bounds are the first."""
+        self.system, self.scale, self._known = system, _scale(system), known
 
     @classmethod
     def open(cls, source: Any, options: StartOptions) -> Self:
@@ -56,7 +57,9 @@ class LyapunovExponent(Question):
             raise PcliftError("graph and automaton are for discrete time; a ContinuousSystem has dwell_time")
         if checked_template(options.template) not in ("auto", cls.template_name):
             raise PcliftError(f"the {options.template} template is for discrete time only: use 'quadratic'")
-        return cls(getattr(source, "system", source))
+        return cls(
+            getattr(source, "system", source), source if isinstance(source, ContinuousCertificate) else None
+        )
 
     @cached_property
     def search(self) -> SignalSearch:
@@ -70,6 +73,9 @@ class LyapunovExponent(Question):
         return LiftThenShorten(self.planner, partial(super().strategy, choice))
 
     def first_stage(self, run: Run) -> ExponentStage:
+        if (known := self._known) is not None:
+            lower = LowerBound(known.lower, known.signal)
+            return ExponentStage(lower=lower, best_upper=UpperBound(known.upper, known.witness))
         upper = plain_bound(self.system.real_matrices, self.system.dwell_time, self.search.speed)
         return ExponentStage(lower=self.search.single_mode(), best_upper=upper)
 
@@ -118,7 +124,8 @@ class LyapunovExponent(Question):
         return super().ending(stage, run) or (TOO_NEAR if self.is_done(stage, run) else None)
 
     def closing_reason(self, stage: ExponentStage, tol: float) -> str:
-        return super().closing_reason(stage, tol) + " It still contains 0." * (not stage.is_decided(0))
+        closed = f"The bracket closed to the tolerance of {tol:g} times the modes' scale of {self.scale:.3g}."
+        return closed + " It still contains 0." * (not stage.is_decided(0))
 
     def certificate(self, stage: ExponentStage) -> ContinuousCertificate:
         lower, upper = stage.lower, stage.best_upper

@@ -63,6 +63,8 @@ class JointSpectralRadius(Question):
             functions = None
         word = canonical_word(self._word, self.system.automaton) if self._word else None
         stage = JsrStage.unsolved(template, functions, word or (), first_deadline(run))
+        if self._only_repeats(run):
+            return stage
         with run.deadline.winding_down():
             return replace(stage, lower=first_search(stage, run))
         return stage
@@ -73,6 +75,8 @@ class JointSpectralRadius(Question):
     def solve(self, stage: JsrStage, move: Move, run: Run) -> JsrStage:
         if move.solution is not None:
             return _adopt(stage, move, move.solution, run)
+        if move.action is None and self._only_repeats(run):
+            return stage
         run = replace(run, deadline=move.pause or run.deadline)
         start = inherited_functions(move.origin, move.graph)
         origin = None if start is None or move.action is None else move.origin
@@ -109,6 +113,10 @@ class JointSpectralRadius(Question):
     def certificate(self, stage: JsrStage) -> Certificate:
         template, functions = template_of(stage.witness), details(stage.witness).functions
         return template.certificate(functions, stage.upper, stage.word, stage.lower.value)
+
+    def _only_repeats(self, run: Run) -> bool:
+        """With a certificate and no time, the result is the certificate's own bracket."""
+        return self._functions is not None and bool(self._word) and run.deadline.remaining <= 0
 
 
 def _goal(stage: JsrStage, origin: Solution | None, run: Run) -> Goal:

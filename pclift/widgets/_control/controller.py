@@ -9,7 +9,7 @@ from time import monotonic
 from typing import Any
 
 from pclift._graphs.graph import Graph, Node
-from pclift._refinement.driver import Driver, drop_unfinished
+from pclift._refinement.driver import Driver, leave_unfinished
 from pclift._refinement.lifting import lift_nodes
 from pclift._refinement.question import Question
 from pclift._refinement.record import OPEN, STOPPED
@@ -17,7 +17,7 @@ from pclift._refinement.result import Result, is_closed, stage_of
 from pclift.widgets._advice import Drawn
 from pclift.widgets._control import messages, strategies
 from pclift.widgets._control.frame import Frame, Provenance
-from pclift.widgets._control.replay import Move, certificate_code, one_call_code, replay_code
+from pclift.widgets._control.replay import Move, certificate_code, replay_code
 
 # Seconds between pictures during a run. A page keeps up with 20 a second, and falls behind at 100.
 FRAME_INTERVAL = 0.15
@@ -71,6 +71,7 @@ class Controller:
         self._refinement, self._provenance = refinement, provenance
         self._choices, self._is_repeatable = choices, not resumed
         self._moves: list[Move | None] = []
+        self._start_tol = refinement.tol
         self._settings: tuple[tuple[str, str], ...] = ()
         self._replayable = self._built_in = True
         self._time_limit: float | None = None
@@ -130,7 +131,8 @@ class Controller:
         # A loaded run keeps the reason why it ended, until the refinement makes its first move.
         ending = self._refinement.result.reason if self._refinement.length else ""
         result = self._solve(self._refinement.start, stop)
-        self._moves = [None] * (self._refinement.length - 1)
+        self._moves, self._start_tol = [None] * (self._refinement.length - 1), result.tol
+        self._is_repeatable &= not stop.is_set()
         finished = stop.is_set() or is_closed(result)
         self._message = result.reason if finished else messages.CLICK_HINT
         if ending not in ("", OPEN.reason) and not is_closed(result):
@@ -216,13 +218,11 @@ class Controller:
     def replay(self, frame: Frame) -> str:
         """Python code that leads to `frame`. Any thread may call this."""
         result, moves = frame.result, [move for move in frame.moves if move is not None]
-        if not self.question.has_public_moves:
-            call = one_call_code(self.question.function_name, self.system, result.tol)
-            return call if is_closed(result) else certificate_code(result, "certificate")
         # A loaded run, a user's strategy and work that was cut short cannot be repeated move by move.
-        if not self._is_repeatable or len(moves) < frame.position or not frame.drawn.is_solved:
-            return certificate_code(result, f"pclift.jsr(certificate, tol={result.tol!r}, time_limit=0)")
-        return replay_code(self.system, self.start_graph, self._choices, moves, result.tol)
+        is_whole = self._is_repeatable and len(moves) == frame.position and frame.drawn.is_solved
+        if not (is_whole and self.question.has_public_moves):
+            return certificate_code(result, self.question.function_name)
+        return replay_code(self.system, self.start_graph, self._choices, moves, (self._start_tol, result.tol))
 
     def _run(self, time_limit: float | None, stop: threading.Event) -> None:
         self._message = messages.RUNNING
@@ -277,9 +277,10 @@ class Controller:
             is_paced = method == "step" and monotonic() - began > PACED_FRACTION * (self._time_limit or inf)
             if is_paced or result.status == "time_limit" or result.reason == STOPPED.reason:
                 move = None
-            drop_unfinished(refinement)
-            return refinement.result
         finally:
             if refinement.position > position:
                 self._moves[position:] = [move] * (refinement.position - position)
                 self.was_worked_on = True
+        if result.reason == STOPPED.reason:
+            leave_unfinished(refinement)
+        return refinement.result

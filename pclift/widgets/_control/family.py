@@ -14,7 +14,7 @@ from pclift._errors import PcliftError
 from pclift._refinement.result import Result
 from pclift._support.warn import recorded_warnings
 from pclift._system.continuous import AnySystem, as_any_system, with_warnings
-from pclift.plots._parameters import Outcome, Parameter, Point, describe_point
+from pclift.plots._parameters import Choice, Outcome, Parameter, Point, describe_point
 from pclift.widgets._component import describe_failure
 from pclift.widgets._constraints import ANY_SWITCHING, Constraint, GivenAutomaton, describe_constraint
 from pclift.widgets._control.parameters import read_parameter
@@ -103,9 +103,20 @@ class Family:
             self._marks[point] = _mark(system)
         return system
 
-    def check(self) -> None:
-        """Forget all points if the function has changed, as it does with a global that it reads."""
-        for point in list(self._marks)[:1]:
+    def check(self, here: Point) -> None:
+        """Forget all points if the function has changed, as it does with a global that it reads.
+
+        A change need not show at every point, so the nearest known one is tested, and the farthest.
+        """
+
+        def distance(point: Point) -> float:
+            pairs = zip(self.parameters, point, here, strict=True)
+            return sum(
+                a != b if isinstance(p, Choice) else abs(a - b) / (p.high - p.low) for p, a, b in pairs
+            )
+
+        known = sorted((point for point in list(self._marks) if point != here), key=distance)
+        for point in dict.fromkeys(known[:1] + known[-1:]):
             with suppress(PcliftError):
                 self.system_at(point)
 

@@ -21,12 +21,15 @@ class Provenance:
         What the user should know of the change to it, such as that a constraint was dropped.
     family, point
         The family and the sliders' values, if those gave it.
+    next_family
+        Otherwise the family that the next move of a slider goes to, with the switching chosen so far.
     """
 
     origin: str
     notice: str = ""
     family: Family | None = None
     point: Point = ()
+    next_family: Family | None = None
 
 
 @dataclass(frozen=True)

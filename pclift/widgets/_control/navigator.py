@@ -55,11 +55,11 @@ class Navigator:
         if change.constraint is not None and self._queue.timeline.current.provenance.family is not None:
             self.constrain_family(change.constraint, change.notice)
             return
-        now, sliders = self._controller, self._sliders
+        now, family = self._controller, self._sliders.family
+        family = family.under(change.constraint) if family and change.constraint else family
         graph = now.start_graph if switch_alike(now.system, change.system) else None
-        self.begin(self._launcher.open(change.system, Provenance(change.origin, change.notice), graph))
-        if change.constraint is not None and sliders.family is not None:
-            self._last_slid = replace(sliders, family=sliders.family.under(change.constraint))
+        provenance = Provenance(change.origin, change.notice, next_family=family)
+        self.begin(self._launcher.open(change.system, provenance, graph))
 
     def constrain_family(self, constraint: Constraint | None, notice: str = "") -> None:
         """Go to the sliders' system under other switching, or with None, under the function's own."""
@@ -76,7 +76,7 @@ class Navigator:
     def restart(self, graph: Graph | None) -> None:
         """Begin the present system again on another start graph."""
         provenance = self._queue.timeline.current.provenance
-        fresh = Provenance(provenance.origin, "", provenance.family, provenance.point)
+        fresh = replace(provenance, notice="")
         self._queue.begin(
             self._launcher.open(self._controller.system, fresh, graph), Controller.start, self._settings()
         )
@@ -114,7 +114,7 @@ class Navigator:
         """The latest provenance that the sliders gave."""
         if (provenance := self._queue.timeline.current.provenance).family is not None:
             self._last_slid = provenance
-        return self._last_slid
+        return replace(self._last_slid, family=provenance.family or provenance.next_family)
 
     @property
     def _controller(self) -> Controller:

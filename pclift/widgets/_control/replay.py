@@ -9,7 +9,7 @@ import numpy as np
 from pclift._graphs.graph import Graph, Node, node_positions
 from pclift._refinement.result import Result
 from pclift._system import SwitchedSystem
-from pclift._system.continuous import AnySystem, ContinuousSystem
+from pclift._system.continuous import AnySystem
 from pclift.widgets._control.changes import is_example
 
 # Two megabytes of text: more than a notebook's cell takes with ease.
@@ -42,9 +42,17 @@ class Move:
 
 
 def replay_code(
-    system: SwitchedSystem, start: Graph | None, choices: Mapping[str, str], moves: Sequence[Move], tol: float
+    system: SwitchedSystem,
+    start: Graph | None,
+    choices: Mapping[str, str],
+    moves: Sequence[Move],
+    tols: tuple[float, float],
 ) -> str:
-    """Code that makes `moves` from the graph `start`, or from the default one, and ends with `result`."""
+    """Code that makes `moves` from the graph `start`, or from the default one, and ends with `result`.
+
+    `tols` are the tolerance with which the start graph was solved, and the present one.
+    """
+    first_tol, tol = tols
     # A graph that is written out forgets its origins, so later copies get other names. They are then
     # found by position, as are nodes that have no literal.
     graphs = [graph for graph in (start, system.automaton) if graph is not None]
@@ -56,8 +64,8 @@ def replay_code(
     if start is not None:
         lines.append(f"graph = {_graph(start)}")
         options += ", graph=graph"
-    settings = {"strategy": "'auto'", "max_nodes": "None", "tol": repr(tol)}
-    settings.update(moves[0].settings if moves else ())
+    settings = {"strategy": "'auto'", "max_nodes": "None", **dict(moves[0].settings if moves else ())}
+    settings["tol"] = repr(first_tol)
     options += "".join(
         f", {name}={code}" for name, code in settings.items() if code not in ("'auto'", "None")
     )
@@ -75,11 +83,13 @@ def replay_code(
                 f"for _ in range({len(repeats) + 1}):\n    " * bool(repeats) + f"refinement.{move.method}()"
             )
     lines += [f"refinement.tol = {tol!r}"] * (settings["tol"] != repr(tol))
+    if any(move.method == "step" for move in moves):
+        lines.append("# A step is paced by the clock, so the last digits may differ within the tolerance.")
     return "\n".join([*lines, "result = refinement.result", ""])
 
 
-def certificate_code(result: Result, expression: str) -> str:
-    """Code that checks the result's certificate, and ends with `result`, the value of `expression`."""
+def certificate_code(result: Result, function: str) -> str:
+    """Code that checks the result's certificate, and has the public `function` make `result` of it."""
     lines = [
         "import pclift",
         "",
@@ -97,15 +107,8 @@ def certificate_code(result: Result, expression: str) -> str:
             "    path.write_text(proof)",
             "    certificate = pclift.Certificate.load(path)",
         ]
-    return "\n".join([*lines, f"result = {expression}", ""])
-
-
-def one_call_code(function: str, system: AnySystem, tol: float) -> str:
-    """Code that calls a public function, for a question whose moves a user's code cannot make by hand."""
-    return (
-        f"import pclift\n\nsystem = {_system(system)}\n# This chooses its own lifts.\n"
-        f"result = pclift.{function}(system, tol={tol!r})\n"
-    )
+    call = f"pclift.{function}(certificate, tol={result.tol!r}, time_limit=0)"
+    return "\n".join([*lines, "system = certificate.system", f"result = {call}", ""])
 
 
 def _is_literal(node: Node) -> bool:
@@ -125,9 +128,5 @@ def _system(system: AnySystem) -> str:
     if system.modes * system.dimension**2 > MAX_WRITTEN_ENTRIES:
         return "explorer.system  # too large to write out"
     rows = "".join(f"        {np.asarray(matrix).tolist()!r},\n" for matrix in system.matrices)
-    if isinstance(system, ContinuousSystem):
-        kind, switching = "ContinuousSystem", f"    dwell_time={list(system.dwell_time)!r},\n"
-    else:
-        kind = "SwitchedSystem"
-        switching = "" if system.automaton is None else f"    automaton={_graph(system.automaton)},\n"
-    return f"pclift.{kind}(\n    [\n{rows}    ],\n{switching}    names={list(system.names)!r},\n)"
+    automaton = "" if system.automaton is None else f"    automaton={_graph(system.automaton)},\n"
+    return f"pclift.SwitchedSystem(\n    [\n{rows}    ],\n{automaton}    names={list(system.names)!r},\n)"

@@ -122,7 +122,7 @@ class SweepChart(Component):
     def _solve(self, family: Family, points: list[Point], stop: threading.Event) -> None:
         if not self._is_checked:
             self._is_checked = True
-            family.check()
+            family.check(self._point)
         end = monotonic() + BATCH_SECONDS
         for point in points:
             if stop.is_set() or monotonic() > end:
