@@ -22,7 +22,8 @@ def status_line(result: Result, notice: str, message: str, *, from_earlier_graph
     """`message`, after a `notice` on the system and the reason for an unstable verdict."""
     wording = wording_of(result)
     hint, growth = wording.hint("explorer"), wording.growth() if result.stable is False else ""
-    if message == CLICK_HINT and (notice or hint):
+    # A new system has more to say than that it can be clicked, or that its bracket is closed.
+    if (message == CLICK_HINT and (notice or hint)) or (notice and growth and is_closed(result)):
         message = ""
     earlier = "The upper bound comes from an earlier graph." * from_earlier_graph
     # What just happened matters more than the growth, which the headline shows too.
