@@ -165,6 +165,11 @@ def _claim_lines(claim: Claim, digits: int = DIGITS) -> dict[str, str]:
 
 def _claim_values(claim: Claim) -> dict[str, Any]:
     """The bracket, the verdict and the witnesses, for JSON."""
-    bounds = {"lower": claim.lower, "upper": claim.upper}
-    verdict = {"stable": claim.quantity.stable(*bounds.values()), "within_rounding": claim.is_within_rounding}
-    return {**bounds, **verdict, "time": claim.quantity.time, **claim.witness_values()}
+    return {
+        "lower": claim.lower,
+        "upper": claim.upper,
+        "stable": claim.quantity.stable(claim.lower, claim.upper),
+        "within_rounding": claim.is_within_rounding,
+        "time": claim.quantity.time,
+        **claim.witness_values(),
+    }

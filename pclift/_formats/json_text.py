@@ -23,8 +23,7 @@ def parse_json(text: str) -> Any:
     check_cells(text.count(",") + text.count("[") + text.count("{"))
     brackets = np.frombuffer(re.sub(r"[^][{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
     check_nesting(np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max(initial=0))
-    # A long whole number is read as a double, since int() refuses one with thousands of digits.
-    return json.loads(text, object_pairs_hook=_object, parse_int=lambda s: (float if s[19:] else int)(s))
+    return json.loads(text, object_pairs_hook=_object, parse_int=_integer)
 
 
 def read_json(document: Any, request: Request) -> Workspace:
@@ -37,6 +36,11 @@ def read_json(document: Any, request: Request) -> Workspace:
         if isinstance(document["matrices"], dict) and "entries" in document["matrices"]:
             return Workspace(document | {"matrices": list(read_modes(document["matrices"]))})
     return Workspace(_value(document, request.decimal or "."))
+
+
+def _integer(digits: str) -> int | float:
+    """A long whole number is read as a double, since int() refuses one with thousands of digits."""
+    return int(digits) if len(digits) < 20 else float(digits)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> Any:

@@ -59,7 +59,8 @@ class Request:
 
     def note(self, text: str) -> None:
         """Record a choice that the user should be able to check."""
-        self.notes += [text] * (text not in self.notes)
+        if text not in self.notes:
+            self.notes.append(text)
 
 
 def option(name: str, value: str | bool) -> str:

@@ -193,7 +193,7 @@ def describe_system(system: AnySystem) -> str:
     return summary(system)
 
 
-def entry_size(system: ContinuousSystem) -> float:
+def entry_size(system: AnySystem) -> float:
     """The largest |entry| on the diagonals, which does not depend on the units of the states."""
     return float(np.abs(system.real_matrices.diagonal(axis1=1, axis2=2)).max())
 

@@ -9,14 +9,6 @@ from tests.widgets.helpers import html, paste
 pytestmark = pytest.mark.filterwarnings("error::pclift.PcliftWarning")
 
 
-@pytest.fixture
-def explore():
-    opened = []
-    yield lambda *arguments, **options: opened.append(pclift.explore(*arguments, **options)) or opened[-1]
-    for explorer in opened:
-        explorer.close()
-
-
 def warnings_shown(explorer):
     explorer.wait()
     text = explorer._page.headline.warnings.value
@@ -24,8 +16,8 @@ def warnings_shown(explorer):
     return text
 
 
-def test_a_pasted_script_keeps_its_warning_through_lifts_and_loses_it_with_undo(explore):
-    explorer = explore()
+def test_a_pasted_script_keeps_its_warning_through_lifts_and_loses_it_with_undo(opened):
+    explorer = opened()
     paste(explorer, "A1 = [0.5 1; 0 0.5]; A2 = [0.5 0; 0.2 0.1];\nx = (A1 + B*K)*x; % <b>")
     assert "x = (A1 + B*K)*x; % &lt;b&gt;" in warnings_shown(explorer)
     explorer.lift("1")
@@ -35,11 +27,11 @@ def test_a_pasted_script_keeps_its_warning_through_lifts_and_loses_it_with_undo(
     assert warnings_shown(explorer) == ""
 
 
-def test_a_warning_follows_the_sliders(explore):
+def test_a_warning_follows_the_sliders(opened):
     def family(misses):
         return pclift.SwitchedSystem([0.5, 1.3], automaton=pclift.max_consecutive_misses(misses))
 
-    explorer = explore(family, parameters={"misses": (0, 4)})
+    explorer = opened(family, parameters={"misses": (0, 4)})
     assert warnings_shown(explorer) == ""
     explorer.parameters = {"misses": 0}
     assert "never uses mode 2" in warnings_shown(explorer)
@@ -47,19 +39,19 @@ def test_a_warning_follows_the_sliders(explore):
     assert warnings_shown(explorer) == ""
 
 
-def test_the_headline_says_within_rounding(explore):
-    explorer = explore([1 - 2**-53])
+def test_the_headline_says_within_rounding(opened):
+    explorer = opened([1 - 2**-53])
     assert explorer.wait().stable and ">Stable within rounding<" in html(explorer._page.headline)
 
 
-def test_each_thread_frees_the_memory_of_flint(explore, monkeypatch):
+def test_each_thread_frees_the_memory_of_flint(opened, monkeypatch):
     class Context:
         cleanups = 0
 
         def cleanup(self):
             self.cleanups += 1
 
-    explorer = explore()
+    explorer = opened()
     explorer.wait()
     monkeypatch.setattr(flint, "ctx", Context())
     explorer.lift("1")

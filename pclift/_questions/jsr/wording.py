@@ -6,6 +6,7 @@ import numpy as np
 
 from pclift._questions.jsr.trajectory import follow_word
 from pclift._refinement.wording import Trajectory, Wording, growth_sentence
+from pclift._system.continuous import entry_size
 from pclift._system.sequences import read_word
 
 # A sentence names the modes of a word that has at most this many.
@@ -28,9 +29,9 @@ class JsrWording(Wording):
             traces = (X.diagonal().real.sum() for X in self.system.matrices)
             if self.stage.lower.value < 1 or not all(trace < 0 for trace in traces):
                 return super().hint(place)
-            A = self.system.real_matrices
             # Rounding may move an ill-conditioned eigenvalue at 0 this far to the left.
-            if not (np.linalg.eigvals(A).real < -1e-7 * np.abs(A.diagonal(axis1=1, axis2=2)).max()).all():
+            margin = 1e-7 * entry_size(self.system)
+            if not (np.linalg.eigvals(self.system.real_matrices).real < -margin).all():
                 return super().hint(place)
         return f"Every mode is Hurwitz. If the system is dx/dt = A x, {_HOW_TO_CHANGE_TIME[place]}."
 

@@ -97,10 +97,11 @@ class Family:
             raise PcliftError(
                 f"the family gives no system at {self.describe(point)}. {describe_failure(failure)}"
             ) from failure
-        if self._marks.setdefault(point, _mark(system)) != _mark(system):
+        mark = _mark(system)
+        if self._marks.setdefault(point, mark) != mark:
             self.outcomes.clear()
             self._marks.clear()
-            self._marks[point] = _mark(system)
+            self._marks[point] = mark
         return system
 
     def check(self, here: Point) -> None:

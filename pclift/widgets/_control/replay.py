@@ -9,7 +9,6 @@ import numpy as np
 from pclift._graphs.graph import Graph, Node, node_positions
 from pclift._refinement.result import Result
 from pclift._system import SwitchedSystem
-from pclift._system.continuous import AnySystem
 from pclift.widgets._control.changes import is_example
 
 # Two megabytes of text: more than a notebook's cell takes with ease.
@@ -122,7 +121,7 @@ def _graph(graph: Graph) -> str:
     return f"pclift.Graph({edges!r}, nodes={list(names.values())!r})"
 
 
-def _system(system: AnySystem) -> str:
+def _system(system: SwitchedSystem) -> str:
     if is_example(system):
         return f"pclift.gallery.get({system.name!r})"
     if system.modes * system.dimension**2 > MAX_WRITTEN_ENTRIES:

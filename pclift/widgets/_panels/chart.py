@@ -18,6 +18,10 @@ class PlotPane(Script):
     """Draws what `build` returns: a figure as a plain dict, or a line of text.
 
     If there is an `on_pick`, a click on a mark calls it with the mark's `customdata`.
+
+    plotly's `FigureWidget` is not used. Each one sends 5 MB of JavaScript whether or not it is ever seen, and
+    shows its first data again after a page reload. Here the page asks for plotly.js once, and asks for a
+    figure only while the pane is visible and out of date. With no page nothing is computed.
     """
 
     _esm = static("plot.js")
