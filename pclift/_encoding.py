@@ -1,5 +1,6 @@
 """Text that a stream can hold. On Windows, output that is sent to a file is as a rule in cp1252."""
 
+import re
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -19,15 +20,14 @@ _ASCII = {
     "→": "->",
     "…": "...",
     "∞": "inf",
-    "²": "^2",
-    "³": "^3",
     "ᵀ": "^T",
     "γ": "gamma",
     "λ": "lambda",
     "ρ": "rho",
     "σ": "sigma",
     "τ": "tau",
-}
+} | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 
 _Object = TypeVar("_Object")
 
@@ -44,6 +44,12 @@ def encodable(text: str, stream: object) -> str:
         return text
     except UnicodeEncodeError:
         pass
+
+    def spell_exponent(match: re.Match[str]) -> str:
+        fits = match[0].encode(encoding, "ignore").decode(encoding) == match[0]
+        return match[0] if fits else "^" + "".join(str(_RAISED.index(digit)) for digit in match[0])
+
+    text = re.sub(f"[{_RAISED}]+", spell_exponent, text)
     spelled = {ord(sign): plain for sign, plain in _ASCII.items() if not sign.encode(encoding, "ignore")}
     return text.translate(spelled).encode(encoding, "backslashreplace").decode(encoding)
 

@@ -13,9 +13,11 @@ from typing import Any
 import numpy as np
 
 from pclift._certificate.claim import parse_any_claim, read_file
+from pclift._certificate.exact.value import equation
 from pclift._certificate.kinds.base import Claim
 from pclift._certificate.kinds.copositive import SIDES, CopositiveClaim
 from pclift._certificate.kinds.discrete import DiscreteClaim
+from pclift._certificate.kinds.exact.claim import ExactClaim
 from pclift._certificate.kinds.quadratic import QuadraticClaim
 from pclift._certificate.matlab import to_mat
 from pclift._drawing.exports import to_dot, to_graphml
@@ -26,6 +28,7 @@ from pclift._graphs.graph import Graph, Node, Word, describe_size
 from pclift._support.arrays import Floats
 from pclift._support.atomic_files import checked_path, write_atomically
 from pclift._support.quantity import JSR
+from pclift._support.rounding import DIGITS
 from pclift._support.validation import whole_number
 from pclift._system import SwitchedSystem, as_system
 
@@ -37,7 +40,8 @@ class Certificate:
     """A bracket `lower` ≤ JSR ≤ `upper` with a witness for each side. It is immutable.
 
     A result of `pclift.jsr` has one as `Result.certificate`. Building one by hand checks only its form;
-    `pclift.verify` and `Certificate.load` check the proof.
+    `pclift.verify` and `Certificate.load` check the proof. The certificate of an exact value has more
+    witnesses, and its `upper` rests on all of them: see docs/exact-proof.md.
 
     Attributes
     ----------
@@ -116,11 +120,8 @@ class Certificate:
         claim.check()
         if not isinstance(claim, DiscreteClaim):
             return claim
-        system = SwitchedSystem(claim.A, automaton=claim.automaton, names=claim.names)
-        P = dict(zip(claim.graph.nodes, claim.P, strict=True))
-        extras = {name: getattr(claim, name) for name in claim.extra_fields}
-        return certificate_of_kind(
-            type(claim), system, claim.graph, P, claim.upper, claim.word, claim.lower, **extras
+        return certificate_of_claim(
+            claim, SwitchedSystem(claim.A, automaton=claim.automaton, names=claim.names)
         )
 
     def to_json(self) -> str:
@@ -133,6 +134,8 @@ class Certificate:
 
     def save_mat(self, path: str | os.PathLike[str]) -> None:
         """Write the matrices (n × n × M), the edges, the functions and the bounds for MATLAB."""
+        if self._kind is ExactClaim:
+            raise PcliftError("the proof of an exact value is saved as JSON, not as .mat")
         write_atomically(path, to_mat(claim_of(self)))
 
     def export(self, path: str | os.PathLike[str]) -> None:
@@ -150,21 +153,34 @@ class Certificate:
             )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        build = partial(certificate_of_kind, self._kind, vector=self.vector, side=self.side)
+        extras = {name: getattr(self, name) for name in self._kind.extra_fields}
+        build = partial(certificate_of_kind, self._kind, **extras)
         return build, (self.system, self.graph, dict(self.P), self.upper, self.word, self.lower)
 
     @fits_output
     def __repr__(self) -> str:
         size = describe_size(len(self.graph.nodes), len(self.graph.edges))
-        return f"<Certificate: {JSR.bracket(self.lower, self.upper)}; {size}>"
+        is_exact = self._kind is ExactClaim
+        claimed = equation(claim_of(self).exact, DIGITS) if is_exact else JSR.bracket(self.lower, self.upper)
+        return f"<Certificate: {claimed}; {size}>"
 
 
 def certificate_of_kind(kind: type[DiscreteClaim], *arguments: Any, **witnesses: Any) -> Certificate:
     """A certificate of any kind in discrete time, from the arguments of `Certificate`."""
     certificate = Certificate.__new__(Certificate)
-    vars(certificate)["_kind"] = kind
-    Certificate.__init__(certificate, *arguments, **witnesses)
+    known = {name: witnesses.pop(name) for name in ("vector", "side") if name in witnesses}
+    vars(certificate).update(witnesses, _kind=kind)
+    Certificate.__init__(certificate, *arguments, **known)
     return certificate
+
+
+def certificate_of_claim(claim: DiscreteClaim, system: SwitchedSystem) -> Certificate:
+    """The public form of a claim about `system`."""
+    P = dict(zip(claim.graph.nodes, claim.P, strict=True))
+    extras = {name: getattr(claim, name) for name in claim.extra_fields}
+    return certificate_of_kind(
+        type(claim), system, claim.graph, P, claim.upper, claim.word, claim.lower, **extras
+    )
 
 
 def claim_of(certificate: Certificate | Claim) -> Any:

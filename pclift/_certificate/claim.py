@@ -11,6 +11,7 @@ from pclift._certificate.kinds.base import FORMAT, Claim
 from pclift._certificate.kinds.continuous.claim import ContinuousCertificate
 from pclift._certificate.kinds.copositive import CopositiveClaim
 from pclift._certificate.kinds.discrete import DiscreteClaim
+from pclift._certificate.kinds.exact.claim import ExactClaim
 from pclift._certificate.kinds.quadratic import QuadraticClaim
 from pclift._errors import PcliftError
 
@@ -19,6 +20,7 @@ KINDS: dict[str, type[Claim]] = {
     QuadraticClaim.kind: QuadraticClaim,
     ContinuousCertificate.kind: ContinuousCertificate,
     CopositiveClaim.kind: CopositiveClaim,
+    ExactClaim.kind: ExactClaim,
 }
 
 

@@ -4,6 +4,7 @@ import os
 from typing import Any, Self
 
 from pclift._certificate.claim import parse_any_claim, read_file
+from pclift._certificate.exact.value import ExactValue
 
 
 class Verified(tuple[float, float]):
@@ -12,18 +13,24 @@ class Verified(tuple[float, float]):
     Attributes
     ----------
     kind
-        The certificate's kind. With "quadratic" and "copositive" the pair bounds the joint spectral radius.
-        With "continuous" it bounds the Lyapunov exponent, which is negative for a stable system.
+        The certificate's kind. With "quadratic", "copositive" and "exact" the pair bounds the joint
+        spectral radius. With "continuous" it bounds the Lyapunov exponent, which is negative for a stable
+        system.
     stable
         True if the pair proves stability, False if it proves the opposite, and otherwise None.
+    exact
+        The exact value that the file proves, as in `Result.exact`; None if it proves only a bracket.
     """
 
     kind: str
     stable: bool | None
+    exact: ExactValue | None
 
-    def __new__(cls, lower: float, upper: float, kind: str, stable: bool | None) -> Self:
+    def __new__(
+        cls, lower: float, upper: float, kind: str, stable: bool | None, exact: ExactValue | None = None
+    ) -> Self:
         pair = super().__new__(cls, (lower, upper))
-        pair.kind, pair.stable = kind, stable
+        pair.kind, pair.stable, pair.exact = kind, stable, exact
         return pair
 
     def __getnewargs__(self) -> tuple[Any, ...]:
@@ -41,9 +48,9 @@ def verify(path: str | os.PathLike[str]) -> Verified:
     Returns
     -------
     lower, upper
-        A pair that also has the attributes `kind` and `stable`. It bounds the joint spectral radius of the
-        system in the file, or its Lyapunov exponent if `kind` is "continuous". So read the verdict from
-        `stable`, and not from the numbers.
+        A pair that also has the attributes `kind`, `stable` and `exact`. It bounds the joint spectral radius
+        of the system in the file, or its Lyapunov exponent if `kind` is "continuous". So read the verdict
+        from `stable`, and not from the numbers.
 
     Raises
     ------
@@ -64,4 +71,4 @@ def verify(path: str | os.PathLike[str]) -> Verified:
     """
     claim = parse_any_claim(read_file(path))
     claim.check()
-    return Verified(claim.lower, claim.upper, claim.kind, claim.quantity.stable(claim.lower, claim.upper))
+    return Verified(claim.lower, claim.upper, claim.kind, claim.stable, claim.exact)

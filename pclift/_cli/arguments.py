@@ -74,7 +74,11 @@ def _parser() -> argparse.ArgumentParser:
     add("--show", action="store_true", help="also print the matrices as they were read")
     add("--certificate", metavar="OUT", help="save the proof as JSON, or for MATLAB if OUT ends in .mat")
     add("--tol", type=float, help="relative width of a closed bracket (default: 1e-6; continuous: 1e-3)")
-    add("--until", choices=("closed", "verdict"), help="verdict stops once stability is known")
+    add(
+        "--until",
+        choices=("closed", "verdict", "exact"),
+        help="verdict stops once stability is known; exact seeks a proof of the exact value",
+    )
     add("--time-limit", type=float, metavar="SECONDS", help="inf for none (default: 60)")
     add("--max-nodes", type=int, metavar="N", help="the most nodes that a graph may have")
     add("--strategy", choices=("auto", "paper"), help="paper is Algorithm 1 to the letter (default: auto)")

@@ -10,6 +10,7 @@ from typing import Any
 from pclift._certificate import limits
 from pclift._certificate.certificate import claim_of
 from pclift._certificate.claim import parse_any_claim, read_file
+from pclift._certificate.exact.value import ExactValue, doubles_remark, equation
 from pclift._certificate.kinds.base import Claim
 from pclift._cli.arguments import in_its_time, reading_options
 from pclift._cli.console import (
@@ -29,6 +30,7 @@ from pclift._refinement.driver import answer
 from pclift._refinement.result import Result, wording_of
 from pclift._support.atomic_files import check_writable
 from pclift._support.rounding import DIGITS
+from pclift._support.validation import checked_until
 from pclift._support.warn import recorded_warnings
 from pclift._system.continuous import describe_system
 
@@ -47,8 +49,10 @@ def run_jsr(arguments: Namespace) -> ExitCode:
     question = question_for(system)
     options = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
     target = None if arguments.certificate is None else _checked_target(arguments.certificate, arguments.file)
-    if target is not None and target.suffix.lower() == ".mat" and not question.has_mat_file:
-        raise PcliftError(f"a certificate for the {question.quantity.symbol} is saved as JSON, not as .mat")
+    is_exact = checked_until(arguments.until or "closed", question.goals) == "exact"
+    if target is not None and target.suffix.lower() == ".mat" and (is_exact or not question.has_mat_file):
+        subject = "exact value" if is_exact else question.quantity.symbol
+        raise PcliftError(f"a certificate for the {subject} is saved as JSON, not as .mat")
     if arguments.show and not arguments.json:
         say(f"{system!r}\n")
     elif not arguments.json:
@@ -103,7 +107,7 @@ def _say_text(result: Result, saved: str | None) -> None:
     digits = next((d for d in range(DIGITS, _ALL_DIGITS) if 10.0 ** (2 - d) <= result.tol), _ALL_DIGITS)
     claim, wording = claim_of(result.certificate), wording_of(result)
     hint = wording.hint("terminal")
-    say_fields(**_claim_lines(claim, digits))
+    say_fields(**_claim_lines(claim, getattr(result, "exact", None), digits))
     say_warnings(wording.warnings)
     say_fields(
         status=f"{result.status}: {result.reason}",
@@ -117,7 +121,8 @@ def _say_text(result: Result, saved: str | None) -> None:
 def _say_json(result: Result, saved: str | None, *, show: bool) -> None:
     system = result.system
     say_json(
-        **_claim_values(claim_of(result.certificate)),
+        **_claim_values(claim_of(result.certificate), getattr(result, "exact", None)),
+        bounded=getattr(result, "bounded", None),
         status=result.status,
         reason=result.reason,
         tol=result.tol,
@@ -141,16 +146,17 @@ def run_verify(arguments: Namespace) -> ExitCode:
     with recorded_warnings() as warnings:
         check_lines = claim.check_lines()
     if arguments.json:
-        say_json(**_claim_values(claim), kind=claim.kind, warnings=warnings)
+        say_json(**_claim_values(claim, claim.exact), kind=claim.kind, warnings=warnings)
     else:
-        say_fields(**check_lines, **_claim_lines(claim))
+        say_fields(**check_lines, **_claim_lines(claim, claim.exact))
         say_warnings(warnings)
-        say_fields(**claim.witness_lines())
+        note = "" if claim.exact is None else doubles_remark(claim.exact)
+        say_fields(**claim.witness_lines(), **({"note": note} if note else {}))
     return ExitCode.DONE
 
 
-def _claim_lines(claim: Claim, digits: int = DIGITS) -> dict[str, str]:
-    """The bracket and the verdict, as labelled lines."""
+def _claim_lines(claim: Claim, exact: ExactValue | None, digits: int = DIGITS) -> dict[str, str]:
+    """The bracket, the verdict and any exact value, as labelled lines."""
     quantity = claim.quantity
     symbol, time, limit = quantity.symbol, f"in {quantity.time} time", f"{quantity.limit:g}"
     rounding = " within rounding" * claim.is_within_rounding
@@ -159,16 +165,23 @@ def _claim_lines(claim: Claim, digits: int = DIGITS) -> dict[str, str]:
         False: f"not stable{rounding} {time} ({symbol} ≥ {limit})",
         None: f"undecided {time} (the bracket contains {limit})",
     }
-    bounds = claim.lower, claim.upper
-    return {"bracket": quantity.bracket(*bounds, digits), "verdict": verdicts[quantity.stable(*bounds)]}
+    lines = {"bracket": quantity.bracket(claim.lower, claim.upper, digits), "verdict": verdicts[claim.stable]}
+    return lines | ({} if exact is None else {"exact": equation(exact)})
 
 
-def _claim_values(claim: Claim) -> dict[str, Any]:
+def _exact_values(exact: ExactValue) -> dict[str, Any]:
+    """The coefficients are strings, since most readers of JSON would round long integers."""
+    polynomial = exact.polynomial and list(map(str, exact.polynomial))
+    return {"decimal": exact.decimal(), "polynomial": polynomial, "of_doubles": bool(doubles_remark(exact))}
+
+
+def _claim_values(claim: Claim, exact: ExactValue | None) -> dict[str, Any]:
     """The bracket, the verdict and the witnesses, for JSON."""
     return {
         "lower": claim.lower,
         "upper": claim.upper,
-        "stable": claim.quantity.stable(claim.lower, claim.upper),
+        "stable": claim.stable,
+        "exact": None if exact is None else _exact_values(exact),
         "within_rounding": claim.is_within_rounding,
         "time": claim.quantity.time,
         **claim.witness_values(),

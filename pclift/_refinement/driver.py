@@ -36,6 +36,9 @@ from pclift._support.validation import (
     whole_number,
 )
 
+# An attempt at the exact value that nobody has asked for may take this many seconds.
+EXACT_SECONDS = 1.0
+
 # Makes the move that a user asks for, from the present stage.
 ByHand = Callable[[Any, Run], Move | None]
 
@@ -52,11 +55,11 @@ def _option(attribute: str, check: Callable[[Any], Any], meaning: str) -> Any:
 class Driver:
     """A refinement of any question. `pclift.Refinement` is its public form.
 
-    `source` is a system, or a result to go on from. `watched` is explained in `Run`.
+    `source` is a system, or a result to go on from. `watched` is explained in `Run`. With `tries_exact`,
+    every call ends with a short attempt to prove the exact value on the graph as it is.
     """
 
     tol = _option("_tol", checked_tol, "The width at which the bracket counts as closed.")
-    until = _option("_until", checked_until, 'When `step` and `run` are done: "closed" or "verdict".')
     max_nodes = _option("_max_nodes", checked_max_nodes, "The most nodes that a strategy may give the graph.")
     strategy = _option("_strategy", checked_strategy, "What chooses the moves of `step` and `run`.")
 
@@ -74,10 +77,12 @@ class Driver:
         template: str = "auto",
         until: str = "closed",
         watched: bool = True,
+        tries_exact: bool = False,
     ) -> None:
+        self._goals = question_type.goals
         self.tol = question_type.default_tol if tol is None else tol
         self.max_nodes, self.strategy, self.until = max_nodes, strategy, until
-        self._solver, self._watched = checked_solver(solver), watched
+        self._solver, self._watched, self._tries_exact = checked_solver(solver), watched, tries_exact
         self._stages: list[Stage] = []
         # How the last call ended. Success is not kept here, but judged anew, since the goal can be changed.
         self._ending = OPEN
@@ -90,6 +95,15 @@ class Driver:
             self._question = question_type.open(source, options)
         self._position = max(len(self._stages) - 1, 0)
         self._last_result: tuple[object, Result] | None = None
+
+    @property
+    def until(self) -> str:
+        """When `step` and `run` are done: "closed", "verdict" or "exact". It can be set."""
+        return self._until
+
+    @until.setter
+    def until(self, until: str) -> None:
+        self._until = checked_until(until, self._goals)
 
     @property
     def position(self) -> int:
@@ -111,7 +125,7 @@ class Driver:
         """The present result."""
         if not self._stages:
             return self.start()
-        ending = self._question.ending(self._stage, self._run(Deadline())) or self._ending
+        ending = self._question.final_ending(self._stage, self._run(Deadline()), self._ending)
         basis = self._stage, self.tol, ending
         if self._last_result is None or self._last_result[0] != basis:
             stages = self._stages[: self._position + 1]
@@ -174,7 +188,7 @@ class Driver:
         with suppress(OutOfTime), single_threaded():
             # What follows a solve that was cut short is not known until `step` has completed it.
             if not (question.is_done(stage, run) or question.needs_solve(stage, run)):
-                move = question.strategy(self.strategy).next_move(stage, run)
+                move = question.strategy(self.strategy, self.until).next_move(stage, run)
                 return move.lifted if isinstance(move, Move) else ()
         return ()
 
@@ -230,7 +244,7 @@ class Driver:
         end = time.monotonic() + checked_seconds(time_limit)
         run = self._run(Deadline(end, stop, ctrl_c := threading.Event()), moves)
         question, keep = self._question, partial(self._keep, on_step=on_step)
-        loop = partial(refine, question, question.strategy(self.strategy), run=run, keep=keep)
+        loop = partial(refine, question, question.strategy(self.strategy, self.until), run=run, keep=keep)
         with single_threaded():
             stage = self._stage if self._stages else self._first_stage(run)
             try:
@@ -246,6 +260,9 @@ class Driver:
             elif ending.status in ("stalled", "node_limit") and not question.is_done(self._stage, run):
                 with run.deadline.winding_down():
                     self._keep(question.last_bound(self._stage, run).recorded(run.seconds))
+            if self._tries_exact:
+                brief = replace(run, deadline=run.deadline.within(EXACT_SECONDS))
+                self._keep(question.with_exact(self._stage, brief))
             self._keep_ending(ending)
             # If Ctrl-C interrupts the proof, it is made again. A second one abandons it.
             with run.deadline.winding_down():

@@ -15,6 +15,7 @@ from pclift._refinement.wording import Wording
 from pclift._solution.solution import Solution, details
 from pclift._solvers.base import Goal
 from pclift._support.quantity import Quantity
+from pclift._support.validation import GOALS
 from pclift._system import SwitchedSystem
 
 
@@ -42,6 +43,8 @@ class Question(ABC):
     # The class of the systems that it is asked of.
     system_type: ClassVar[type] = SwitchedSystem
     default_tol: ClassVar[float] = 1e-6
+    # The values that the option `until` can have.
+    goals: ClassVar[tuple[str, ...]] = GOALS
     # The kinds of lift that keep the bound true. A click makes the first by default.
     lifts: ClassVar[tuple[str, ...]] = KINDS
     strategies: ClassVar[Mapping[str, Callable[[], Strategy]]] = STRATEGIES
@@ -85,12 +88,16 @@ class Question(ABC):
         """Like `bound`, with more effort, for a run whose graph will get no better."""
         return stage
 
+    def with_exact(self, stage: Any, run: Run) -> Any:
+        """The stage with the same bracket, and with the exact value if its graph proves one."""
+        return stage
+
     @abstractmethod
     def certificate(self, stage: Any) -> Any:
         """The proof of the stage's bracket."""
 
-    def strategy(self, choice: str | StrategyFunction) -> Strategy:
-        """A new strategy for one run."""
+    def strategy(self, choice: str | StrategyFunction, until: str = "closed") -> Strategy:
+        """A new strategy for one run, whose goal is `until`."""
         return self.strategies[choice]() if isinstance(choice, str) else FunctionStrategy(choice)
 
     def compression(self, stage: Any, run: Run) -> Move | None:
@@ -119,6 +126,13 @@ class Question(ABC):
         if stage.proves(self.closing_bound(stage, run.tol)):
             return Ending("converged", self.closing_reason(stage, run.tol))
         return DECIDED if self.has_verdict(stage, run) else None
+
+    def final_ending(self, stage: Any, run: Run, ending: Ending) -> Ending:
+        """The status and the reason of a result, where the last call of the loop had this `ending`."""
+        return self.ending(stage, run) or ending
+
+    def is_stable(self, stage: Any) -> bool | None:
+        return self.quantity.stable(stage.lower.value, stage.upper)
 
     def closing_reason(self, stage: Any, tol: float) -> str:
         """Why a closed bracket needs no more work."""

@@ -32,7 +32,7 @@ class Ending(NamedTuple):
 
     @property
     def is_success(self) -> bool:
-        return self.status in ("converged", "decided")
+        return self.status in ("converged", "decided", "exact")
 
 
 DECIDED = Ending("decided", "Stability is decided, so the bracket was not narrowed further.")

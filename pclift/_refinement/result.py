@@ -28,11 +28,12 @@ class Result:
     ----------
     lower, upper
         The bracket on the joint spectral radius, or on the exponent per second. It is rigorous for the
-        system as given in double precision.
+        system in double precision. With the status "exact" it is the pair of doubles around the exact value.
     status
-        "converged" if the bracket is closed to the tolerance. Otherwise "decided" if only the verdict was
-        asked for and is known; "time_limit", "node_limit" or "stalled"; or "interrupted", which is also the
-        status of a refinement that is driven by hand and simply open.
+        "exact" if the exact value was asked for and is proven, or else "converged" if the bracket is closed
+        to the tolerance. Otherwise "decided" if only the verdict was asked for and is known; "time_limit",
+        "node_limit" or "stalled"; or "interrupted", which is also the status of a refinement that is driven
+        by hand and simply open.
     reason
         Why the run ended, in a sentence.
     history
@@ -41,6 +42,11 @@ class Result:
         The tolerance that was asked for.
     word
         Of `jsr`: the modes, first applied first, of the product that gives `lower`.
+    exact
+        Of `jsr`: None, or the proven exact value. It has the `word` that attains it, `decimal(digits)` for a
+        string of correct digits, and `polynomial` for the coefficients of its minimal polynomial.
+    bounded
+        Of `jsr`: True if all allowed products stay bounded, False if not, and None if that is not known.
     signal
         Of `lyapunov_exponent`: pairs (mode, seconds) that give `lower` if they are repeated for ever.
     """
@@ -59,7 +65,7 @@ class Result:
     @property
     def stable(self) -> bool | None:
         """True if every trajectory tends to 0, False if one does not, and None if that is not known."""
-        return self._question.quantity.stable(self.lower, self.upper)
+        return self._question.is_stable(self._stages[-1])
 
     @property
     def gap(self) -> float:
@@ -153,7 +159,8 @@ def wording_of(result: Result) -> Wording:
 
 def is_closed(result: Result) -> bool:
     """Whether no more work is wanted. An exponent's bracket can meet the tolerance and yet need a verdict."""
-    return result.status == "converged" and result._question.is_done(result._stages[-1], Run(result.tol))
+    is_met = result.status in ("converged", "exact")
+    return is_met and result._question.is_done(result._stages[-1], Run(result.tol))
 
 
 def closing_bound(result: Result) -> float:

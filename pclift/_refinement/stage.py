@@ -101,6 +101,6 @@ class GraphStage(Stage):
 
     def with_solution(self, solution: Solution, *, finished: bool) -> Self:
         """The stage that follows once `solution` is found."""
-        is_best = solution.gamma <= self.estimate * (1 + ROUNDING)
+        is_best = solution.gamma <= self.best_solutions[-1].gamma * (1 + ROUNDING)
         best_solutions = self.best_solutions + (solution,) * is_best
         return replace(self, solution=solution, best_solutions=best_solutions, finished=finished)

@@ -6,6 +6,9 @@ from typing import Any
 
 from pclift._errors import PcliftError
 
+# The values of the option `until` that every question has.
+GOALS = ("closed", "verdict")
+
 
 def whole_number(name: str, value: Any, least: int) -> int:
     """Return `value` as an int, or say why the argument `name` is wrong."""
@@ -30,9 +33,9 @@ def checked_max_nodes(max_nodes: Any) -> int | None:
     return None if max_nodes is None else whole_number("max_nodes", max_nodes, 1)
 
 
-def checked_until(until: Any) -> str:
-    if not isinstance(until, str) or until not in ("closed", "verdict"):
-        raise PcliftError(f"until must be 'closed' or 'verdict', not {until!r}")
+def checked_until(until: Any, goals: tuple[str, ...] = GOALS) -> str:
+    if not isinstance(until, str) or until not in goals:
+        raise PcliftError(f"until must be {', '.join(map(repr, goals[:-1]))} or {goals[-1]!r}, not {until!r}")
     return until
 
 

@@ -11,12 +11,20 @@ import numpy as np
 
 from pclift._errors import PcliftError
 from pclift._system.limits import MAX_DENSE_DIMENSION, check_size
+from pclift._system.rationals import Rationals, rational_entries
 
 NUMERIC_KINDS = "biufc"
 
 
-def as_matrix(value: Any, label: str, check_size: Callable[[int, int], None] = check_size) -> np.ndarray:
+def as_matrix(value: Any, label: str) -> np.ndarray:
     """Give a finite square array of doubles, real or complex; `label` names the matrix in errors."""
+    return read_matrix(value, label, check_size)[0]
+
+
+def read_matrix(
+    value: Any, label: str, check_size: Callable[[int, int], None]
+) -> tuple[np.ndarray, Rationals]:
+    """Like `as_matrix`, with the entries that were given as rational numbers."""
     if is_model(value):
         value = _state_matrix(value, label)
     if is_sparse(value):
@@ -28,9 +36,9 @@ def as_matrix(value: Any, label: str, check_size: Callable[[int, int], None] = c
             raise PcliftError(f"{label} has shape {value.shape}, and a matrix has two axes")
         check_size(1, max(value.shape, default=1))
     if isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in NUMERIC_KINDS:
-        matrix = value
+        matrix = given = value
     else:
-        matrix = _from_rows(value, label)
+        matrix, given = _from_rows(value, label)
         check_size(1, max(matrix.shape))
     rows, columns = matrix.shape
     if not matrix.size:
@@ -45,7 +53,7 @@ def as_matrix(value: Any, label: str, check_size: Callable[[int, int], None] = c
     if not np.isfinite(matrix).all():
         i, j = np.argwhere(~np.isfinite(matrix))[0]
         raise PcliftError(f"{label}, row {i + 1}, column {j + 1} is not finite ({matrix[i, j]})")
-    return matrix
+    return matrix, rational_entries(given)
 
 
 def is_sparse(value: Any) -> bool:
@@ -107,9 +115,10 @@ def _state_matrix(model: Any, label: str) -> Any:
     return model.A
 
 
-def _from_rows(value: Any, label: str) -> np.ndarray:
+def _from_rows(value: Any, label: str) -> tuple[np.ndarray, Any]:
+    """The entries as doubles, and as they were given."""
     if not is_list(value):
-        return np.array([[_number(value, label)]])
+        return np.array([[_number(value, label)]]), [[value]]
     rows: list[list[Any]] = []
     for i, row in enumerate(_bounded(value), 1):
         row = unwrap(row, f"{label}, row {i}")
@@ -123,13 +132,12 @@ def _from_rows(value: Any, label: str) -> np.ndarray:
         raise PcliftError(f"{label} is empty")
     check_row_lengths([len(row) for row in rows], label)
     if all(type(entry) is float for row in rows for entry in row):
-        return np.array(rows)
-    return np.array(
-        [
-            [_number(entry, f"{label}, row {i}, column {j}") for j, entry in enumerate(row, 1)]
-            for i, row in enumerate(rows, 1)
-        ]
-    )
+        return (matrix := np.array(rows)), matrix
+    numbers = [
+        [_number(entry, f"{label}, row {i}, column {j}") for j, entry in enumerate(row, 1)]
+        for i, row in enumerate(rows, 1)
+    ]
+    return np.array(numbers), rows
 
 
 def check_row_lengths(lengths: list[int], label: str) -> None:

@@ -24,7 +24,8 @@ from pclift._system.limits import (
     check_size,
     is_large,
 )
-from pclift._system.matrix import NUMERIC_KINDS, as_matrix, is_list, is_model, is_sparse, unwrap
+from pclift._system.matrix import NUMERIC_KINDS, is_list, is_model, is_sparse, read_matrix, unwrap
+from pclift._system.rationals import Rationals
 from pclift._system.signs import describe_entry, describe_negative_entry, mode_label
 
 
@@ -61,15 +62,16 @@ def split_modes(matrices: Any) -> tuple[Any, tuple[str, ...] | None]:
     return items, None
 
 
-def stack_modes(modes: Any, names: Sequence[str] | None) -> Any:
+def stack_modes(modes: Any, names: Sequence[str] | None) -> tuple[Any, Rationals]:
     """Check every mode, and give an array of shape (M, n, n) that is complex only if it has to be.
 
-    A large set with a sparse matrix in it gives a tuple of sparse matrices.
+    A large set with a sparse matrix in it gives a tuple of sparse matrices. The second value holds the
+    entries that were given as rational numbers, by (mode, row, column).
     """
     if not len(modes):
         raise PcliftError("the set of matrices is empty: at least one is needed")
     check_size(len(modes), 1)
-    matrices = _checked_modes(modes if isinstance(modes, np.ndarray) else aligned(modes), names)
+    matrices, rationals = _checked_modes(modes if isinstance(modes, np.ndarray) else aligned(modes), names)
     _warn_of_other_meanings(modes, names if matrices[0].shape[0] == 1 else None)
     n = matrices[0].shape[0]
     if is_large(len(modes), n) and (fault := describe_negative_entry(matrices, names)):
@@ -78,9 +80,9 @@ def stack_modes(modes: Any, names: Sequence[str] | None) -> Any:
             f"{MAX_ENTRIES:,} entries in all; here there are {len(modes):,} of size {n}x{n}"
         )
     if issparse(matrices[0]):
-        return tuple(matrix.real for matrix in matrices)
+        return tuple(matrix.real for matrix in matrices), rationals
     stack = np.asarray(matrices)
-    return stack if np.iscomplexobj(stack) and stack.imag.any() else stack.real
+    return (stack if np.iscomplexobj(stack) and stack.imag.any() else stack.real), rationals
 
 
 def _warn_of_other_meanings(modes: Any, names_of_numbers: Sequence[str] | None) -> None:
@@ -104,19 +106,21 @@ def _warn_of_other_meanings(modes: Any, names_of_numbers: Sequence[str] | None) 
         warn("These five modes look like (A, B, C, D, dt) of one system. If they are, give only its A.")
 
 
-def _checked_modes(modes: Any, names: Sequence[str] | None) -> Any:
+def _checked_modes(modes: Any, names: Sequence[str] | None) -> tuple[Any, Rationals]:
     """Matrices of one size, all dense or all sparse. Each limit is checked before the room is taken."""
     sparse = any(
         issparse(mode) and mode.ndim == 2 and is_large(len(modes), max(mode.shape)) for mode in modes
     )
     matrices: list[Any] = []
+    rationals: Rationals = {}
     stored = 0
     for k, mode in enumerate(modes):
         label = mode_label(k, names)
         if sparse and issparse(mode) and mode.ndim == 2:
             matrix = as_sparse(mode, label)
         else:
-            matrix = as_matrix(mode, label, check_nonnegative_size)
+            matrix, found = read_matrix(mode, label, check_nonnegative_size)
+            rationals |= {(k, *place): number for place, number in found.items()}
         matrices.append(csr_array(matrix) if sparse else matrix)
         m, n = matrix.shape[0], matrices[0].shape[0]
         if m != n:
@@ -132,8 +136,8 @@ def _checked_modes(modes: Any, names: Sequence[str] | None) -> Any:
             and modes.dtype == float
             and np.isfinite(modes).all()
         ):
-            return modes
-    return matrices
+            return modes, {}
+    return matrices, rationals
 
 
 def _split_array(array: np.ndarray) -> Any:

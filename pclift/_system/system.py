@@ -20,13 +20,15 @@ from pclift._system.display import system_html, system_text
 from pclift._system.limits import is_large
 from pclift._system.matrix import is_list
 from pclift._system.modes import split_modes, stack_modes
+from pclift._system.rationals import Rationals, is_plain_whole
 from pclift._system.switching import checked_automaton
 
 
 class SwitchedSystem:
     """The system x(k+1) = A_σ(k) x(k): its matrices, their names, and the allowed switching.
 
-    It is immutable, and keeps its own copy of the matrices, as doubles.
+    It is immutable, and keeps its own copy of the matrices, as doubles. Integers and fractions are also kept
+    as they are, for the proof of an exact value.
 
     Parameters
     ----------
@@ -68,19 +70,23 @@ class SwitchedSystem:
     # The warnings that were given about the matrices, and those about the automaton.
     _warnings: tuple[str, ...] = ()
     _automaton_warnings: tuple[str, ...] = ()
+    # The entries that were given as rational numbers, by (mode, row, column).
+    _rationals: Rationals = {}  # noqa: RUF012
 
     def __init__(self, matrices: Any, *, automaton: Any = None, names: Iterable[str] | None = None) -> None:
         self._reading, self._automaton = "", None
         if isinstance(matrices, SwitchedSystem):
             self._reading, self._warnings = matrices.reading, matrices._warnings
             self._automaton, self._automaton_warnings = matrices.automaton, matrices._automaton_warnings
+            self._rationals = matrices._rationals
             names, matrices = matrices.names if names is None else names, matrices.matrices
         if isinstance(matrices, Set) and automaton is not None:
             raise PcliftError("a Python set has no order, and an automaton numbers the modes: use a list")
         modes, keys = split_modes(matrices)
         given = keys if names is None else _checked_names(names, len(modes))
         with recorded_warnings() as messages:
-            self._matrices = _frozen(stack_modes(modes, given))
+            stack, rationals = stack_modes(modes, given)
+        self._matrices, self._rationals = _frozen(stack), self._rationals or rationals
         self._warnings += tuple(messages)
         self._names = given or default_names(len(modes))
         if automaton is not None:
@@ -169,6 +175,33 @@ def as_system(matrices: Any, automaton: Any = None) -> SwitchedSystem:
     if isinstance(matrices, SwitchedSystem) and automaton is None:
         return matrices
     return SwitchedSystem(matrices, automaton=automaton)
+
+
+def given_matrices(system: SwitchedSystem, *, real: bool = False) -> Any:
+    """`matrices` or `real_matrices` as an array of objects, with an int or a fraction for each exact entry."""
+    A, n = system.real_matrices if real else system.matrices, system.dimension
+    entries, whole = A.astype(object), is_plain_whole(A.real) & (A.imag == 0)
+    entries[whole] = A.real[whole].astype(np.int64)
+    for (mode, row, column), number in system._rationals.items():
+        # The real form of a complex matrix has each real entry twice.
+        for shift in range(0, entries.shape[1], n):
+            entries[mode, row + shift, column + shift] = number
+    return entries
+
+
+def entries_to_copy(system: Any) -> Any:
+    """The matrices of a system of either time, in a form from which a new one gets the same fractions."""
+    has_fractions = isinstance(system, SwitchedSystem) and system._rationals
+    return (
+        given_matrices(system)
+        if has_fractions and isinstance(system.matrices, np.ndarray)
+        else system.matrices
+    )
+
+
+def is_rounded(system: SwitchedSystem) -> bool:
+    """Whether some rational entry differs from the double that stands for it."""
+    return any(float(number) != number for number in system._rationals.values())
 
 
 def transitions(system: SwitchedSystem) -> Integers:

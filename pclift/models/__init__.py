@@ -7,8 +7,9 @@ The matrices are computed in double precision, and every bound is proven for tho
 True
 """
 
+from pclift.models._consensus import consensus
 from pclift.models._deadline_misses import deadline_misses
 from pclift.models._lags import regime_var, varying_delay
 from pclift.models._sampled import sampled
 
-__all__ = ["deadline_misses", "regime_var", "sampled", "varying_delay"]
+__all__ = ["consensus", "deadline_misses", "regime_var", "sampled", "varying_delay"]

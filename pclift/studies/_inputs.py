@@ -83,6 +83,8 @@ def checked_subjects(systems: Any, graph: Graph | None, automaton: Any) -> list[
 
 def _subject(index: int, item: Any) -> Subject | PcliftError:
     try:
+        # A study holds brackets, so it goes on from the graph of an exact value and not from its proof.
+        item = item.certificate if isinstance(item, Result) and item.status == "exact" else item
         is_earlier = isinstance(item, Result | Certificate)
         system = as_system(item.system if is_earlier else item)
         return item if is_earlier else system

@@ -21,7 +21,7 @@ from pclift._graphs.graph import Graph, Word
 from pclift._support.warn import recorded_warnings
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import AnySystem, ContinuousSystem, describe_switching, warnings_of
-from pclift._system.system import with_notes
+from pclift._system.system import entries_to_copy, with_notes
 
 # Every two forbidden words are compared, which for this many takes a tenth of a second.
 MAX_GUESSED_WORDS = 1000
@@ -144,7 +144,7 @@ def _discrete(system: AnySystem, automaton: Graph | None) -> SwitchedSystem:
         return system
     # The page shows a warning if this system is used, and many are only made to be compared.
     with recorded_warnings(silent=True):
-        changed = SwitchedSystem(system.matrices, automaton=automaton, names=system.names)
+        changed = SwitchedSystem(entries_to_copy(system), automaton=automaton, names=system.names)
     return with_notes(changed, system.reading, warnings_of(system, with_automaton=False))
 
 

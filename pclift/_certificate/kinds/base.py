@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Self
 
 from pclift._certificate import limits
+from pclift._certificate.exact.value import ExactValue
 from pclift._certificate.fields import Fields, write_object
 from pclift._support.atomic_files import write_atomically
 from pclift._support.quantity import Quantity
@@ -23,9 +24,23 @@ class Claim(ABC):
     upper: float
 
     @property
+    def deciding_bounds(self) -> tuple[float, float]:
+        """The bracket from which the verdict is read."""
+        return self.lower, self.upper
+
+    @property
+    def stable(self) -> bool | None:
+        return self.quantity.stable(*self.deciding_bounds)
+
+    @property
+    def exact(self) -> ExactValue | None:
+        """The exact value, if the claim states one."""
+        return None
+
+    @property
     def is_within_rounding(self) -> bool:
         """Whether rounding the entries to doubles could have decided the verdict."""
-        return self.quantity.is_within_rounding(self.lower, self.upper)
+        return self.quantity.is_within_rounding(*self.deciding_bounds)
 
     @classmethod
     @abstractmethod

@@ -6,6 +6,8 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from pclift._certificate.exact.radius import Radius
+from pclift._certificate.exact.value import ExactValue
 from pclift._certificate.fields import (
     Fields,
     read_automaton,
@@ -28,6 +30,7 @@ from pclift._support.quantity import JSR
 from pclift._support.wording import describe_size
 from pclift._system import SwitchedSystem
 from pclift._system.display import summary
+from pclift._system.rationals import has_doubles
 
 # Each kind adds the keys of its own witnesses. The key "names" is optional.
 KEYS = ("matrices", "automaton", "nodes", "edges", "upper", "word", "lower")
@@ -64,6 +67,13 @@ class DiscreteClaim(Claim):
     @abstractmethod
     def function_shape(cls, system: SwitchedSystem) -> tuple[int, ...]:
         """The shape of the data of one node's function."""
+
+    @property
+    def exact(self) -> ExactValue | None:
+        """A bracket whose two ends are equal states an exact value."""
+        if self.lower != self.upper:
+            return None
+        return ExactValue(self.word, Radius.of_number(self.lower), has_doubles(self.A))
 
     def witness_lines(self) -> dict[str, str]:
         return {"graph": describe_size(len(self.graph.nodes), len(self.graph.edges))}

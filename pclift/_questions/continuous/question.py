@@ -69,7 +69,7 @@ class LyapunovExponent(Question):
     def planner(self) -> Planner:
         return Planner(self.system, self.scale, self.search.speed)
 
-    def strategy(self, choice: str | StrategyFunction) -> Strategy:
+    def strategy(self, choice: str | StrategyFunction, until: str = "closed") -> Strategy:
         return LiftThenShorten(self.planner, partial(super().strategy, choice))
 
     def first_stage(self, run: Run) -> ExponentStage:

@@ -50,7 +50,9 @@ def jsr(
         As in `pclift.solve`.
     until
         "closed" to run until the bracket is closed. "verdict" to stop as soon as `stable` is known, with the
-        status "decided"; that is often far sooner.
+        status "decided"; that is often far sooner. "exact" to go on until it is proven that one word attains
+        the JSR, with the status "exact" and the value in `Result.exact`. If no proof is found, the result is
+        the bracket, and its `reason` says why.
     progress
         Whether a long run shows a progress bar; by default it does in a terminal or a notebook.
 

@@ -3,9 +3,14 @@
 from dataclasses import replace
 from typing import Any, Self
 
-from pclift._certificate.certificate import Certificate
+from pclift._certificate.certificate import Certificate, certificate_of_claim, claim_of
+from pclift._certificate.exact.value import equation
+from pclift._certificate.kinds.exact.claim import ExactClaim
 from pclift._graphs.graph import Word
 from pclift._questions.jsr.compression.compressor import Compressor
+from pclift._questions.jsr.exact.prove import find_proof
+from pclift._questions.jsr.exact.strategy import ExactStrategy, is_closed, working_run
+from pclift._questions.jsr.lower_bound import LowerBound
 from pclift._questions.jsr.search_schedule import (
     first_deadline,
     first_search,
@@ -19,13 +24,15 @@ from pclift._questions.jsr.unfolding import with_tight_cycle
 from pclift._questions.jsr.wording import JsrWording
 from pclift._refinement.lifting import Move, checked_move, inherited_functions
 from pclift._refinement.question import Question, StartOptions
-from pclift._refinement.record import Action
+from pclift._refinement.record import OPEN, STOPPED, TIMED_OUT, Action, Ending
 from pclift._refinement.run import Run
+from pclift._refinement.strategies.base import Strategy, StrategyFunction
 from pclift._refinement.strategies.table import STRATEGIES
 from pclift._solution.solution import Solution, details, template_of
 from pclift._solvers.base import ACCURACY, COLD_HEADROOM, ROUNDING, Goal
 from pclift._support.arrays import Floats
 from pclift._support.quantity import JSR
+from pclift._system.system import is_rounded
 from pclift._templates.base import Template
 from pclift._words.words import canonical_word
 
@@ -38,22 +45,36 @@ ACCURACY_PER_TOL = 1e-3
 # A warm start leaves room for γ² to fall by this many times the gap.
 HEADROOM_PER_GAP = 2.0
 
+EXACT = Ending("exact", "It is proven that no switching grows faster than the worst word.")
+# Why the search for an exact value has ended, although the bracket is closed.
+_CUT_SHORT = {
+    OPEN: "More lifts may lead to a proof.",
+    STOPPED: "The run was stopped.",
+    TIMED_OUT: "The time limit was reached.",
+}
+
 
 class JointSpectralRadius(Question):
     """It starts from Problem 1 on one graph, and from any functions and any word that are known."""
 
     quantity, wording, function_name = JSR, JsrWording, "jsr"
     strategies = STRATEGIES | {"auto": DefaultStrategy}
-    attributes = ("word",)
+    attributes = ("word", "exact", "bounded")
+    goals = (*Question.goals, "exact")
     has_public_moves = has_mat_file = True
 
     def __init__(self, start: Template, functions: Floats | None = None, word: Word = ()) -> None:
         self.system, self.template_name = start.system, start.name
         self._start, self._functions, self._word = start, functions, word
+        # The proof of the exact value, if the refinement starts from one.
+        self._proof: ExactClaim | None = None
 
     @classmethod
     def open(cls, source: Any, options: StartOptions) -> Self:
-        return cls(*starting_point(source, options))
+        question = cls(*starting_point(source, options))
+        if isinstance(source, Certificate) and source.system is question.system:
+            question._proof = claim if isinstance(claim := claim_of(source), ExactClaim) else None
+        return question
 
     def first_stage(self, run: Run) -> JsrStage:
         template, functions = self._start, self._functions
@@ -63,19 +84,21 @@ class JointSpectralRadius(Question):
             functions = None
         word = canonical_word(self._word, self.system.automaton) if self._word else None
         stage = JsrStage.unsolved(template, functions, word or (), first_deadline(run))
-        if self._only_repeats(run):
-            return stage
-        with run.deadline.winding_down():
-            return replace(stage, lower=first_search(stage, run))
-        return stage
+        if not self._only_repeats(run):
+            with run.deadline.winding_down():
+                stage = replace(stage, lower=first_search(stage, run))
+        return _towards_exact(replace(stage, proof=self._proof), run)
 
     def needs_solve(self, stage: JsrStage, run: Run) -> bool:
-        return not (stage.finished or self.has_verdict(stage, run))
+        return not (stage.finished or (stage.is_exact and not run.watched) or self.has_verdict(stage, run))
 
     def solve(self, stage: JsrStage, move: Move, run: Run) -> JsrStage:
+        is_sharp = run.until == "exact" and move.action != Action.FINAL_COMPRESSION and is_closed(stage, run)
+        stage, run = replace(stage, is_sharp=is_sharp), working_run(stage, run)
         if move.solution is not None:
             return _adopt(stage, move, move.solution, run)
-        if move.action is None and self._only_repeats(run):
+        # An unfolded graph is too large to be solved again.
+        if move.action is None and (self._only_repeats(run) or (stage.finished and stage.before_unfolding)):
             return stage
         run = replace(run, deadline=move.pause or run.deadline)
         start = inherited_functions(move.origin, move.graph)
@@ -87,12 +110,41 @@ class JointSpectralRadius(Question):
         return replace(stage, cost=stage.cost + answer.cost, before_unfolding=None)
 
     def bound(self, stage: JsrStage, run: Run) -> JsrStage:
-        if stage.record.action in (Action.UNFOLDING, Action.FINAL_COMPRESSION):
-            return stage
-        return replace(stage, lower=search_after_solve(stage, run, self._start.proving_seconds()))
+        if not (stage.is_exact or stage.record.action in (Action.UNFOLDING, Action.FINAL_COMPRESSION)):
+            lower = search_after_solve(stage, working_run(stage, run), self._start.proving_seconds())
+            stage = replace(stage, lower=lower)
+        return _towards_exact(stage, run)
+
+    def with_exact(self, stage: JsrStage, run: Run) -> JsrStage:
+        return _with_proof(stage, run) if stage.proof is None and self.is_done(stage, run) else stage
 
     def last_bound(self, stage: JsrStage, run: Run) -> JsrStage:
+        if run.until == "exact" and is_closed(stage, run):
+            return stage
         return replace(stage, lower=last_search(stage, run))
+
+    def strategy(self, choice: str | StrategyFunction, until: str = "closed") -> Strategy:
+        closing = super().strategy(choice)
+        return ExactStrategy(closing) if until == "exact" else closing
+
+    def is_done(self, stage: JsrStage, run: Run) -> bool:
+        return stage.is_exact or (run.until != "exact" and super().is_done(stage, run))
+
+    def ending(self, stage: JsrStage, run: Run) -> Ending | None:
+        return EXACT if stage.is_exact else super().ending(stage, run)
+
+    def final_ending(self, stage: JsrStage, run: Run, ending: Ending) -> Ending:
+        status, reason = super().final_ending(stage, run, ending)
+        if run.until != "exact" or stage.is_exact:
+            return Ending(status, reason)
+        reason += " The exact value is not proven."
+        if status == "converged":
+            reason += " " + _CUT_SHORT.get(ending, ending.reason)
+        rounded = " The bracket is for the entries rounded to doubles." * is_rounded(self.system)
+        return Ending(status, reason + rounded)
+
+    def is_stable(self, stage: JsrStage) -> bool | None:
+        return stage.proof.stable if stage.proof else super().is_stable(stage)
 
     def compression(self, stage: JsrStage, run: Run) -> Move | None:
         solution = stage.solution
@@ -105,18 +157,38 @@ class JointSpectralRadius(Question):
         return stage.closing_bound(tol)
 
     def closing_reason(self, stage: JsrStage, tol: float) -> str:
+        if stage.exact is not None:
+            return f"The bracket is closed, and the value is proven: {equation(stage.exact)}."
         if not stage.lower.value:
             return "No product grows, and the upper bound is negligible against the matrices' norm."
         optimal = " No node has two tight outgoing edges, so the graph is optimal (Theorem 4)."
         return super().closing_reason(stage, tol) + optimal * stage.witness.is_optimal
 
     def certificate(self, stage: JsrStage) -> Certificate:
+        if stage.proof and stage.is_exact:
+            return certificate_of_claim(stage.proof, self.system)
         template, functions = template_of(stage.witness), details(stage.witness).functions
         return template.certificate(functions, stage.upper, stage.word, stage.lower.value)
 
     def _only_repeats(self, run: Run) -> bool:
         """With a certificate and no time, the result is the certificate's own bracket."""
         return self._functions is not None and bool(self._word) and run.deadline.remaining <= 0
+
+
+def _towards_exact(stage: JsrStage, run: Run) -> JsrStage:
+    """If the run asks for the exact value, try its proof, and take the bracket from that."""
+    if run.until != "exact" or (proof := (stage := _with_proof(stage, run)).proof) is None:
+        return stage
+    return replace(stage, is_exact=True, lower=LowerBound(proof.lower, proof.word))
+
+
+def _with_proof(stage: JsrStage, run: Run) -> JsrStage:
+    """Try the proof of the exact value, unless it is already made on a graph as small."""
+    proof = stage.proof
+    if proof is None or len(stage.solution.graph.nodes) < len(proof.graph.nodes):
+        with run.deadline.winding_down():
+            proof = find_proof(stage.solution, stage.word, stage.lower.value, run.deadline) or proof
+    return stage if proof is stage.proof else replace(stage, proof=proof)
 
 
 def _goal(stage: JsrStage, origin: Solution | None, run: Run) -> Goal:

@@ -1,14 +1,19 @@
 """A stage of a refinement for the joint spectral radius, and the γ that its solves aim at."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+from pclift._certificate.exact.value import ExactValue
+from pclift._certificate.kinds.discrete import DiscreteClaim
 from pclift._graphs.graph import Graph, Word
+from pclift._questions.jsr.exact.bounded import is_bounded
 from pclift._questions.jsr.lower_bound import LowerBound
 from pclift._refinement.run import Run
 from pclift._refinement.stage import GraphStage
 from pclift._solution.solution import Solution, template_of
 from pclift._solvers.base import COLD_HEADROOM, Answer, Goal
 from pclift._support.arrays import Floats
+from pclift._support.blas import single_threaded
 from pclift._support.deadline import Deadline
 from pclift._templates.base import Template
 
@@ -29,6 +34,12 @@ class JsrStage(GraphStage):
     cost: float = 0.0
     # If `solution` is an unfolding, this is the solution that it was made from.
     before_unfolding: Solution | None = None
+    # The checked proof of the exact value, once there is one.
+    proof: DiscreteClaim | None = None
+    # Whether the bracket is that of `proof`. In the explorer it stays that of the graph.
+    is_exact: bool = False
+    # Whether `solution` was solved as accurately as that proof needs, and the proof was tried on it.
+    is_sharp: bool = False
 
     @classmethod
     def unsolved(
@@ -43,6 +54,23 @@ class JsrStage(GraphStage):
     @property
     def word(self) -> Word:
         return self.lower.word
+
+    @property
+    def exact(self) -> ExactValue | None:
+        return None if self.proof is None else self.proof.exact
+
+    @cached_property
+    def bounded(self) -> bool | None:
+        with single_threaded():
+            return is_bounded(self.witness, self.word, self.lower.value, self.proof)
+
+    @property
+    def estimate(self) -> float:
+        return self.proof.upper if self.proof and self.is_exact else super().estimate
+
+    @property
+    def upper(self) -> float:
+        return self.proof.upper if self.proof and self.is_exact else super().upper
 
     @property
     def template(self) -> Template:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pclift._certificate.certificate import Certificate, claim_of
+from pclift._certificate.kinds.quadratic import QuadraticClaim
 from pclift._errors import PcliftError
 from pclift._graphs.de_bruijn import de_bruijn
 from pclift._graphs.graph import Graph, Word
@@ -42,7 +43,10 @@ def starting_point(source: Any, options: StartOptions) -> tuple[Template, Floats
         return kind(system, _start_graph(system, graph, options.max_nodes)), None, ()
     # A certificate may have been built by hand, so its graph is checked like any other.
     graph = _start_graph(system, earlier.graph, None)
-    if isinstance(earlier, Result) or options.template not in ("auto", name := claim_of(earlier).kind):
+    claim = None if isinstance(earlier, Result) else claim_of(earlier)
+    # The certificate of an exact value also holds quadratic forms.
+    name = QuadraticClaim.kind if isinstance(claim, QuadraticClaim) else getattr(claim, "kind", "")
+    if claim is None or options.template not in ("auto", name):
         return kind(system, graph), None, getattr(earlier, "word", ())
     nodes: Any = graph.nodes
     functions = [earlier.functions[node if graph is earlier.graph else node[0]] for node in nodes]

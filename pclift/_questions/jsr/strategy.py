@@ -86,7 +86,7 @@ class DefaultStrategy(Strategy):
         if has_verdict or stage.record.action == Action.FINAL_COMPRESSION:
             return None
         smaller = compress_closed(stage, run)
-        return None if smaller is None else _move_with(smaller, stage.solution, Action.FINAL_COMPRESSION)
+        return None if smaller is None else move_with(smaller, stage.solution, Action.FINAL_COMPRESSION)
 
     def _round_in_time(self, stage: JsrStage, run: Run) -> Move | Ending | None:
         """A round that should end before the reserve begins, judged by the time that the last one took."""
@@ -112,7 +112,7 @@ def next_round(stage: JsrStage, run: Run, growth: float) -> Move | Ending:
         # An unfolded graph is too large to solve, so the splits go on from the graph before it.
         stage = replace(stage, solution=stage.before_unfolding)
     elif is_unfolding_due(stage, run) and (unfolded := unfold_to_target(stage, run)):
-        return _move_with(unfolded, stage.solution, Action.UNFOLDING)
+        return move_with(unfolded, stage.solution, Action.UNFOLDING)
     return move_to(_next_graph(stage, run, growth), stage.solution, run)
 
 
@@ -142,10 +142,10 @@ def _last_unfolding(stage: JsrStage, run: Run) -> Move | None:
     best = stage.before_unfolding or min(stage.solution, stage.best_solutions[-1], key=attrgetter("gamma"))
     stage = replace(stage, solution=best)
     unfolded = unfold_to_target(stage, run) or unfold_to_narrow(stage, run)
-    return None if unfolded is None else _move_with(unfolded, best, Action.UNFOLDING)
+    return None if unfolded is None else move_with(unfolded, best, Action.UNFOLDING)
 
 
-def _move_with(solution: Solution, origin: Solution, action: Action) -> Move:
+def move_with(solution: Solution, origin: Solution, action: Action) -> Move:
     return replace(checked_move(origin, solution.graph, action), solution=solution)
 
 

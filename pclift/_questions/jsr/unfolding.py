@@ -35,7 +35,8 @@ MAX_GAP_LEFT = 0.95
 def is_unfolding_due(stage: JsrStage, run: Run) -> bool:
     """The tries are spaced out, so that those that fail take a small part of the run."""
     least = MIN_COST_FOR_VERDICT if run.until == "verdict" else MIN_COST
-    if stage.cost < least:
+    # Nearly all edges of an unfolded graph are tight, so it cannot prove an exact value.
+    if stage.cost < least or run.until == "exact":
         return False
     last_due = least * TRY_SPACING ** math.floor(math.log(stage.cost / least, TRY_SPACING))
     return stage.cost - details(stage.solution).answer.cost < last_due

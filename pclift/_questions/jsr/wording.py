@@ -4,16 +4,19 @@ from itertools import groupby
 
 import numpy as np
 
+from pclift._certificate.exact.value import LONGEST_RUN, doubles_remark, equation
+from pclift._graphs.graph import Word, describe_size
 from pclift._questions.jsr.trajectory import follow_word
-from pclift._refinement.wording import Trajectory, Wording, growth_sentence
+from pclift._refinement.wording import SAVED_DIGITS, Trajectory, Wording, growth_sentence
 from pclift._system.continuous import entry_size
 from pclift._system.sequences import read_word
 
 # A sentence names the modes of a word that has at most this many.
 NAMED_MODES = 10
-# A mode that repeats more often than this in a row is written with an exponent.
-LONGEST_RUN = 4
+# A lower bound that is this close to 1 may stand for exactly 1.
+NEAR_ONE = 1e-9
 
+_BOUNDEDNESS = {True: "All products stay bounded.", False: "Some products grow without bound.", None: ""}
 _HOW_TO_CHANGE_TIME = {
     "python": "use pclift.lyapunov_exponent",
     "terminal": "in continuous time, add --continuous",
@@ -22,7 +25,42 @@ _HOW_TO_CHANGE_TIME = {
 
 
 class JsrWording(Wording):
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return super().bounds if self.stage.proof is None else self.stage.proof.deciding_bounds
+
+    @property
+    def word(self) -> Word:
+        return (self.stage.proof or self.stage).word
+
+    @property
+    def is_within_rounding(self) -> bool:
+        return super().is_within_rounding if self.stage.proof is None else self.stage.proof.is_within_rounding
+
+    def bracket(self, digits: int = SAVED_DIGITS) -> str:
+        return super().bracket(digits) if self.stage.proof is None else equation(self.stage.exact, digits)
+
+    def statement(self, digits: int) -> str:
+        return super().statement(digits) if self.stage.proof is None else equation(self.stage.exact)
+
+    def gap(self) -> str:
+        return super().gap() if self.stage.proof is None else "exact"
+
+    def size(self) -> str:
+        if not self.stage.is_exact:
+            return super().size()
+        return describe_size(len(self.stage.proof.graph.nodes), len(self.stage.proof.graph.edges))
+
     def hint(self, place: str = "python") -> str:
+        doubles = "" if self.stage.proof is None else doubles_remark(self.stage.exact)
+        return " ".join(filter(None, (self._boundedness(), doubles, self._other_question(place))))
+
+    def _boundedness(self) -> str:
+        """Only a JSR that may be exactly 1 leaves this open. Otherwise the verdict says it."""
+        lower, upper = self.bounds
+        return _BOUNDEDNESS[self.stage.bounded] if 1 - NEAR_ONE <= lower <= 1 <= upper else ""
+
+    def _other_question(self, place: str) -> str:
         """Unstable matrices that are all Hurwitz may be meant as dx/dt = A x."""
         with np.errstate(all="ignore"):
             # The traces come first, since they rule out all the large systems, which are nonnegative.
@@ -45,7 +83,7 @@ class JsrWording(Wording):
         word = self.stage.word
         named = "mode " * (len(word) == 1) + ", ".join(map(str, word))
         action = f"Repeating {named if len(word) <= NAMED_MODES else 'the worst word'}"
-        return growth_sentence(action, self.stage.lower.value - 1, "a step")
+        return growth_sentence(action, self.bounds[0] - 1, "a step")
 
     def trajectory(self, steps: int | None, typed: str = "") -> Trajectory:
         if typed:

@@ -17,7 +17,7 @@ from pclift._refinement.result import Result, is_closed, stage_of
 from pclift.widgets._advice import Drawn
 from pclift.widgets._control import messages, strategies
 from pclift.widgets._control.frame import Frame, Provenance
-from pclift.widgets._control.replay import Move, certificate_code, replay_code
+from pclift.widgets._control.replay import Move, certificate_code, exact_code, replay_code
 
 # Seconds between pictures during a run. A page keeps up with 20 a second, and falls behind at 100.
 FRAME_INTERVAL = 0.15
@@ -221,8 +221,9 @@ class Controller:
         # A loaded run, a user's strategy and work that was cut short cannot be repeated move by move.
         is_whole = self._is_repeatable and len(moves) == frame.position and frame.drawn.is_solved
         if not (is_whole and self.question.has_public_moves):
-            return certificate_code(result, self.question.function_name)
-        return replay_code(self.system, self.start_graph, self._choices, moves, (self._start_tol, result.tol))
+            return certificate_code(result, self.question.function_name) + exact_code(result)
+        tols = self._start_tol, result.tol
+        return replay_code(self.system, self.start_graph, self._choices, moves, tols) + exact_code(result)
 
     def _run(self, time_limit: float | None, stop: threading.Event) -> None:
         self._message = messages.RUNNING

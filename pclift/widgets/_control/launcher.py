@@ -34,7 +34,9 @@ class Launcher:
     def refinement(self, source: Any, **options: Any) -> Driver:
         """A refinement of a system, or one that goes on from a result or a certificate."""
         question = question_for(source, self.question)
-        return Driver(question, source, max_nodes=self.max_nodes, **self._choices, **options)
+        return Driver(
+            question, source, max_nodes=self.max_nodes, tries_exact=True, **self._choices, **options
+        )
 
     def open_first(self, source: Any, family: Family | None, graph: Any, automaton: Any) -> Entry:
         """The entry for the arguments of `explore`."""

@@ -9,6 +9,7 @@ import numpy as np
 from pclift._graphs.graph import Graph, Node, node_positions
 from pclift._refinement.result import Result
 from pclift._system import SwitchedSystem
+from pclift._system.system import entries_to_copy
 from pclift.widgets._control.changes import is_example
 
 # Two megabytes of text: more than a notebook's cell takes with ease.
@@ -58,7 +59,9 @@ def replay_code(
     by_name = all(
         _is_literal(node) and graph.origin(node) is None for graph in graphs for node in graph.nodes
     )
-    lines = ["import pclift", "", f"system = {_system(system)}"]
+    code = _system(system)
+    lines = ["from fractions import Fraction", ""] * ("Fraction(" in code)
+    lines += ["import pclift", "", f"system = {code}"]
     options = "".join(f", {name}={choice!r}" for name, choice in choices.items() if choice != "auto")
     if start is not None:
         lines.append(f"graph = {_graph(start)}")
@@ -106,8 +109,15 @@ def certificate_code(result: Result, function: str) -> str:
             "    path.write_text(proof)",
             "    certificate = pclift.Certificate.load(path)",
         ]
-    call = f"pclift.{function}(certificate, tol={result.tol!r}, time_limit=0)"
+    until = ', until="exact"' * (result.status == "exact")
+    call = f"pclift.{function}(certificate, tol={result.tol!r}, time_limit=0{until})"
     return "\n".join([*lines, "system = certificate.system", f"result = {call}", ""])
+
+
+def exact_code(result: Result) -> str:
+    """A further line, if the explorer has proven an exact value beside the result's bracket."""
+    is_beside = result.status != "exact" and getattr(result, "exact", None) is not None
+    return 'exact = pclift.jsr(result, until="exact").exact\n' * is_beside
 
 
 def _is_literal(node: Node) -> bool:
@@ -126,6 +136,6 @@ def _system(system: SwitchedSystem) -> str:
         return f"pclift.gallery.get({system.name!r})"
     if system.modes * system.dimension**2 > MAX_WRITTEN_ENTRIES:
         return "explorer.system  # too large to write out"
-    rows = "".join(f"        {np.asarray(matrix).tolist()!r},\n" for matrix in system.matrices)
+    rows = "".join(f"        {np.asarray(matrix).tolist()!r},\n" for matrix in entries_to_copy(system))
     automaton = "" if system.automaton is None else f"    automaton={_graph(system.automaton)},\n"
     return f"pclift.SwitchedSystem(\n    [\n{rows}    ],\n{automaton}    names={list(system.names)!r},\n)"

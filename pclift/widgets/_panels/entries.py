@@ -10,7 +10,7 @@ from pclift._errors import PcliftError
 from pclift._formats import parse
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import AnySystem, warnings_of
-from pclift._system.system import with_notes
+from pclift._system.system import entries_to_copy, with_notes
 from pclift.widgets._component import Script, static
 from pclift.widgets._constraints import recognise
 
@@ -59,7 +59,7 @@ class Entries(Script):
 
 def edit_entry(system: AnySystem, mode: int, row: int, column: int, typed: str) -> AnySystem:
     """`system` with one entry changed, which is read as pasted matrices are."""
-    matrices = system.matrices.astype(complex)
+    matrices = entries_to_copy(system).astype(object)
     try:
         matrices[mode, row, column] = parse(f"[{typed}]").matrices.item()
     except (PcliftError, ValueError):

@@ -65,6 +65,8 @@ class Page:
             for chart in self._charts.values():
                 chart.result = result
             self.saving.clear_code()
+            if result is not None:
+                self.saving.offer_proofs(result)
         if frame is None or not queue.worker.backlog:
             position, length = (frame.position, frame.length) if frame else (0, 1)
             neighbours = map(queue.timeline.neighbour, (-1, 1))
@@ -103,7 +105,6 @@ class Page:
             self._controller = controller
             self.editor.show(controller.system, provenance.origin)
             self.options.offer(controller.question, controller.system, controller.start_graph)
-            self.saving.offer_proofs(has_mat_file=controller.question.has_mat_file)
         is_replaced = provenance.family is not None and provenance.family.constraint is not None
         self.editor.own_switching.layout.display = None if is_replaced else "none"
         if self.sliders and self.sweep:

@@ -15,7 +15,7 @@ from pclift._drawing.svg import figure_svg
 from pclift._drawing.tikz import figure_tikz
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph
-from pclift._refinement.result import Result
+from pclift._refinement.result import Result, question_of, stage_of
 from pclift.plots._figure import Spec
 from pclift.widgets._canvas.graph_view import ExplorerGraph
 from pclift.widgets._component import Component, Script, describe_failure, static
@@ -24,6 +24,7 @@ from pclift.widgets._component import Component, Script, describe_failure, stati
 CERTIFICATES = {
     "certificate.json": ("Certificate", "The proof of both bounds, which pclift verify checks"),
     "certificate.mat": ("MATLAB", "The matrices, the graph and the nodes' functions"),
+    "exact.json": ("Exact value", "The proof of the exact value, which pclift verify checks"),
 }
 GRAPHS = {
     "graph.svg": ("SVG", "The picture on the canvas, as it is arranged there"),
@@ -64,11 +65,17 @@ class Saving(Component):
         offers = {
             name: (title, "This chart as SVG, with its present options") for name, title in names.items()
         }
-        self._downloads.groups = [("Proof", CERTIFICATES), ("Graph", GRAPHS), ("Charts", offers)]
+        proofs = {name: offer for name, offer in CERTIFICATES.items() if name != "exact.json"}
+        self._downloads.groups = [("Proof", proofs), ("Graph", GRAPHS), ("Charts", offers)]
 
-    def offer_proofs(self, *, has_mat_file: bool) -> None:
-        """Offer the MATLAB file only for a certificate that has one."""
-        proofs = {name: offer for name, offer in CERTIFICATES.items() if has_mat_file or name[-4:] != ".mat"}
+    def offer_proofs(self, result: Result) -> None:
+        """Offer only the files that this result has. The certificate of an "exact" one is its proof."""
+        is_bracket = result.status != "exact"
+        has = {
+            "certificate.mat": is_bracket and question_of(result).has_mat_file,
+            "exact.json": is_bracket and getattr(result, "exact", None) is not None,
+        }
+        proofs = {name: offer for name, offer in CERTIFICATES.items() if has.get(name, True)}
         self._downloads.groups = [("Proof", proofs), *self._downloads.groups[1:]]
 
     def file_bytes(self, name: str) -> bytes:
@@ -85,6 +92,10 @@ class Saving(Component):
             if isinstance(figure, str):
                 raise PcliftError(figure)
             return json.dumps(figure, allow_nan=False).encode()
+        if name == "exact.json":
+            if getattr(result, "exact", None) is None:
+                raise PcliftError("no exact value is proven")
+            return stage_of(result).proof.to_json().encode()
         if name not in CERTIFICATES:
             raise PcliftError(f"there is no export called {name!r}")
         with TemporaryDirectory() as folder:
