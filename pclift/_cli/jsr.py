@@ -107,9 +107,10 @@ def _say_text(result: Result, saved: str | None) -> None:
     digits = next((d for d in range(DIGITS, _ALL_DIGITS) if 10.0 ** (2 - d) <= result.tol), _ALL_DIGITS)
     claim, wording = claim_of(result.certificate), wording_of(result)
     hint = wording.hint("terminal")
-    say_fields(**_claim_lines(claim, getattr(result, "exact", None), digits))
+    say_fields(**_claim_lines(claim, digits))
     say_warnings(wording.warnings)
     say_fields(
+        **_exact_line(getattr(result, "exact", None)),
         status=f"{result.status}: {result.reason}",
         **wording.terminal_lines(),
         **claim.witness_lines(),
@@ -148,15 +149,15 @@ def run_verify(arguments: Namespace) -> ExitCode:
     if arguments.json:
         say_json(**_claim_values(claim, claim.exact), kind=claim.kind, warnings=warnings)
     else:
-        say_fields(**check_lines, **_claim_lines(claim, claim.exact))
+        say_fields(**check_lines, **_claim_lines(claim))
         say_warnings(warnings)
-        note = "" if claim.exact is None else doubles_remark(claim.exact)
-        say_fields(**claim.witness_lines(), **({"note": note} if note else {}))
+        note = doubles_remark(claim.exact) if claim.exact else ""
+        say_fields(**_exact_line(claim.exact), **claim.witness_lines(), **({"note": note} if note else {}))
     return ExitCode.DONE
 
 
-def _claim_lines(claim: Claim, exact: ExactValue | None, digits: int = DIGITS) -> dict[str, str]:
-    """The bracket, the verdict and any exact value, as labelled lines."""
+def _claim_lines(claim: Claim, digits: int = DIGITS) -> dict[str, str]:
+    """The bracket and the verdict, as labelled lines."""
     quantity = claim.quantity
     symbol, time, limit = quantity.symbol, f"in {quantity.time} time", f"{quantity.limit:g}"
     rounding = " within rounding" * claim.is_within_rounding
@@ -165,8 +166,11 @@ def _claim_lines(claim: Claim, exact: ExactValue | None, digits: int = DIGITS) -
         False: f"not stable{rounding} {time} ({symbol} ≥ {limit})",
         None: f"undecided {time} (the bracket contains {limit})",
     }
-    lines = {"bracket": quantity.bracket(claim.lower, claim.upper, digits), "verdict": verdicts[claim.stable]}
-    return lines | ({} if exact is None else {"exact": equation(exact)})
+    return {"bracket": quantity.bracket(claim.lower, claim.upper, digits), "verdict": verdicts[claim.stable]}
+
+
+def _exact_line(exact: ExactValue | None) -> dict[str, str]:
+    return {} if exact is None else {"exact": equation(exact)}
 
 
 def _exact_values(exact: ExactValue) -> dict[str, Any]:

@@ -10,6 +10,9 @@ import numpy as np
 # Every whole number up to this size is a double.
 LARGEST_WHOLE = 2**53
 
+# A decimal under 10 to this power would take too long to convert, and counts as its double, which is 0.
+LEAST_DECIMAL_EXPONENT = -100_000
+
 # Entries by their place, counted from 0. Whole numbers up to `LARGEST_WHOLE` are left out.
 Rationals = dict[tuple[int, ...], Fraction]
 
@@ -47,7 +50,7 @@ def _rational(entry: Any) -> Fraction | None:
     if isinstance(entry, np.ndarray):
         entry = entry.item()
     if isinstance(entry, Decimal):
-        return Fraction(entry)
+        return Fraction(entry) if entry.adjusted() > LEAST_DECIMAL_EXPONENT else None
     if isinstance(entry, Rational):
         return Fraction(int(entry.numerator), int(entry.denominator))
     # The numbers of flint are not registered as rational.

@@ -178,7 +178,7 @@ def as_system(matrices: Any, automaton: Any = None) -> SwitchedSystem:
 
 
 def given_matrices(system: SwitchedSystem, *, real: bool = False) -> Any:
-    """`matrices` or `real_matrices` as an array of objects, with an int or a fraction for each exact entry."""
+    """`matrices` or `real_matrices` as objects, with an int or a fraction for each exact entry."""
     A, n = system.real_matrices if real else system.matrices, system.dimension
     entries, whole = A.astype(object), is_plain_whole(A.real) & (A.imag == 0)
     entries[whole] = A.real[whole].astype(np.int64)

@@ -42,6 +42,36 @@ def test_the_printed_bracket_contains_the_exact_one(run):
         assert part in text
 
 
+def test_the_exact_value_is_printed_saved_and_verified(run):
+    line = "exact        JSR = ρ(A₂A₁)^(1/2) = 3.91738471514824112…, the largest root of x⁴ − 13x² − 36"
+    assert line in run("jsr", "pair.m", "--until", "exact", "--certificate", "exact.json")[1]
+    assert line in run("verify", "exact.json")[1]
+    found = json.loads(run("jsr", "pair.m", "--until=exact", "--json")[1])
+    verified = json.loads(run("verify", "exact.json", "--json")[1])
+    assert (found["status"], found["bounded"], verified["kind"]) == ("exact", False, "exact")
+    assert found["exact"] == verified["exact"]
+    assert found["exact"] == {
+        "decimal": "3.91738471514824112678106497307",
+        "polynomial": ["1", "0", "-13", "0", "-36"],
+        "of_doubles": False,
+    }
+    assert json.loads(run("jsr", "pair.m", "--json")[1])["exact"] is None
+
+
+def test_the_exact_value_of_decimal_entries_is_that_of_the_doubles(run):
+    Path("tenth.m").write_text("{[0.1]}")
+    assert "as doubles" in run("jsr", "tenth.m", "--until=exact", "--certificate=exact.json")[1]
+    assert "as doubles" in run("verify", "exact.json")[1]
+
+
+@pytest.mark.parametrize(
+    ("option", "complaint"), [("--certificate=proof.mat", "saved as JSON"), ("--continuous", "until must be")]
+)
+def test_what_has_no_exact_value_is_refused_before_the_run(run, option, complaint):
+    code, text, errors = run("jsr", "pair.m", "--until=exact", option)
+    assert code and not text and complaint in errors
+
+
 def test_options_reach_the_reader_and_the_solver(run):
     Path("two.m").write_text(f"M = {PAIR}; N = {{[0.5]}}")
     assert json.loads(run("jsr", "two.m", "--json", "--variable", "N")[1])["stable"] is True

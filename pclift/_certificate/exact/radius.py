@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cached_property, reduce
 from typing import Any
 
-from flint import arb, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+from flint import acb_poly, arb, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
 from pclift._certificate.exact.precision import ball_precision
 from pclift._errors import PcliftError
@@ -21,6 +21,8 @@ from pclift._errors import PcliftError
 PRECISIONS = (128, 512, 2048, 8192)
 # Past the first, a precision is tried only if its bits times n² are at most this: some seconds.
 MAX_BALL_WORK = 10**7
+# The roots of a polynomial are first separated with this many bits.
+SEPARATION_BITS = 512
 # The limit on word operations. At this limit the eigenvalues take about a minute.
 MAX_WORK = 2 * 10**9
 # A polynomial is factored only up to this degree, and with coefficients of up to this many bits. Python
@@ -32,7 +34,8 @@ class Radius:
     """The k-th root of the spectral radius of a product of fmpq_mat `factors`, the first applied first."""
 
     def __init__(self, factors: Sequence[Any], k: int = 1, max_work: float = MAX_WORK) -> None:
-        if _work(factors) > max_work:
+        self.work = _work(factors)
+        if self.work > max_work:
             raise PcliftError("the exact eigenvalues of the product are past the limit on work")
         self.matrix, self.k = _product(factors), k
         self._eigenvalues: dict[int, list[tuple[int, Any]]] = {}
@@ -57,6 +60,8 @@ class Radius:
 
     def eigenvalues(self, bits: int) -> list[tuple[int, Any]]:
         """A ball around each eigenvalue that is not 0, after the position of its factor in `factors`."""
+        if not self._eigenvalues:
+            self._check_separation()
         if bits not in self._eigenvalues:
             with ball_precision(bits):
                 self._eigenvalues[bits] = [
@@ -66,6 +71,19 @@ class Radius:
                     for root, _ in f.complex_roots()
                 ]
         return self._eigenvalues[bits]
+
+    def _check_separation(self) -> None:
+        """`complex_roots` has no limit on its work, and takes hours on roots that are extremely close."""
+        for f in (f for f, _ in self.factors if f.degree() > 1):
+            try:
+                with ball_precision(f.height_bits() + 1):
+                    exact = acb_poly(f)
+                with ball_precision(SEPARATION_BITS):
+                    exact.roots(maxprec=max(self.precisions[-1], SEPARATION_BITS))
+            except ValueError:
+                raise PcliftError(
+                    "separating the eigenvalues of a product is past the limit on work"
+                ) from None
 
     def ball(self, bits: int) -> Any:
         with ball_precision(bits):
@@ -92,15 +110,16 @@ class Radius:
                 return 0
         raise PcliftError("two growth rates are so close that comparing them is past the limit on work")
 
+    def _of_power(self, exponent: int) -> Radius:
+        """The spectral radius of B to this power."""
+        return self if exponent == self.k == 1 else Radius([self.matrix] * exponent)
+
     def _equals(self, other: Radius) -> bool:
         """True only if they are equal. Each is the largest root of its minimal polynomial."""
         if self.k == other.k and self.factors == other.factors:
             return True
         common = math.gcd(self.k, other.k)
-        mine, theirs = (
-            Radius([self.matrix] * (other.k // common)),
-            Radius([other.matrix] * (self.k // common)),
-        )
+        mine, theirs = self._of_power(other.k // common), other._of_power(self.k // common)
         if mine.factors == theirs.factors:
             return True
         return mine.polynomial is not None and mine.polynomial == theirs.polynomial
@@ -147,7 +166,7 @@ class Radius:
     def floor(self, exponent: int) -> Any:
         """The number times 10^exponent, rounded down to an fmpz."""
         scale, size = Fraction(10) ** exponent, math.frexp(float(self.ball(PRECISIONS[0])))[1]
-        with ball_precision(bits := PRECISIONS[0] + max(4 * exponent + size, 0)):
+        with ball_precision(bits := PRECISIONS[0] + max(math.ceil(exponent * math.log2(10)) + size, 0)):
             ball = self.ball(bits) * arb(10) ** exponent
             whole = ball.upper().floor().unique_fmpz()
             while not ball >= whole and self.compare(int(whole) / scale) < 0:

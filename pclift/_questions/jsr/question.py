@@ -72,8 +72,11 @@ class JointSpectralRadius(Question):
     @classmethod
     def open(cls, source: Any, options: StartOptions) -> Self:
         question = cls(*starting_point(source, options))
-        if isinstance(source, Certificate) and source.system is question.system:
-            question._proof = claim if isinstance(claim := claim_of(source), ExactClaim) else None
+        is_same = isinstance(source, Certificate) and source.system is question.system
+        if is_same and isinstance(claim := claim_of(source), ExactClaim):
+            # A file from elsewhere may state a wider bracket than it proves.
+            lower, upper = claim.rate.doubles()
+            question._proof = replace(claim, lower=lower, upper=upper)
         return question
 
     def first_stage(self, run: Run) -> JsrStage:

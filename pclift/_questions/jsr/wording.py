@@ -1,6 +1,7 @@
 """A result for the joint spectral radius in words."""
 
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -25,34 +26,43 @@ _HOW_TO_CHANGE_TIME = {
 
 
 class JsrWording(Wording):
-    @property
-    def bounds(self) -> tuple[float, float]:
-        return super().bounds if self.stage.proof is None else self.stage.proof.deciding_bounds
+    """Once the exact value is proven, it takes the place of the bracket."""
 
     @property
-    def word(self) -> Word:
-        return (self.stage.proof or self.stage).word
+    def _proof(self) -> Any:
+        return getattr(self.stage, "proof", None)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return self._proof.deciding_bounds if self._proof else super().bounds
+
+    @property
+    def word(self) -> Word | None:
+        return self._proof.word if self._proof else super().word
 
     @property
     def is_within_rounding(self) -> bool:
-        return super().is_within_rounding if self.stage.proof is None else self.stage.proof.is_within_rounding
+        return self._proof.is_within_rounding if self._proof else super().is_within_rounding
 
     def bracket(self, digits: int = SAVED_DIGITS) -> str:
-        return super().bracket(digits) if self.stage.proof is None else equation(self.stage.exact, digits)
+        return equation(self._proof.exact, digits) if self._proof else super().bracket(digits)
 
     def statement(self, digits: int) -> str:
-        return super().statement(digits) if self.stage.proof is None else equation(self.stage.exact)
+        return equation(self._proof.exact) if self._proof else super().statement(digits)
 
     def gap(self) -> str:
-        return super().gap() if self.stage.proof is None else "exact"
+        if not self._proof:
+            return super().gap()
+        return "exact for the doubles" if doubles_remark(self._proof.exact) else "exact"
 
     def size(self) -> str:
-        if not self.stage.is_exact:
+        if self.ending.status != "exact":
             return super().size()
-        return describe_size(len(self.stage.proof.graph.nodes), len(self.stage.proof.graph.edges))
+        return describe_size(len(self._proof.graph.nodes), len(self._proof.graph.edges))
 
     def hint(self, place: str = "python") -> str:
-        doubles = "" if self.stage.proof is None else doubles_remark(self.stage.exact)
+        # The explorer has little room, and its headline speaks of the doubles.
+        doubles = doubles_remark(self._proof.exact) if self._proof and place != "explorer" else ""
         return " ".join(filter(None, (self._boundedness(), doubles, self._other_question(place))))
 
     def _boundedness(self) -> str:

@@ -1,6 +1,7 @@
 """The claim that one word attains the joint spectral radius: its file, and its check."""
 
 import json
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -35,8 +36,9 @@ from pclift._system import SwitchedSystem
 from pclift._system.rationals import has_doubles
 from pclift._system.system import given_matrices
 
-# A numerator or a denominator has at most this many digits.
+# A numerator, and the common denominator of all entries, have at most this many digits.
 MAX_DIGITS = 2000
+_TOO_LONG = 10**MAX_DIGITS
 _RATIONAL = re.compile(rf"-?[0-9]{{1,{MAX_DIGITS}}}(/[1-9][0-9]{{0,{MAX_DIGITS - 1}}})?")
 
 
@@ -59,7 +61,7 @@ class ExactClaim(QuadraticClaim):
 
     @staticmethod
     def matrices_of(system: SwitchedSystem) -> Any:
-        return given_matrices(system, real=True)
+        return _checked_fractions(given_matrices(system, real=True))
 
     @cached_property
     def rate(self) -> Radius:
@@ -123,9 +125,6 @@ class ExactClaim(QuadraticClaim):
         """Refuse a claim that `from_fields` would refuse for its size."""
         modes, n, _ = self.A.shape
         _check_sizes(modes, n, len(self.graph.nodes), len(self.graph.edges), len(self.word))
-        fractions = (x for x in self.A.flat if isinstance(x, Fraction))
-        if any(max(abs(x.numerator), x.denominator) >= 10**MAX_DIGITS for x in fractions):
-            raise PcliftError(f"matrices: a fraction has more than {MAX_DIGITS} digits")
 
     def check_edges(self) -> None:
         check_growth(self.A, self.witness, self.rate)
@@ -149,6 +148,16 @@ def word_rate(A: Any, word: Word, max_work: float = MAX_WORK) -> Radius:
     return Radius([modes[i] for i in word], len(word), max_work)
 
 
+def _checked_fractions(A: Any) -> Any:
+    """The same array, unless its fractions are too long for exact arithmetic."""
+    common = 1
+    for number in (x for x in A.flat if isinstance(x, Fraction)):
+        common = math.lcm(common, number.denominator)
+        if max(common, abs(number.numerator)) >= _TOO_LONG:
+            raise PcliftError(f"matrices: a numerator or the common denominator has over {MAX_DIGITS} digits")
+    return A
+
+
 def _check_sizes(modes: int, n: int, nodes: int, edges: int, letters: int) -> None:
     limits.check_sizes(modes=modes, dimension=n, nodes=nodes, edges=edges, letters=letters)
     limits.at_most(
@@ -165,7 +174,7 @@ def _read_modes(modes: Sequence[Any], n: int) -> Any:
         entries += [_read_entry(where, entry) for row in matrix for entry in row]
     if not entries:
         raise PcliftError("matrices: there is no matrix")
-    return np.array(entries, dtype=object).reshape(-1, n, n)
+    return _checked_fractions(np.array(entries, dtype=object).reshape(-1, n, n))
 
 
 def _read_entry(key: str, value: Any) -> float | Fraction:

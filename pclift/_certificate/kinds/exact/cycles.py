@@ -7,8 +7,9 @@ from flint import acb_mat, acb_poly, arb
 
 from pclift._certificate.exact.precision import ball_precision
 from pclift._certificate.exact.radius import Radius, evaluate
+from pclift._support.work_limit import WorkLimit
 
-# An eigenvalue of X is leading if its modulus is over this. The bound is true for any choice.
+# An eigenvalue of X is leading if its modulus is over this. The choice changes only the size of K.
 LEADING = 1 - 1e-4
 # The powers of X are split into two ranges at an exponent of at most 2 to this power.
 MAX_SQUARINGS = 30
@@ -16,7 +17,7 @@ MAX_SQUARINGS = 30
 ACCURATE_BITS = 40
 
 
-def cycle_constant(cycle: Radius, P: Any, gamma: Any, rate: Radius) -> Any:
+def cycle_constant(cycle: Radius, P: Any, gamma: Any, rate: Radius, work_limit: WorkLimit) -> Any:
     """A ball whose upper end is a K ≥ 1 for the cycle; None if no K is found.
 
     `cycle` is the rate of the cycle, which must be at most `rate`, and P the form at its first node. No edge
@@ -26,7 +27,11 @@ def cycle_constant(cycle: Radius, P: Any, gamma: Any, rate: Radius) -> Any:
         with ball_precision(bits):
             rho, k = rate.ball(bits), cycle.k
             step = arb(1).max(gamma / rho)
-            if (projectors := _leading_projectors(cycle, rho**k, bits)) is None:
+            leading = [(j, root) for j, root in cycle.eigenvalues(bits) if abs(root) > LEADING * rho**k]
+            if (work := len(leading) * P.nrows() ** 4 * bits // 128) > work_limit.left:
+                return None
+            work_limit.spend(work)
+            if (projectors := _projectors(cycle, leading)) is None:
                 return None
             X = acb_mat(cycle.matrix) / rho**k
             K = step ** (2 * k - 2) * _largest_power(X, projectors, acb_mat(P), step**k)
@@ -35,9 +40,8 @@ def cycle_constant(cycle: Radius, P: Any, gamma: Any, rate: Radius) -> Any:
     return None
 
 
-def _leading_projectors(cycle: Radius, radius: Any, bits: int) -> list[Any] | None:
-    """The spectral projectors of the eigenvalues near the `radius`; None if one has a Jordan block."""
-    leading = [(j, root) for j, root in cycle.eigenvalues(bits) if abs(root) > LEADING * radius]
+def _projectors(cycle: Radius, leading: list[tuple[int, Any]]) -> list[Any] | None:
+    """The spectral projectors of these eigenvalues; None if one has a Jordan block of size 2 or more."""
     if (p := cycle.annihilator({j for j, _ in leading})) is None:
         return None
     # The quotient q is 0 on the rest of the spectrum, so q(B) / q(root) is the projector.

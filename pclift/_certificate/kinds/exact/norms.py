@@ -23,8 +23,8 @@ class QuadraticNorm:
         self.P, self._work_limit = fmpq_mat(integers) * fmpq(2) ** exponent, work_limit
         self.is_norm = bool((P == P.T).all()) and is_positive(integers, work_limit, strict=True)
 
-    def gain(self, A: Any, target: "QuadraticNorm") -> Radius:
-        return Radius([self.P.solve(A.transpose() * target.P * A)], 2)
+    def gain(self, A: Any, target: "QuadraticNorm", max_work: float) -> Radius:
+        return Radius([self.P.solve(A.transpose() * target.P * A)], 2, max_work)
 
     def has_gain_at_most(self, bound: Any, A: Any, target: "QuadraticNorm") -> bool:
         difference = self.P * bound**2 - A.transpose() * target.P * A
@@ -38,8 +38,8 @@ class SumNorm:
         self.v = np.array([fmpq(*entry.as_integer_ratio()) for entry in P.diagonal().tolist()])
         self.is_norm = bool((P.diagonal() > 0).all()) and np.count_nonzero(P) == len(P)
 
-    def gain(self, A: Any, target: "SumNorm") -> Radius:
-        return Radius([fmpq_mat([[self._gain(np.abs(np.array(A.tolist())), target)]])])
+    def gain(self, A: Any, target: "SumNorm", max_work: float) -> Radius:
+        return Radius([fmpq_mat([[self._gain(np.abs(np.array(A.tolist())), target)]])], 1, max_work)
 
     def has_gain_at_most(self, bound: Any, A: Any, target: "SumNorm") -> bool:
         return bool(self._gain(np.abs(np.array(A.tolist())), target) <= bound)

@@ -17,7 +17,7 @@ from pclift._questions.jsr.exact.witnesses import NEARLY_EQUAL, plain_witnesses,
 from pclift._solution.solution import Solution, details, template_of
 from pclift._support.deadline import Deadline
 from pclift._system import SwitchedSystem
-from pclift._system.system import given_matrices, is_rounded
+from pclift._system.system import is_rounded
 from pclift._words.words import canonical_word, estimate_rate
 
 # Past this dimension, the characteristic polynomial of even one mode is too much work.
@@ -47,16 +47,16 @@ def find_proof(solution: Solution, word: Word, lower: float, deadline: Deadline)
 def _checked_claim(
     system: SwitchedSystem, witness: Witness, word: Word, lower: float, deadline: Deadline
 ) -> ExactClaim:
-    A = given_matrices(system, real=True)
+    A, max_work = ExactClaim.matrices_of(system), min(MAX_WORK, deadline.remaining / WORK_SECONDS)
     # Words whose rates tie in floating point are compared exactly.
     modes = ((i,) for i in range(1, system.modes + 1))
     cycles = (tuple(i for _, _, i in cycle) for cycle in witness.cycles)
     words = dict.fromkeys([word, *words_as_fast(system, [*modes, *cycles], lower * (1 - NEARLY_EQUAL))])
-    rates = {each: word_rate(A, each, min(MAX_WORK, deadline.remaining / WORK_SECONDS)) for each in words}
+    rates = {each: word_rate(A, each, max_work) for each in words}
     for other, rate in rates.items():
         if rate.compare(rates[word]) > 0:
             word = other
-    check_growth(A, witness, rates[word], deadline)
+    check_growth(A, witness, rates[word], max_work, deadline)
     lower, upper = rates[word].doubles()
     claim = ExactClaim(
         A=A,
@@ -68,6 +68,8 @@ def _checked_claim(
         **witness._asdict(),
     )
     claim.check_size()
+    # This saves finding the eigenvalues a second time.
+    vars(claim)["rate"] = rates[word]
     return claim
 
 

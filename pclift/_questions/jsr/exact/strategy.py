@@ -1,5 +1,6 @@
 """The moves towards an exact value: close the bracket as usual, and then separate the tight cycles."""
 
+import math
 from dataclasses import replace
 
 from pclift._questions.jsr.exact.prove import MAX_DIMENSION, is_too_large
@@ -87,7 +88,7 @@ class ExactStrategy(Strategy):
         solution = stage.before_unfolding or stage.solution
         nodes = len(solution.graph.nodes)
         room = min(nodes + 8, MAX_GROWTH * closed_nodes + EXTRA_NODES - nodes)
-        candidates = tight_splits(solution, stage.lower.value)
+        candidates = tight_splits(solution, stage.lower.value) if 0 < solution.gamma < math.inf else {}
         if room <= 0 or self._rounds > MAX_ROUNDS or not candidates:
             return TIE
         return move_to(

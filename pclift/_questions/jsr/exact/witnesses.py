@@ -14,6 +14,7 @@ from pclift._solution.solution import Solution, details, template_of
 from pclift._solvers.base import ROUNDING, TIGHT
 from pclift._support.arrays import Floats, Integers
 from pclift._system import SwitchedSystem
+from pclift._system.system import is_rounded
 
 # A gain counts as equal to ρ in floating point if it is relatively this close. Only the exact test decides.
 NEARLY_EQUAL = 1e-9
@@ -52,6 +53,8 @@ def solved_witnesses(solution: Solution, rate: float) -> Iterator[Witness]:
         return
     partitions = _partitions(solution.system.real_matrices)
     if (cycles := _tight_cycles(solution, rate)) and (gamma := details(solution).proven_gamma) < math.inf:
+        # That γ is proven for the doubles. The gains of the fractions that they stand for differ a little.
+        gamma *= 1 + NEARLY_EQUAL * is_rounded(solution.system)
         for blocks in partitions:
             yield Witness(graph, forms, "quadratic", blocks, _edges(graph, cycles), gamma)
     if (rounded := _rounded(forms)) is not None and template.gains(rounded).max() <= rate * (1 + ROUNDING):
