@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from pclift._errors import PcliftError
-from pclift._graphs.graph import Word, describe_size
+from pclift._graphs.graph import Node, Word, describe_size
 from pclift._refinement.record import OPEN, Ending
 from pclift._support.arrays import Floats
 from pclift._support.quantity import Quantity
@@ -150,6 +150,10 @@ class Wording:
     def growth(self) -> str:
         """A sentence on what keeps the system from being stable. It is asked only of one that is not."""
         return ""
+
+    def after_closing(self) -> tuple[Node, ...]:
+        """The nodes whose lift may lead to the exact value, once the bracket is closed."""
+        return ()
 
     def own_move(self, action: str) -> str:
         """What was done in a move whose action is the question's own, and not an `Action`."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from fractions import Fraction
 from typing import Any
 
 from tests.browser.lab import Notebook
@@ -49,7 +50,13 @@ class Panel:
 
     @property
     def bracket(self) -> tuple[float, float]:
-        lower, upper = re.split(" ≤ (?:JSR|exponent) ≤ ", self.text("bracket"))
+        """The headline's bracket. An exact value is cut off after its last digit, if it ends in dots."""
+        if (text := self.text("bracket")).startswith("JSR = "):
+            value = text.rpartition(" = ")[2]
+            lower = Fraction(value.removesuffix("…"))
+            last = Fraction(10, 10 ** len(value.partition(".")[2])) * value.endswith("…")
+            return float(lower), float(lower + last)
+        lower, upper = re.split(" ≤ (?:JSR|exponent) ≤ ", text)
         return float(lower), float(upper)
 
     def labels(self, selector: str = "") -> list[str]:

@@ -15,6 +15,17 @@ def test_a_click_on_the_canvas_lifts_a_node_and_the_bound_falls(show):
     assert not panel.page.locator(".pclift-still").is_visible()
 
 
+def test_the_last_click_turns_the_bracket_into_the_exact_value(show, tmp_path):
+    panel = show("e = explore()\ne").settled(2).click("2").settled(3).says("exact", "gap")
+    assert panel.text("bracket") == "JSR = ρ(A₂A₁)^(1/2) = 3.9173847…"
+    with panel.says("x⁴ − 13x² − 36").tab("Save").page.expect_download() as download:
+        panel.press("Exact value")
+    download.value.save_as(tmp_path / "exact.json")
+    assert pclift.verify(tmp_path / "exact.json").exact.polynomial == (1, 0, -13, 0, -36)
+    panel.press("Undo").says("≤ JSR ≤", "bracket")
+    panel.root.get_by_role("button", name="Exact value").wait_for(state="detached")
+
+
 def test_the_buttons_and_the_slider_move_through_the_history(show):
     panel = show("e = explore(gallery.btv_0_8)\ne").settled(2)
     start = panel.bracket
@@ -72,7 +83,7 @@ def test_a_decided_result_opens_and_run_closes_its_bracket(show):
     panel = show(
         "e = explore(pclift.jsr(gallery.ajpr14_ex5_4, until='verdict', progress=False))\ne"
     ).settled()
-    panel.says("Unstable", "verdict").says("gap", "gap").press("Run").says("closed", "gap")
+    panel.says("Unstable", "verdict").says("gap", "gap").press("Run").says("exact", "gap")
 
 
 def test_a_large_sparse_system_can_be_clicked(show):

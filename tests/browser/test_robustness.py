@@ -14,6 +14,8 @@ MODELS = """async () => {
 
 def assert_page_shows_the_result(panel):
     nodes, lower, upper = panel.notebook.value("[e.wait().graph.nodes, e.result.lower, e.result.upper]")
+    if exact := panel.notebook.value("e.result.exact and float(e.result.exact)"):
+        lower = upper = exact
     assert panel.settled(len(nodes)).labels() == sorted(nodes)
     assert 0 <= lower - panel.bracket[0] < 1e-7 * lower
     assert 0 <= panel.bracket[1] - upper < 1e-7 * upper

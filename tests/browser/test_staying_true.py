@@ -47,7 +47,7 @@ def test_a_double_click_lifts_once(show):
 def test_a_refusal_keeps_the_verdict_faded_through_a_run_until_cancel(show):
     panel = show("e = explore()\ne").settled().tab("System")
     panel.root.locator(".pclift-paste textarea").fill("M = {[1 2; 3 4]};  N = {[1 2; 3 5]};")
-    panel.press("Read").says("still the earlier system").press("Run").says("closed", "gap")
+    panel.press("Read").says("still the earlier system").press("Run").says("exact", "gap")
     assert panel.root.locator(".pclift-answer.pclift-outdated").count() == 1
     panel.press("Cancel").until("!root.querySelector('.pclift-outdated')").says("Theorem 4")
     message = panel.root.locator(".pclift-message")

@@ -88,7 +88,7 @@ def test_a_large_upload_asks_for_its_variables_and_the_saved_picture_names_it(sh
     upload(panel, huge).says("and the limit is", "mistake")
     paste(panel, "1,000\t2,000\n3,000\t4,000").press("Decimal comma").says("5.37", "bracket").press("Undo")
     panel.says("plant.npz", "scope").root.locator(".pclift-paste textarea").evaluate(LONG_PASTE)
-    panel.says("7 ≤ JSR", "bracket").press("Undo").says("plant.npz", "scope")
+    panel.says("= 7", "bracket").press("Undo").says("plant.npz", "scope")
     assert panel.press("Undo").settled(1).bracket == (0.5, 0.5)
 
 

@@ -55,6 +55,16 @@ def test_the_result_stays_the_bracket_and_the_proof_is_a_file_of_its_own(opened,
         assert pclift.verify(tmp_path / name).kind == kind
 
 
+def test_a_closed_bracket_names_the_lift_that_proves_the_value(opened):
+    explorer = opened(pclift.gallery.gripenberg96)
+    explorer.run()
+    (node,) = explorer.wait().solution.candidates
+    assert explorer.result.exact is None and explorer.message.endswith("may prove the exact value.")
+    explorer.lift(node)
+    assert len(explorer.wait().exact.word) == 13
+    assert explorer.message.startswith("The bracket closed, and the exact value is proven (Theorem 4): JSR")
+
+
 def test_a_tie_stays_a_bracket(opened):
     explorer = opened(POLYGON)
     explorer.run()

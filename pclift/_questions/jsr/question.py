@@ -161,7 +161,9 @@ class JointSpectralRadius(Question):
 
     def closing_reason(self, stage: JsrStage, tol: float) -> str:
         if stage.exact is not None:
-            return f"The bracket is closed, and the value is proven: {equation(stage.exact)}."
+            theorem = " (Theorem 4)" * stage.witness.is_optimal
+            sentence = f"The bracket closed, and the exact value is proven{theorem}: {equation(stage.exact)}"
+            return sentence if sentence.endswith("…") else sentence + "."
         if not stage.lower.value:
             return "No product grows, and the upper bound is negligible against the matrices' norm."
         optimal = " No node has two tight outgoing edges, so the graph is optimal (Theorem 4)."

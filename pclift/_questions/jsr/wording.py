@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from pclift._certificate.exact.value import LONGEST_RUN, doubles_remark, equation
-from pclift._graphs.graph import Word, describe_size
+from pclift._graphs.graph import Node, Word, describe_size
 from pclift._questions.jsr.trajectory import follow_word
 from pclift._refinement.wording import SAVED_DIGITS, Trajectory, Wording, growth_sentence
+from pclift._solution.solution import candidate_edges, details
 from pclift._system.continuous import entry_size
 from pclift._system.sequences import read_word
 
@@ -88,6 +89,11 @@ class JsrWording(Wording):
         runs = [(str(mode), len(list(run))) for mode, run in groupby(word)]
         text = " ".join(f"{mode}^{n}" if n > LONGEST_RUN else " ".join([mode] * n) for mode, n in runs)
         return {"word": f"{text} (length {len(word)}, first mode first)" if len(word) > 1 else text or "none"}
+
+    def after_closing(self) -> tuple[Node, ...]:
+        solution = self.stage.solution
+        has_forms = self.stage.template.forms(details(solution).functions) is not None
+        return tuple(candidate_edges(solution, "forward")) if has_forms and not self._proof else ()
 
     def growth(self) -> str:
         word = self.stage.word

@@ -183,6 +183,8 @@ class Controller:
             self._message = messages.describe_lift(before, after, node, kind)
             if is_closed(after) and not is_closed(earlier):
                 self._message += f" {after.reason}"
+            elif getattr(after, "exact", None) and not earlier.exact:
+                self._message = after.reason
 
     def step(self, stop: threading.Event) -> None:
         """Make one move of the strategy."""

@@ -28,7 +28,13 @@ def status_line(result: Result, notice: str, message: str, *, from_earlier_graph
     earlier = "The upper bound comes from an earlier graph." * from_earlier_graph
     # What just happened matters more than the growth, which the headline shows too.
     has_room = sum(map(len, (notice, growth, hint, message, earlier))) <= LINE_LETTERS
-    return " ".join(filter(None, (notice, growth * has_room, hint, message, earlier)))
+    line = " ".join(filter(None, (notice, growth * has_room, hint, message, earlier)))
+    nodes = wording.after_closing() if is_closed(result) and message != RUNNING else ()
+    # Where many nodes have two tight edges, many products tie, and lifts will not end that.
+    if 0 < len(nodes) <= NAMED_NODES:
+        advice = f" Lifting node {_name(result, nodes[0])} may prove the exact value."
+        line += advice * (len(line + advice) <= LINE_LETTERS)
+    return line
 
 
 def describe_missing_node(result: Result, node: Node) -> str:
