@@ -100,9 +100,9 @@ class Wording:
     def bracket(self, digits: int = SAVED_DIGITS) -> str:
         return self.quantity.bracket(*self.bounds, digits)
 
-    def statement(self, digits: int) -> str:
-        """Like `bracket`, for a place that has room for a whole line."""
-        return self.bracket(digits)
+    def statement(self, bracket: str) -> str:
+        """What stands for `bracket` in a place that has room for a whole line."""
+        return bracket
 
     def gap(self) -> str:
         """The gap, rounded up. That of a closed bracket is mostly noise, so the tolerance stands for it."""
@@ -127,7 +127,7 @@ class Wording:
         return describe_size(len(solution.graph.nodes), len(solution.graph.edges)) if solution else "no graph"
 
     def headline(self) -> str:
-        return f"{self.verdict()} {self.scope()}: {self.statement(SAVED_DIGITS)}"
+        return f"{self.verdict()} {self.scope()}: {self.statement(self.bracket())}"
 
     def facts(self) -> str:
         """The line under the headline."""
@@ -137,7 +137,7 @@ class Wording:
         """The result in one line. A refinement that is driven by hand is simply called open."""
         status = "open" if self.ending == OPEN else self.ending.status
         verdict = f"{self.verdict().lower()} {self.scope()}"
-        return f"{self.statement(SAVED_DIGITS + 1)}; {verdict}; {status}; {self.size()}"
+        return f"{self.statement(self.bracket(SAVED_DIGITS + 1))}; {verdict}; {status}; {self.size()}"
 
     def terminal_lines(self) -> dict[str, str]:
         """The labelled lines that the command line prints in addition to those of the certificate."""

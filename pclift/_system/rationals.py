@@ -47,6 +47,9 @@ def has_doubles(matrices: Any) -> bool:
 
 
 def _rational(entry: Any) -> Fraction | None:
+    # These two are by far the commonest, and the other tests are slow.
+    if type(entry) is float or (type(entry) is int and abs(entry) <= LARGEST_WHOLE):
+        return None
     if isinstance(entry, np.ndarray):
         entry = entry.item()
     if isinstance(entry, Decimal):

@@ -73,7 +73,7 @@ class Radius:
         return self._eigenvalues[bits]
 
     def _check_separation(self) -> None:
-        """`complex_roots` has no limit on its work, and takes hours on roots that are extremely close."""
+        """`complex_roots` has no limit on its work, which grows fast as two roots get extremely close."""
         for f in (f for f, _ in self.factors if f.degree() > 1):
             try:
                 with ball_precision(f.height_bits() + 1):
@@ -93,7 +93,7 @@ class Radius:
     def annihilator(self, simple: Collection[int]) -> Any:
         """A polynomial p with p(B) = 0, in which the factors at the positions `simple` occur only once.
 
-        It is None if there is none, which means that a root of one of these factors has a Jordan block.
+        It is None if there is none, which means that a root of one of these factors is defective.
         """
         powers = (f if j in simple else f**times for j, (f, times) in enumerate(self.factors))
         p, n = math.prod(powers, start=fmpz_poly([1])), self.matrix.nrows()

@@ -14,7 +14,7 @@ from pclift._support.validation import whole_number
 
 # A display has this many digits, two more than a double can hold.
 SHOWN_DIGITS = 18
-# A million digits take some seconds for small matrices.
+# More digits than this are refused, since they would take too long.
 MAX_DIGITS = 10**6
 # A product, a fraction or a polynomial is shown only if it has at most this many characters.
 LONGEST_PRODUCT, LONGEST_FRACTION, LONGEST_POLYNOMIAL = 32, 25, 48

@@ -8,9 +8,8 @@ from pclift._certificate.exact.value import equation
 from pclift._certificate.kinds.exact.claim import ExactClaim
 from pclift._graphs.graph import Word
 from pclift._questions.jsr.compression.compressor import Compressor
-from pclift._questions.jsr.exact.prove import find_proof
+from pclift._questions.jsr.exact.outcome import EXACT, ending_without_proof, with_exact_bracket, with_proof
 from pclift._questions.jsr.exact.strategy import ExactStrategy, is_closed, working_run
-from pclift._questions.jsr.lower_bound import LowerBound
 from pclift._questions.jsr.search_schedule import (
     first_deadline,
     first_search,
@@ -24,7 +23,7 @@ from pclift._questions.jsr.unfolding import with_tight_cycle
 from pclift._questions.jsr.wording import JsrWording
 from pclift._refinement.lifting import Move, checked_move, inherited_functions
 from pclift._refinement.question import Question, StartOptions
-from pclift._refinement.record import OPEN, STOPPED, TIMED_OUT, Action, Ending
+from pclift._refinement.record import Action, Ending
 from pclift._refinement.run import Run
 from pclift._refinement.strategies.base import Strategy, StrategyFunction
 from pclift._refinement.strategies.table import STRATEGIES
@@ -32,7 +31,6 @@ from pclift._solution.solution import Solution, details, template_of
 from pclift._solvers.base import ACCURACY, COLD_HEADROOM, ROUNDING, Goal
 from pclift._support.arrays import Floats
 from pclift._support.quantity import JSR
-from pclift._system.system import is_rounded
 from pclift._templates.base import Template
 from pclift._words.words import canonical_word
 
@@ -44,14 +42,6 @@ ROUGH_ACCURACY = 1e-7
 ACCURACY_PER_TOL = 1e-3
 # A warm start leaves room for γ² to fall by this many times the gap.
 HEADROOM_PER_GAP = 2.0
-
-EXACT = Ending("exact", "It is proven that no switching grows faster than the worst word.")
-# Why the search for an exact value has ended, although the bracket is closed.
-_CUT_SHORT = {
-    OPEN: "More lifts may lead to a proof.",
-    STOPPED: "The run was stopped.",
-    TIMED_OUT: "The time limit was reached.",
-}
 
 
 class JointSpectralRadius(Question):
@@ -90,7 +80,7 @@ class JointSpectralRadius(Question):
         if not self._only_repeats(run):
             with run.deadline.winding_down():
                 stage = replace(stage, lower=first_search(stage, run))
-        return _towards_exact(replace(stage, proof=self._proof), run)
+        return with_exact_bracket(replace(stage, proof=self._proof), run)
 
     def needs_solve(self, stage: JsrStage, run: Run) -> bool:
         return not (stage.finished or (stage.is_exact and not run.watched) or self.has_verdict(stage, run))
@@ -116,10 +106,10 @@ class JointSpectralRadius(Question):
         if not (stage.is_exact or stage.record.action in (Action.UNFOLDING, Action.FINAL_COMPRESSION)):
             lower = search_after_solve(stage, working_run(stage, run), self._start.proving_seconds())
             stage = replace(stage, lower=lower)
-        return _towards_exact(stage, run)
+        return with_exact_bracket(stage, run)
 
     def with_exact(self, stage: JsrStage, run: Run) -> JsrStage:
-        return _with_proof(stage, run) if stage.proof is None and self.is_done(stage, run) else stage
+        return with_proof(stage, run) if stage.proof is None and self.is_done(stage, run) else stage
 
     def last_bound(self, stage: JsrStage, run: Run) -> JsrStage:
         if run.until == "exact" and is_closed(stage, run):
@@ -137,14 +127,9 @@ class JointSpectralRadius(Question):
         return EXACT if stage.is_exact else super().ending(stage, run)
 
     def final_ending(self, stage: JsrStage, run: Run, ending: Ending) -> Ending:
-        status, reason = super().final_ending(stage, run, ending)
-        if run.until != "exact" or stage.is_exact:
-            return Ending(status, reason)
-        reason += " The exact value is not proven."
-        if status == "converged":
-            reason += " " + _CUT_SHORT.get(ending, ending.reason)
-        rounded = " The bracket is for the entries rounded to doubles." * is_rounded(self.system)
-        return Ending(status, reason + rounded)
+        usual = super().final_ending(stage, run, ending)
+        is_missing = run.until == "exact" and not stage.is_exact
+        return ending_without_proof(usual, ending, self.system) if is_missing else usual
 
     def is_stable(self, stage: JsrStage) -> bool | None:
         return stage.proof.stable if stage.proof else super().is_stable(stage)
@@ -178,22 +163,6 @@ class JointSpectralRadius(Question):
     def _only_repeats(self, run: Run) -> bool:
         """With a certificate and no time, the result is the certificate's own bracket."""
         return self._functions is not None and bool(self._word) and run.deadline.remaining <= 0
-
-
-def _towards_exact(stage: JsrStage, run: Run) -> JsrStage:
-    """If the run asks for the exact value, try its proof, and take the bracket from that."""
-    if run.until != "exact" or (proof := (stage := _with_proof(stage, run)).proof) is None:
-        return stage
-    return replace(stage, is_exact=True, lower=LowerBound(proof.lower, proof.word))
-
-
-def _with_proof(stage: JsrStage, run: Run) -> JsrStage:
-    """Try the proof of the exact value, unless it is already made on a graph as small."""
-    proof = stage.proof
-    if proof is None or len(stage.solution.graph.nodes) < len(proof.graph.nodes):
-        with run.deadline.winding_down():
-            proof = find_proof(stage.solution, stage.word, stage.lower.value, run.deadline) or proof
-    return stage if proof is stage.proof else replace(stage, proof=proof)
 
 
 def _goal(stage: JsrStage, origin: Solution | None, run: Run) -> Goal:

@@ -48,8 +48,8 @@ class JsrWording(Wording):
     def bracket(self, digits: int = SAVED_DIGITS) -> str:
         return equation(self._proof.exact, digits) if self._proof else super().bracket(digits)
 
-    def statement(self, digits: int) -> str:
-        return equation(self._proof.exact) if self._proof else super().statement(digits)
+    def statement(self, bracket: str) -> str:
+        return equation(self._proof.exact) if self._proof else bracket
 
     def gap(self) -> str:
         if not self._proof:

@@ -80,14 +80,15 @@ def _summary(frame: Frame) -> str:
     css_class = {True: "stable", False: "unstable", None: "undecided"}[result.stable]
     css_class = "marginal" if result.lower == quantity.limit or wording.is_within_rounding else css_class
     css_class += " pclift-warned" * bool(wording.warnings)
-    bracket, statement = wording.bracket(wording.headline_digits), wording.statement(wording.headline_digits)
+    bracket = wording.bracket(wording.headline_digits)
+    is_exact = getattr(result, "exact", None) is not None
     meaning = "\n".join([wording.meaning(), *warning_lines(wording.warnings)])
     return (
         _span(f"verdict pclift-{css_class}", text(wording.verdict()), meaning)
         + _span(
             "bracket" + " pclift-long" * (len(bracket) > LONG_BRACKET),
             text(bracket),
-            "Proved, and rounded outwards" if statement == bracket else f"Proved: {statement}",
+            f"Proved: {wording.statement(bracket)}" if is_exact else "Proved, and rounded outwards",
         )
         + _lines("scope", describe_constraint(result.system), subject)
         + _span("facts", facts)

@@ -70,6 +70,8 @@ def _checked_claim(
     claim.check_size()
     # This saves finding the eigenvalues a second time.
     vars(claim)["rate"] = rates[word]
+    # A value whose digits are past the limit on work would be of no use, and could not be shown.
+    claim.exact.decimal()
     return claim
 
 

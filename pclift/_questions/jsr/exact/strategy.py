@@ -86,8 +86,7 @@ class ExactStrategy(Strategy):
             return NEEDS_FORMS
         self._rounds += 1
         solution = stage.before_unfolding or stage.solution
-        nodes = len(solution.graph.nodes)
-        room = min(nodes + 8, MAX_GROWTH * closed_nodes + EXTRA_NODES - nodes)
+        room = MAX_GROWTH * closed_nodes + EXTRA_NODES - len(solution.graph.nodes)
         candidates = tight_splits(solution, stage.lower.value) if 0 < solution.gamma < math.inf else {}
         if room <= 0 or self._rounds > MAX_ROUNDS or not candidates:
             return TIE

@@ -42,7 +42,8 @@ def plain_witnesses(system: SwitchedSystem, rate: float) -> Iterator[Witness]:
     # With one mode, or one periodic sequence, there is nothing but cycles.
     if cycles := _as_cycles(graph, np.arange(len(table))):
         gamma = float(np.linalg.norm(used, 2, axis=(1, 2)).max()) * (1 + NEARLY_EQUAL)
-        yield Witness(graph, P, "quadratic", (0,) * A.shape[1], _edges(graph, cycles), gamma)
+        if gamma < math.inf:
+            yield Witness(graph, P, "quadratic", (0,) * A.shape[1], _edges(graph, cycles), gamma)
 
 
 def solved_witnesses(solution: Solution, rate: float) -> Iterator[Witness]:
