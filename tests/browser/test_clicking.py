@@ -89,7 +89,8 @@ def test_a_decided_result_opens_and_run_closes_its_bracket(show):
 def test_a_large_sparse_system_can_be_clicked(show):
     cell = """
         from scipy.sparse import random_array
-        modes = [random_array((10_000, 10_000), density=5e-4, random_state=seed) for seed in (0, 1)]
+        rng = np.random.default_rng(0)
+        modes = [random_array((10_000, 10_000), density=5e-4, random_state=rng) for _ in range(2)]
         e = explore(modes, template="copositive")
         e"""
     panel = show(cell).settled(2)
