@@ -34,6 +34,12 @@ COLOURS = 128
 MOVING, RESTING, ENDS = 70, 750, 2200
 POINTER = [(0, 0), (0, 19), (5, 15), (8, 22), (11, 21), (8, 14), (14, 14)]
 
+# A closed bracket has no marked candidates, but the exact value may need one more lift.
+WITH_TWO_TIGHT_EDGES = (
+    "cy.nodes().filter((node) => node.outgoers('edge').not('.slack').length > 1)"
+    ".map((node) => node.data('label'))"
+)
+
 # Screenshots are slower than the nodes' movement, so the page's clock is held, and advanced frame by frame.
 HOLD_CLOCK = "() => { window.clock = performance.now(); performance.now = () => window.clock; }"
 ADVANCE_CLOCK = "() => { window.clock += 85; return new Promise(requestAnimationFrame); }"
@@ -60,11 +66,12 @@ def at_rest(panel: Panel, clicks: int) -> Image.Image:
 
 
 def record(panel: Panel) -> list[tuple[Image.Image, int]]:
-    """Click on candidates until none is left; return each frame with its duration."""
+    """Click on candidates until the value is exact; return each frame with its duration."""
     page, image, clicks = panel.page, at_rest(panel, 0), 0
     pointer = complex(0.4 * image.width, 0.8 * image.height)
     frames = [(with_pointer(image, pointer), ENDS)]
-    while candidates := panel.labels(".candidate"):
+    while "exact" not in panel.text("gap"):
+        candidates = panel.labels(".candidate") or panel.cy(WITH_TWO_TIGHT_EDGES)
         spot, box = panel.spot(candidates[0]), panel.root.bounding_box()
         start, pointer = pointer, complex(spot[0] - box["x"] + 5, spot[1] - box["y"] + 5)
         frames += [(with_pointer(image, start + share * (pointer - start)), MOVING) for share in (0.4, 0.8)]

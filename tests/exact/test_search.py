@@ -40,6 +40,8 @@ def test_each_limit_is_named_in_the_reason():
     late = exactly(PAIR, time_limit=0)
     assert late.status == "time_limit" and late.reason.endswith("The exact value is not proven.")
     assert "rounded to doubles" in exactly(np.array(PAIR) * F(1, 3), time_limit=0).reason
+    in_turn = [("a", "b", 1), ("b", "a", 2), ("a", "a", 2)]
+    assert "value of 0" in exactly([[[1]], [[0]]], automaton=in_turn).reason
     assert "template 'quadratic'" in exactly(np.abs(PAIR) + 0.1, template="copositive").reason
 
 

@@ -27,6 +27,7 @@ TIE = Ending(
     "stalled",
     "Splits did not separate the tight edges into cycles. Most likely many products tie, or nearly tie.",
 )
+ZERO = Ending("stalled", "A value of 0 is proven only for one mode, or for strictly triangular modes.")
 NEEDS_FORMS = Ending("stalled", "The test of the cycles needs the template 'quadratic'.")
 TOO_LARGE = Ending("stalled", f"The test takes dense matrices with at most {MAX_DIMENSION} rows.")
 
@@ -84,10 +85,12 @@ class ExactStrategy(Strategy):
             return TOO_LARGE
         if stage.template.forms(details(stage.solution).functions) is None:
             return NEEDS_FORMS
+        if not stage.lower.value:
+            return ZERO
         self._rounds += 1
         solution = stage.before_unfolding or stage.solution
         room = MAX_GROWTH * closed_nodes + EXTRA_NODES - len(solution.graph.nodes)
-        candidates = tight_splits(solution, stage.lower.value) if 0 < solution.gamma < math.inf else {}
+        candidates = tight_splits(solution, stage.lower.value) if solution.gamma < math.inf else {}
         if room <= 0 or self._rounds > MAX_ROUNDS or not candidates:
             return TIE
         return move_to(
