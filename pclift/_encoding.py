@@ -6,6 +6,10 @@ from collections.abc import Callable
 from functools import wraps
 from typing import TypeVar
 
+_DIGITS, _LOWERED, _RAISED = "0123456789", "₀₁₂₃₄₅₆₇₈₉", "⁰¹²³⁴⁵⁶⁷⁸⁹"
+# Tables for `str.translate`.
+SUBSCRIPTS, SUPERSCRIPTS = str.maketrans(_DIGITS, _LOWERED), str.maketrans(_DIGITS, _RAISED)
+
 _ASCII = {
     "≤": "<=",
     "≥": ">=",
@@ -26,8 +30,7 @@ _ASCII = {
     "ρ": "rho",
     "σ": "sigma",
     "τ": "tau",
-} | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+} | dict(zip(_LOWERED, _DIGITS, strict=True))
 
 _Object = TypeVar("_Object")
 

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from pclift._drawing.drawable import Node
+from pclift._encoding import SUBSCRIPTS
 
 # A longer name is cut; the node's card has all of it.
 MAX_LENGTH = 32
@@ -15,7 +16,6 @@ LETTER = 9.5
 SUBSCRIPT_LETTER = 6.5
 
 _COPY = re.compile(r"(.+?)((?:\.[1-9][0-9]*)+)", re.DOTALL)
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 class Label(NamedTuple):
@@ -25,7 +25,7 @@ class Label(NamedTuple):
     subscript: str = ""
 
     def __str__(self) -> str:
-        return self.name + self.subscript.translate(_SUBSCRIPTS)
+        return self.name + self.subscript.translate(SUBSCRIPTS)
 
 
 def node_label(node: Node, given_names: Collection[Node] = ()) -> Label:

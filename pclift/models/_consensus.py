@@ -5,15 +5,13 @@ from typing import Any
 import numpy as np
 
 from pclift._errors import PcliftError
+from pclift._support.quantity import INPUT_ROUNDING
 from pclift._support.wording import printable
 from pclift._system import SwitchedSystem, as_system
 from pclift._system.continuous import ContinuousSystem, warnings_of, with_warnings
 from pclift._system.limits import check_size
 from pclift._system.system import entries_to_copy, with_notes
 from pclift.models._model import Model
-
-# Rounding may leave the sum of a row this far from 0 or 1, relative to the sum of its absolute values.
-ROUNDING = 1e-12
 
 STATE = "The state is x_j − x_n for j < n: each agent's difference from the last one."
 
@@ -70,8 +68,8 @@ def consensus(matrices: Any) -> Any:
 
 
 def _wrong_sums(A: Any, total: int) -> Any:
-    """For each mode and row, whether the row's sum differs from `total`."""
-    return np.abs(A.sum(axis=2) - total) > ROUNDING * np.abs(A).sum(axis=2)
+    """For each mode and row, whether the row's sum differs from `total` by more than rounding."""
+    return np.abs(A.sum(axis=2) - total) > INPUT_ROUNDING * np.abs(A).sum(axis=2)
 
 
 def _check_sums(system: SwitchedSystem, total: int) -> None:

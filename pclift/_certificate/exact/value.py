@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import groupby
 
 from pclift._certificate.exact.radius import PRECISIONS, Radius
-from pclift._encoding import fits_output
+from pclift._encoding import SUBSCRIPTS, SUPERSCRIPTS, fits_output
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Word
 from pclift._support.validation import whole_number
@@ -24,8 +24,6 @@ SHORT_BITS = 256
 LONGEST_RUN = 4
 
 OF_DOUBLES = "This is the exact value for the entries as doubles, in which 0.1 is not exactly 1/10."
-
-_LOWERED, _RAISED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"), str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,14 +92,14 @@ def doubles_remark(value: ExactValue) -> str:
 
 def _product(word: Word) -> str:
     """The last mode of the word stands first."""
-    runs = [("A" + str(mode).translate(_LOWERED), len(list(run))) for mode, run in groupby(word[::-1])]
-    return "".join(name + str(n).translate(_RAISED) if n > LONGEST_RUN else name * n for name, n in runs)
+    runs = [("A" + str(mode).translate(SUBSCRIPTS), len(list(run))) for mode, run in groupby(word[::-1])]
+    return "".join(name + str(n).translate(SUPERSCRIPTS) if n > LONGEST_RUN else name * n for name, n in runs)
 
 
 def _polynomial(coefficients: tuple[int, ...]) -> str:
     terms = []
     for degree, c in zip(range(len(coefficients) - 1, -1, -1), coefficients, strict=True):
-        power = "x" * (degree > 0) + str(degree).translate(_RAISED) * (degree > 1)
+        power = "x" * (degree > 0) + str(degree).translate(SUPERSCRIPTS) * (degree > 1)
         if c:
             terms.append(f"{'−' if c < 0 else '+'} {'' if abs(c) == 1 and power else abs(c)}{power}")
     return " ".join(terms).removeprefix("+ ")

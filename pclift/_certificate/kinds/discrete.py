@@ -4,6 +4,7 @@ import json
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 from pclift._certificate.exact.radius import Radius
@@ -68,7 +69,7 @@ class DiscreteClaim(Claim):
     def function_shape(cls, system: SwitchedSystem) -> tuple[int, ...]:
         """The shape of the data of one node's function."""
 
-    @property
+    @cached_property
     def exact(self) -> ExactValue | None:
         """A bracket whose two ends are equal states an exact value."""
         if self.lower != self.upper:

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from pclift._certificate.certificate import Certificate, claim_of
-from pclift._certificate.kinds.quadratic import QuadraticClaim
 from pclift._errors import PcliftError
 from pclift._graphs.de_bruijn import de_bruijn
 from pclift._graphs.graph import Graph, Word
@@ -43,10 +42,7 @@ def starting_point(source: Any, options: StartOptions) -> tuple[Template, Floats
         return kind(system, _start_graph(system, graph, options.max_nodes)), None, ()
     # A certificate may have been built by hand, so its graph is checked like any other.
     graph = _start_graph(system, earlier.graph, None)
-    claim = None if isinstance(earlier, Result) else claim_of(earlier)
-    # The certificate of an exact value also holds quadratic forms.
-    name = QuadraticClaim.kind if isinstance(claim, QuadraticClaim) else getattr(claim, "kind", "")
-    if claim is None or options.template not in ("auto", name):
+    if isinstance(earlier, Result) or options.template not in ("auto", name := _template_name(earlier)):
         return kind(system, graph), None, getattr(earlier, "word", ())
     nodes: Any = graph.nodes
     functions = [earlier.functions[node if graph is earlier.graph else node[0]] for node in nodes]
@@ -63,6 +59,12 @@ def check_start(template: Template, run: Run) -> None:
             f"even a first bound on the start graph ({size}) takes about {seconds:.0f} "
             "seconds: raise the time limit, or start from a smaller graph"
         )
+
+
+def _template_name(certificate: Certificate) -> str:
+    """The template whose functions the certificate holds."""
+    claim = claim_of(certificate)
+    return next(name for name, template in TEMPLATES.items() if isinstance(claim, template.claim))
 
 
 def _start_graph(system: SwitchedSystem, graph: Graph | None, max_nodes: int | None) -> Graph:

@@ -79,9 +79,9 @@ class ExactClaim(QuadraticClaim):
 
     @property
     def is_within_rounding(self) -> bool:
-        return has_doubles(self.A) and super().is_within_rounding
+        return super().is_within_rounding and has_doubles(self.A)
 
-    @property
+    @cached_property
     def exact(self) -> ExactValue:
         return ExactValue(self.word, self.rate, has_doubles(self.A))
 

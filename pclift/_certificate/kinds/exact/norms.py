@@ -39,10 +39,10 @@ class SumNorm:
         self.is_norm = bool((P.diagonal() > 0).all()) and np.count_nonzero(P) == len(P)
 
     def gain(self, A: Any, target: "SumNorm", max_work: float) -> Radius:
-        return Radius([fmpq_mat([[self._gain(np.abs(np.array(A.tolist())), target)]])], 1, max_work)
+        return Radius([fmpq_mat([[self._gain(_sizes(A), target)]])], 1, max_work)
 
     def has_gain_at_most(self, bound: Any, A: Any, target: "SumNorm") -> bool:
-        return bool(self._gain(np.abs(np.array(A.tolist())), target) <= bound)
+        return bool(self._gain(_sizes(A), target) <= bound)
 
     def _gain(self, sizes: Any, target: "SumNorm") -> Any:
         return max(target.v @ sizes / self.v)
@@ -53,6 +53,11 @@ class MaximumNorm(SumNorm):
 
     def _gain(self, sizes: Any, target: SumNorm) -> Any:
         return max(sizes @ self.v / target.v)
+
+
+def _sizes(A: Any) -> Any:
+    """The absolute values of the entries, as an array of fmpq."""
+    return np.abs(np.array(A.tolist()))
 
 
 NORMS: dict[str, Any] = {"quadratic": QuadraticNorm, "sum": SumNorm, "maximum": MaximumNorm}
