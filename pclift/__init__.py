@@ -28,10 +28,12 @@ from pclift._solution.solution import Solution
 from pclift._solution.solve import growth_rate, solve
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import ContinuousSystem
+from pclift._system.random import RandomSystem
 
 if _TYPE_CHECKING:
     from pclift._formats import load, parse
     from pclift._questions.continuous.api import lyapunov_exponent
+    from pclift._questions.random.api import almost_sure_rate, mean_square_rate
     from pclift.studies import jsr_many, stability_limit
     from pclift.widgets import explore
 
@@ -44,12 +46,14 @@ __all__ = [
     "Origin",
     "PcliftError",
     "PcliftWarning",
+    "RandomSystem",
     "Record",
     "Refinement",
     "Result",
     "Solution",
     "State",
     "SwitchedSystem",
+    "almost_sure_rate",
     "backward_lift",
     "de_bruijn",
     "dwell_time",
@@ -65,6 +69,7 @@ __all__ = [
     "lyapunov_exponent",
     "max_consecutive_misses",
     "max_misses",
+    "mean_square_rate",
     "min_consecutive_hits",
     "parse",
     "select_and_lift",
@@ -76,10 +81,12 @@ __all__ = [
 
 # Loaded at first use, so that `import pclift` stays quick.
 _HOMES = {
+    "almost_sure_rate": "_questions.random.api",
     "explore": "widgets",
     "jsr_many": "studies",
     "load": "_formats",
     "lyapunov_exponent": "_questions.continuous.api",
+    "mean_square_rate": "_questions.random.api",
     "parse": "_formats",
     "stability_limit": "studies",
 }

@@ -13,6 +13,7 @@ from pclift._certificate.kinds.copositive import CopositiveClaim
 from pclift._certificate.kinds.discrete import DiscreteClaim
 from pclift._certificate.kinds.exact.claim import ExactClaim
 from pclift._certificate.kinds.quadratic import QuadraticClaim
+from pclift._certificate.kinds.random.claim import AlmostSureCertificate, MeanSquareCertificate
 from pclift._errors import PcliftError
 
 # Each kind, by the name that a file of version 2 gives as its "kind".
@@ -21,6 +22,8 @@ KINDS: dict[str, type[Claim]] = {
     ContinuousCertificate.kind: ContinuousCertificate,
     CopositiveClaim.kind: CopositiveClaim,
     ExactClaim.kind: ExactClaim,
+    MeanSquareCertificate.kind: MeanSquareCertificate,
+    AlmostSureCertificate.kind: AlmostSureCertificate,
 }
 
 
@@ -50,10 +53,10 @@ def parse_any_claim(data: bytes) -> Claim:
 
 
 def parse_claim(data: bytes) -> DiscreteClaim:
-    """Read the bytes of a file about a discrete-time system."""
+    """Read the bytes of a file about the joint spectral radius."""
     claim = parse_any_claim(data)
     if not isinstance(claim, DiscreteClaim):
-        raise PcliftError(f"kind: a certificate for a discrete-time system is needed, not {claim.kind!r}")
+        raise PcliftError(f"kind: a certificate for the joint spectral radius is needed, not {claim.kind!r}")
     return claim
 
 

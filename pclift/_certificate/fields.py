@@ -90,6 +90,16 @@ def read_matrices(key: str, value: Any, n: int | None) -> Floats:
     return np.array(matrices).reshape(-1, n, n)
 
 
+def read_array(key: str, value: Any, shape: tuple[int, ...]) -> Floats:
+    """Nested lists of numbers, with this shape."""
+    items = [value]
+    for length in shape:
+        if any(len(read_list(key, item)) != length for item in items):
+            raise PcliftError(f"{key}: the shape must be {' by '.join(map(str, shape))}")
+        items = list(chain.from_iterable(items))
+    return np.array([read_number(key, item) for item in items]).reshape(shape)
+
+
 def read_triples(key: str, value: Any, modes: int) -> list[Edge]:
     """Edges (from, to, mode)."""
     for edge in read_list(key, value):

@@ -70,6 +70,16 @@ def split_nodes(graph: Graph, parts: Mapping[Node, Iterable[Iterable[Edge]]]) ->
     return _split(graph, groups, forward=True)
 
 
+def split_off(graph: Graph, edges: Iterable[Edge]) -> Graph:
+    """A backward split: each of `edges` gets its own copy of its target, and the other edges share one."""
+    parts: dict[Node, list[list[Edge]]] = {}
+    for edge in (chosen := dict.fromkeys(edges)):
+        parts.setdefault(edge[1], []).append([edge])
+    for node, groups in parts.items():
+        groups.extend(filter(None, [[edge for edge in graph.in_edges(node) if edge not in chosen]]))
+    return _split(graph, parts, forward=False)
+
+
 def _checked(graph: Graph) -> Graph:
     if not isinstance(graph, Graph):
         raise PcliftError(f"a lift needs a pclift.Graph, not {type(graph).__name__}")

@@ -36,7 +36,7 @@ class Stage(ABC):
         """The proven upper bound."""
 
     @property
-    def estimate(self) -> float:
+    def unproven_upper(self) -> float:
         """The upper bound in floating point, which is known without the work of a proof."""
         return self.upper
 
@@ -50,12 +50,12 @@ class Stage(ABC):
         return self.history[-1]
 
     def proves(self, bound: float) -> bool:
-        """Whether `upper` is at most `bound`. The proof is made only if the estimate leaves that possible."""
-        return self.estimate - ROUNDING * abs(self.estimate) <= bound and self.upper <= bound
+        """Whether `upper` is at most `bound`. The proof is made only if floating point leaves that open."""
+        return self.unproven_upper - ROUNDING * abs(self.unproven_upper) <= bound and self.upper <= bound
 
     def is_decided(self, limit: float) -> bool:
         """Whether the proven bracket lies on one side of `limit`."""
-        return self.lower.value >= limit or (self.estimate < limit and self.upper < limit)
+        return self.lower.value >= limit or (self.unproven_upper < limit and self.upper < limit)
 
     def completion(self) -> Move:
         """The move that completes the solve of this stage."""
@@ -69,7 +69,7 @@ class Stage(ABC):
             last = replace(last, step=last.step + 1, action=move.action, lifted=move.lifted)
         if self.solution is not None:
             last = replace(last, nodes=len(self.solution.graph.nodes), edges=len(self.solution.graph.edges))
-        last = replace(last, lower=self.lower.value, upper=self.estimate, seconds=seconds)
+        last = replace(last, lower=self.lower.value, upper=self.unproven_upper, seconds=seconds)
         return replace(self, history=(*earlier, last))
 
 
@@ -82,7 +82,7 @@ class GraphStage(Stage):
     best_solutions: tuple[Solution, ...]
 
     @property
-    def estimate(self) -> float:
+    def unproven_upper(self) -> float:
         return self.best_solutions[-1].gamma
 
     @property

@@ -133,11 +133,18 @@ class Wording:
         """The line under the headline."""
         return f"{self.gap()} · {self.witness()} · {self.size()}"
 
+    def status(self) -> str:
+        """A refinement that is driven by hand is simply called open."""
+        return "open" if self.ending == OPEN else self.ending.status
+
     def summary(self) -> str:
-        """The result in one line. A refinement that is driven by hand is simply called open."""
-        status = "open" if self.ending == OPEN else self.ending.status
+        """The result in one line."""
         verdict = f"{self.verdict().lower()} {self.scope()}"
-        return f"{self.statement(self.bracket(SAVED_DIGITS + 1))}; {verdict}; {status}; {self.size()}"
+        return f"{self.statement(self.bracket(SAVED_DIGITS + 1))}; {verdict}; {self.status()}; {self.size()}"
+
+    def other_rates(self) -> dict[str, tuple[float, float]]:
+        """Brackets on related rates of the same system, by name, which the explorer shows beside this one."""
+        return {}
 
     def terminal_lines(self) -> dict[str, str]:
         """The labelled lines that the command line prints in addition to those of the certificate."""

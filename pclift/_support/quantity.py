@@ -20,6 +20,8 @@ class Quantity:
     unit: str = ""
     # A relative gap is upper/lower − 1. A quantity that can be negative has the gap upper − lower.
     has_relative_gap: bool = True
+    # The kind of stability that the quantity decides, if that is not stability in the worst case.
+    sense: str = ""
 
     def stable(self, lower: float, upper: float) -> bool | None:
         """Whether a bracket proves stability; None if it contains the limit."""
@@ -57,3 +59,5 @@ class Quantity:
 
 JSR = Quantity("JSR", 1)
 EXPONENT = Quantity("exponent", 0, "continuous", "per second", has_relative_gap=False)
+MEAN_SQUARE = Quantity("mean-square rate", 1, sense="in the mean square")
+ALMOST_SURE = Quantity("almost-sure rate", 1, sense="with probability 1")

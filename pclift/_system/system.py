@@ -86,7 +86,7 @@ class SwitchedSystem:
         given = keys if names is None else _checked_names(names, len(modes))
         with recorded_warnings() as messages:
             stack, rationals = stack_modes(modes, given)
-        self._matrices, self._rationals = _frozen(stack), self._rationals or rationals
+        self._matrices, self._rationals = frozen(stack), self._rationals or rationals
         self._warnings += tuple(messages)
         self._names = given or default_names(len(modes))
         if automaton is not None:
@@ -112,7 +112,7 @@ class SwitchedSystem:
             raise PcliftError(
                 f"these sparse matrices of size {self.dimension} are too large to be made dense"
             )
-        return _frozen(np.block([[A.real, -A.imag], [A.imag, A.real]])) if np.iscomplexobj(A) else A
+        return frozen(np.block([[A.real, -A.imag], [A.imag, A.real]])) if np.iscomplexobj(A) else A
 
     @property
     def modes(self) -> int:
@@ -147,7 +147,7 @@ class SwitchedSystem:
         return "SwitchedSystem", [self._reading] if self._reading else []
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _matrices=_frozen(state["_matrices"]))
+        self.__dict__.update(state, _matrices=frozen(state["_matrices"]))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SwitchedSystem):
@@ -227,11 +227,11 @@ def are_equal(A: Any, B: Any) -> bool:
     return same_size and not any((csr_array(X) != csr_array(Y)).nnz for X, Y in zip(A, B, strict=True))
 
 
-def _frozen(array: Any) -> Any:
+def frozen(array: Any) -> Any:
     """Copy into a bytes object, over which not even the writeable flag can be set again."""
     if isinstance(array, tuple):
         parts = ((X.data, X.indices.astype(np.int32), X.indptr.astype(np.int32)) for X in array)
-        return tuple(csr_array(tuple(map(_frozen, part)), shape=array[0].shape) for part in parts)
+        return tuple(csr_array(tuple(map(frozen, part)), shape=array[0].shape) for part in parts)
     return np.frombuffer(array.tobytes(), dtype=array.dtype).reshape(array.shape)
 
 

@@ -8,7 +8,8 @@ from typing import Any, ClassVar, Self
 from pclift._certificate import limits
 from pclift._certificate.exact.value import ExactValue
 from pclift._certificate.fields import Fields, write_object
-from pclift._support.atomic_files import write_atomically
+from pclift._errors import PcliftError
+from pclift._support.atomic_files import checked_path, write_atomically
 from pclift._support.quantity import Quantity
 
 FORMAT = "pclift-certificate"
@@ -79,3 +80,12 @@ class Claim(ABC):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the JSON file that `pclift.verify` checks. A failure leaves an earlier file as it was."""
         write_atomically(path, self.to_json().encode())
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """As `save`, for a name that ends in .json. Only a certificate for the JSR has other formats."""
+        if checked_path(path).suffix.lower() != ".json":
+            raise PcliftError(
+                f"cannot export to {os.fspath(path)!r}: a certificate for the {self.quantity.symbol} is "
+                "saved as .json"
+            )
+        self.save(path)

@@ -65,8 +65,8 @@ class JsrStage(GraphStage):
             return is_bounded(self.witness, self.word, self.lower.value, self.proof)
 
     @property
-    def estimate(self) -> float:
-        return self.proof.upper if self.proof and self.is_exact else super().estimate
+    def unproven_upper(self) -> float:
+        return self.proof.upper if self.proof and self.is_exact else super().unproven_upper
 
     @property
     def upper(self) -> float:

@@ -128,16 +128,26 @@ class Quadratic(Template):
         return functions
 
     def values(self, functions: Floats, basis: Floats, points: Floats) -> Floats:
-        Q = basis.T @ functions @ basis
-        # Cancellation could make the value of a nearly singular form 0 or negative.
-        rounding = np.finfo(float).eps * np.einsum("vii,ik->vk", Q, points**2)
-        return np.sqrt(np.maximum(np.einsum("vij,ijk->vk", Q, points[:, None] * points), rounding))
+        return form_values(functions, basis, points)
 
     def first_entries(self, function: Floats, count: int) -> tuple[Floats, str]:
-        n, corner = len(function), function[:count, :count]
-        scale = np.sqrt(np.abs(corner.diagonal()))
-        corner = np.where(np.abs(corner) < SOLVER_NOISE * np.outer(scale, scale), 0, corner)
-        return corner, f"The top left of {n}×{n}." * (n > count)
+        return form_corner(function, count)
+
+
+def form_values(P: Floats, basis: Floats, points: Floats) -> Floats:
+    """`GraphProblem.values` for quadratic forms."""
+    Q = basis.T @ P @ basis
+    # Cancellation could make the value of a nearly singular form 0 or negative.
+    rounding = np.finfo(float).eps * np.einsum("vii,ik->vk", Q, points**2)
+    return np.sqrt(np.maximum(np.einsum("vij,ijk->vk", Q, points[:, None] * points), rounding))
+
+
+def form_corner(P: Floats, count: int) -> tuple[Floats, str]:
+    """`GraphProblem.first_entries` for a quadratic form."""
+    n, corner = len(P), P[:count, :count]
+    scale = np.sqrt(np.abs(corner.diagonal()))
+    corner = np.where(np.abs(corner) < SOLVER_NOISE * np.outer(scale, scale), 0, corner)
+    return corner, f"The top left of {n}×{n}." * (n > count)
 
 
 def all_gains(problem: Problem, P: Floats, bound: float, deadline: Deadline) -> Floats:

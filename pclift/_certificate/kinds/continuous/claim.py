@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -30,7 +29,6 @@ from pclift._certificate.kinds.continuous.remainder import MEAN_NODES
 from pclift._certificate.kinds.continuous.upper import Witness
 from pclift._encoding import fits_output
 from pclift._errors import PcliftError
-from pclift._support.atomic_files import checked_path
 from pclift._support.quantity import EXPONENT
 from pclift._support.rounding import DIGITS
 from pclift._support.wording import describe_size, printable
@@ -161,14 +159,6 @@ class ContinuousCertificate(Claim):
             "certificate": "valid, verified in exact and ball arithmetic",
             "system": describe_system(self.system),
         }
-
-    def export(self, path: str | os.PathLike[str]) -> None:
-        """As `save`, for a name that ends in .json. This kind of certificate has no other format."""
-        if checked_path(path).suffix.lower() != ".json":
-            raise PcliftError(
-                f"cannot export to {os.fspath(path)!r}: a continuous-time certificate is saved as .json"
-            )
-        self.save(path)
 
     @fits_output
     def __repr__(self) -> str:

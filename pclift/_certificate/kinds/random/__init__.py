@@ -1,0 +1,1 @@
+"""The certificates for random switching. docs/random-proofs.md proves them."""
