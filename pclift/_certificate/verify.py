@@ -15,7 +15,7 @@ class Verified(tuple[float, float]):
     kind
         The certificate's kind. With "quadratic", "copositive" and "exact" the pair bounds the joint
         spectral radius. With "continuous" it bounds the Lyapunov exponent, which is negative for a stable
-        system.
+        system. With "mean_square" and "almost_sure" it bounds that rate of a random system.
     stable
         True if the pair proves stability, False if it proves the opposite, and otherwise None.
     exact
@@ -48,9 +48,9 @@ def verify(path: str | os.PathLike[str]) -> Verified:
     Returns
     -------
     lower, upper
-        A pair that also has the attributes `kind`, `stable` and `exact`. It bounds the joint spectral radius
-        of the system in the file, or its Lyapunov exponent if `kind` is "continuous". So read the verdict
-        from `stable`, and not from the numbers.
+        A pair that also has the attributes `kind`, `stable` and `exact`. What it bounds depends on `kind`:
+        the joint spectral radius of the system in the file, its Lyapunov exponent, or a rate under random
+        switching. So read the verdict from `stable`, and not from the numbers.
 
     Raises
     ------

@@ -159,7 +159,7 @@ def run_verify(arguments: Namespace) -> ExitCode:
 def _claim_lines(claim: Claim, digits: int = DIGITS) -> dict[str, str]:
     """The bracket and the verdict, as labelled lines."""
     quantity = claim.quantity
-    symbol, time, limit = quantity.symbol, f"in {quantity.time} time", f"{quantity.limit:g}"
+    symbol, time, limit = quantity.symbol, quantity.sense or f"in {quantity.time} time", f"{quantity.limit:g}"
     rounding = " within rounding" * claim.is_within_rounding
     verdicts = {
         True: f"stable{rounding} {time} ({symbol} < {limit})",

@@ -20,15 +20,16 @@ from pclift._support.wording import answer_html, warning_lines
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """What `pclift.jsr` and `pclift.lyapunov_exponent` return: a bracket that is proven whatever the status.
+    """What `pclift.jsr` and the functions like it return: a bracket that is proven whatever the status.
 
     It is immutable.
 
     Attributes
     ----------
     lower, upper
-        The bracket on the joint spectral radius, or on the exponent per second. It is rigorous for the
-        system in double precision. With the status "exact" it is the pair of doubles around the exact value.
+        The bracket on the joint spectral radius, on the exponent per second, or on a rate under random
+        switching. It is rigorous for the system in double precision. With the status "exact" it is the pair
+        of doubles around the exact value.
     status
         "exact" if the exact value was asked for and is proven, or else "converged" if the bracket is closed
         to the tolerance. Otherwise "decided" if only the verdict was asked for and is known; "time_limit",
@@ -49,6 +50,8 @@ class Result:
         Of `jsr`: True if all allowed products stay bounded, False if not, and None if that is not known.
     signal
         Of `lyapunov_exponent`: pairs (mode, seconds) that give `lower` if they are repeated for ever.
+    estimate, error
+        Of `almost_sure_rate`: the simulated rate, and three of its standard errors. They are not proven.
     """
 
     lower: float
@@ -64,12 +67,15 @@ class Result:
 
     @property
     def stable(self) -> bool | None:
-        """True if every trajectory tends to 0, False if one does not, and None if that is not known."""
+        """True if every trajectory tends to 0, False if one does not, and None if that is not known.
+
+        Under random switching it is stability in the mean square, or with probability 1.
+        """
         return self._question.is_stable(self._stages[-1])
 
     @property
     def gap(self) -> float:
-        """The width of the bracket: upper/lower − 1 for the JSR, and upper − lower for an exponent."""
+        """The width of the bracket: upper/lower − 1 for a rate, and upper − lower for an exponent."""
         return self._question.quantity.gap(self.lower, self.upper)
 
     @property

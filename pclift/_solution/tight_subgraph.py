@@ -46,6 +46,9 @@ def candidates_among(graph: Graph, tight: Iterable[Edge], lift: str = "tight") -
 
 def critical_cycle(problem: GraphProblem, answer: Answer, tight: Integers) -> Cycle:
     """The fastest allowed cycle among the heaviest tight ones. Its rate bounds the JSR (Lemma 1)."""
+    if problem.probabilities is not None:
+        # All the edges hold a random rate up together, and no cycle is critical.
+        return Cycle()
     graph, table = problem.graph, problem.table
     found = heavy_cycles(len(graph.nodes), table[tight, :2], answer.weights[tight])
     best = Cycle()

@@ -19,6 +19,7 @@ from pclift._support.warn import recorded_warnings
 from pclift._system.display import summary, system_html, system_text
 from pclift._system.matrix import is_list, is_model
 from pclift._system.modes import split_modes
+from pclift._system.random import NO_AUTOMATON, RandomSystem
 from pclift._system.system import SwitchedSystem, as_system, with_notes
 
 # With dwell times every mode may follow every other, so the smallest graph has this many edges squared.
@@ -162,6 +163,8 @@ AnySystem = SwitchedSystem | ContinuousSystem
 
 def as_any_system(matrices: Any, automaton: Any = None) -> AnySystem:
     """`as_system`, which also lets a system in continuous time through."""
+    if isinstance(matrices, RandomSystem) and automaton is not None:
+        raise PcliftError(NO_AUTOMATON)
     if not isinstance(matrices, ContinuousSystem):
         return as_system(matrices, automaton)
     if automaton is not None:

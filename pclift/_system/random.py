@@ -18,6 +18,10 @@ _DISCRETE_ONLY = (
     "random switching is for discrete time only, and this system is in continuous time. If its mode is "
     "drawn every h seconds, give the matrices scipy.linalg.expm(h * A)"
 )
+NO_AUTOMATON = (
+    "an automaton cannot be combined with probabilities: leave it out, and forbid a transition by giving it "
+    "the probability 0"
+)
 
 
 class RandomSystem(SwitchedSystem):
@@ -67,12 +71,10 @@ class RandomSystem(SwitchedSystem):
             raise PcliftError("a Python set has no order, and probabilities are listed by mode: use a list")
         super().__init__(matrices, names=names)
         if self._automaton is not None and not isinstance(matrices, RandomSystem):
-            raise PcliftError(
-                "this system has an automaton, which cannot be combined with probabilities. Give its "
-                "matrices, and forbid a transition by giving it the probability 0"
-            )
+            raise PcliftError(NO_AUTOMATON)
         with recorded_warnings() as messages:
             self._probabilities = frozen(read_probabilities(probabilities, self.names))
+        self._has_regimes = True
         # A warning about the switching is dropped when the switching is replaced.
         self._automaton, self._automaton_warnings = _possible_switching(self), tuple(messages)
         # What the matrices were built from, or how they were read, stays in the display.

@@ -72,13 +72,15 @@ class SwitchedSystem:
     _automaton_warnings: tuple[str, ...] = ()
     # The entries that were given as rational numbers, by (mode, row, column).
     _rationals: Rationals = {}  # noqa: RUF012
+    # Whether the modes are regimes, which usually change at random. The worst case may then not be meant.
+    _has_regimes = False
 
     def __init__(self, matrices: Any, *, automaton: Any = None, names: Iterable[str] | None = None) -> None:
         self._reading, self._automaton = "", None
         if isinstance(matrices, SwitchedSystem):
             self._reading, self._warnings = matrices.reading, matrices._warnings
             self._automaton, self._automaton_warnings = matrices.automaton, matrices._automaton_warnings
-            self._rationals = matrices._rationals
+            self._rationals, self._has_regimes = matrices._rationals, matrices._has_regimes
             names, matrices = matrices.names if names is None else names, matrices.matrices
         if isinstance(matrices, Set) and automaton is not None:
             raise PcliftError("a Python set has no order, and an automaton numbers the modes: use a list")
@@ -175,6 +177,10 @@ def as_system(matrices: Any, automaton: Any = None) -> SwitchedSystem:
     if isinstance(matrices, SwitchedSystem) and automaton is None:
         return matrices
     return SwitchedSystem(matrices, automaton=automaton)
+
+
+def has_regimes(system: SwitchedSystem) -> bool:
+    return system._has_regimes
 
 
 def given_matrices(system: SwitchedSystem, *, real: bool = False) -> Any:

@@ -29,6 +29,11 @@ class GraphProblem(ABC):
         """Raise a `PcliftError` if the problem is not defined for this system."""
         self.system, self.graph, self.table = system, graph, edge_table(graph)
 
+    @property
+    def probabilities(self) -> Floats | None:
+        """For each edge, the probability that it is taken from its source; None if nothing is random."""
+        return None
+
     def on(self, graph: Graph) -> Self:
         """The same problem on another graph."""
         return type(self)(self.system, graph)

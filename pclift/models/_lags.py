@@ -12,7 +12,9 @@ from pclift._support.warn import recorded_warnings
 from pclift._system import SwitchedSystem
 from pclift._system.limits import check_size
 from pclift._system.matrix import as_matrix
+from pclift._system.random import RandomSystem
 from pclift.models._coefficients import read_regimes
+from pclift.models._fitted import is_from_statsmodels, read_fit
 from pclift.models._model import Model
 
 
@@ -53,11 +55,11 @@ def varying_delay(A: Any, Ad: Any, *, max_delay: int = 5, min_delay: int = 0) ->
     return Model(modes, [f"delay {d}" for d in delays], remark)
 
 
-def regime_var(coefficients: Any) -> SwitchedSystem:
+def regime_var(coefficients: Any, *, transition: Any = None) -> SwitchedSystem:
     """Build the vector autoregression y(t) = Φ₁ y(t − 1) + … + Φₚ y(t − p), whose Φ depend on a regime.
 
-    Intercepts and noise do not change the growth rate, and are left out. Any regime may follow any other,
-    unless an automaton is given to `pclift.jsr`.
+    Intercepts and noise do not change the growth rate, and are left out. Without `transition`, any regime
+    may follow any other, unless an automaton is given to `pclift.jsr`.
 
     Parameters
     ----------
@@ -65,12 +67,17 @@ def regime_var(coefficients: Any) -> SwitchedSystem:
         `coefficients[regime][lag]` is a d × d matrix, or a number if d is 1; lag 1 comes first. Row i of a
         matrix is the equation of variable i. The regimes are a list, an array, or a dict by name, and may
         have different numbers of lags. The labels of a series, a dict or a data frame are followed: "ar.L2"
-        is lag 2 wherever it stands, and "const" is left out.
+        is lag 2 wherever it stands, and "const" is left out. Or a fitted `MarkovAutoregression` of
+        statsmodels, which brings its own transition probabilities.
+    transition
+        `transition[i][j]` is the probability that regime j follows regime i. A vector stands for independent
+        draws. See `pclift.RandomSystem`.
 
     Returns
     -------
     SwitchedSystem
         One companion matrix a regime. The state is y(t − 1), ..., y(t − p), for the largest lag order p.
+        With transition probabilities it is a `RandomSystem`.
 
     Examples
     --------
@@ -84,6 +91,9 @@ def regime_var(coefficients: Any) -> SwitchedSystem:
       1.2  -0.4
         1     0
     """
+    if is_from_statsmodels(coefficients):
+        coefficients, fitted = read_fit(coefficients)
+        transition = fitted if transition is None else transition
     with recorded_warnings() as warnings:
         regimes = read_regimes(coefficients)
     given = {
@@ -102,7 +112,8 @@ def regime_var(coefficients: Any) -> SwitchedSystem:
         f"An autoregression of {size} variable{'s' * (size > 1)}, in companion form. "
         f"State: y(t - 1){f' to y(t - {order})' if order > 1 else ''}."
     )
-    return Model(modes, list(regimes), remark, warnings=warnings)
+    model = Model(modes, list(regimes), remark, warnings=warnings, has_regimes=True)
+    return model if transition is None else RandomSystem(model, transition)
 
 
 def _companion(terms: list[tuple[int, np.ndarray]], size: int, depth: int) -> np.ndarray:

@@ -16,10 +16,12 @@ class Model(SwitchedSystem):
         remark: str,
         automaton: Any = None,
         warnings: Iterable[str] = (),
+        has_regimes: bool = False,
     ) -> None:
         """`warnings` are those that were given about the model's inputs."""
         super().__init__(matrices, automaton=automaton, names=names)
         self._remark, self._warnings = remark, tuple(dict.fromkeys(warnings))
+        self._has_regimes = has_regimes
 
     def _caption(self) -> tuple[str, list[str]]:
         return "SwitchedSystem", [self._remark]

@@ -9,7 +9,7 @@ import numpy as np
 from pclift._certificate.certificate import Certificate
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph
-from pclift._questions.jsr.start import starting_point
+from pclift._questions.jsr.start import starting_point, worst_case_of
 from pclift._refinement.question import StartOptions
 from pclift._refinement.result import Result
 from pclift._refinement.strategies.base import StrategyFunction
@@ -83,6 +83,7 @@ def checked_subjects(systems: Any, graph: Graph | None, automaton: Any) -> list[
 
 def _subject(index: int, item: Any) -> Subject | PcliftError:
     try:
+        item = worst_case_of(item)
         # A study holds brackets, so it goes on from the graph of an exact value and not from its proof.
         item = item.certificate if isinstance(item, Result) and item.status == "exact" else item
         is_earlier = isinstance(item, Result | Certificate)

@@ -11,6 +11,7 @@ from typing import Any
 
 from pclift._certificate.certificate import Certificate
 from pclift._errors import PcliftError
+from pclift._questions.random.question import MeanSquareRate
 from pclift._questions.table import question_for
 from pclift._refinement.driver import answer
 from pclift._refinement.progress import progress_bar
@@ -79,9 +80,14 @@ def describe_limit(stable_at: float | None, unstable_at: float | None, trials: M
     def describe(verdict: str, value: float | None) -> str:
         if value is None:
             return f"no {verdict} value found"
-        return f"{verdict}{' within rounding' * wording_of(trials[value]).is_within_rounding} at {value}"
+        rounding = " within rounding" * wording_of(trials[value]).is_within_rounding
+        return f"{_in_its_sense(verdict, trials[value])}{rounding} at {value}"
 
     return f"{describe('stable', stable_at)}, {describe('unstable', unstable_at)}"
+
+
+def _in_its_sense(verdict: str, result: Any) -> str:
+    return f"{verdict} {wording_of(result).quantity.sense}".rstrip()
 
 
 def stability_limit(
@@ -102,8 +108,9 @@ def stability_limit(
     Parameters
     ----------
     family
-        A function from a number to a `ContinuousSystem`, or to anything that `pclift.jsr` takes. A value at
-        which it raises an exception is stepped around, with a warning.
+        A function from a number to a `ContinuousSystem`, or to anything that `pclift.jsr` takes. A
+        `RandomSystem` is judged in the mean square. A value at which the function raises an exception is
+        stepped around, with a warning.
     low, high
         The finite ends of the range, in either order. Either may be the stable one.
     tol
@@ -185,7 +192,7 @@ def _try(family: Callable[[Any], Any], value: float, earlier: Any, seconds: floa
             subject = family(value) if earlier is None else earlier
             if not isinstance(subject, Result | Certificate):
                 subject = with_warnings(as_any_system(subject), messages)
-        question = question_for(subject)
+        question = question_for(subject, MeanSquareRate)
         return answer(question, subject, tol=TRIAL_TOL, time_limit=seconds, until="verdict", progress=False)
     except Exception as cause:
         error = PcliftError(f"the family failed at {value} ({type(cause).__name__}: {cause})")
@@ -209,7 +216,9 @@ def _ending(search: Search, outcomes: Outcomes, cut_short: str | None) -> tuple[
         how = "are neighbours" if search.integer else f"agree to the tolerance of {search.tol:g}"
         return "converged", f"The two values {how}. {warning}"
     if search.has_same_verdict():
-        verdict = "stable" if search.trials[search.low].stable else "unstable"
+        verdict = _in_its_sense(
+            "stable" if search.trials[search.low].stable else "unstable", outcomes[search.low]
+        )
         return (
             "same_verdict",
             f"The system is {verdict} at both ends, {search.low} and {search.high}. {warning}",

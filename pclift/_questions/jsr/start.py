@@ -15,6 +15,7 @@ from pclift._solution.graph_checks import checked_graph, checked_path_complete, 
 from pclift._support.arrays import Floats
 from pclift._support.wording import describe_size
 from pclift._system import SwitchedSystem, as_system
+from pclift._system.random import RandomSystem
 from pclift._templates.base import Template
 from pclift._templates.table import TEMPLATES, choose_template
 
@@ -32,6 +33,7 @@ GRACE_SECONDS = 10.0
 
 def starting_point(source: Any, options: StartOptions) -> tuple[Template, Floats | None, Word]:
     """Problem 1 on the start graph, with the functions and the word that an earlier run has left."""
+    source = worst_case_of(source)
     earlier = source if isinstance(source, Result | Certificate) else None
     system = as_system(source if earlier is None else earlier.system, options.automaton)
     kind, graph = choose_template(options.template, system), options.graph
@@ -47,6 +49,12 @@ def starting_point(source: Any, options: StartOptions) -> tuple[Template, Floats
     nodes: Any = graph.nodes
     functions = [earlier.functions[node if graph is earlier.graph else node[0]] for node in nodes]
     return TEMPLATES[name](system, graph), np.array(functions), earlier.word
+
+
+def worst_case_of(source: Any) -> Any:
+    """Of a random system, or of an answer about one, the system alone. Anything else stays as it is."""
+    system = getattr(source, "system", source)
+    return SwitchedSystem(system) if isinstance(system, RandomSystem) else source
 
 
 def check_start(template: Template, run: Run) -> None:

@@ -12,6 +12,7 @@ from pclift._refinement.wording import SAVED_DIGITS, Trajectory, Wording, growth
 from pclift._solution.solution import candidate_edges, details
 from pclift._system.continuous import entry_size
 from pclift._system.sequences import read_word
+from pclift._system.system import has_regimes
 
 # A sentence names the modes of a word that has at most this many.
 NAMED_MODES = 10
@@ -23,6 +24,10 @@ _HOW_TO_CHANGE_TIME = {
     "python": "use pclift.lyapunov_exponent",
     "terminal": "in continuous time, add --continuous",
     "explorer": "use pclift.lyapunov_exponent, or Time in the System tab",
+}
+_HOW_TO_ASK_ABOUT_CHANCE = {
+    "python": "use pclift.mean_square_rate or pclift.almost_sure_rate",
+    "explorer": "choose Random under Switching, in the System tab",
 }
 
 
@@ -72,7 +77,10 @@ class JsrWording(Wording):
         return _BOUNDEDNESS[self.stage.bounded] if 1 - NEAR_ONE <= lower <= 1 <= upper else ""
 
     def _other_question(self, place: str) -> str:
-        """Unstable matrices that are all Hurwitz may be meant as dx/dt = A x."""
+        """Regimes may be meant to change at random, and matrices that are all Hurwitz as dx/dt = A x."""
+        if self.stage.lower.value >= 1 and self.system.modes > 1 and has_regimes(self.system):
+            how = _HOW_TO_ASK_ABOUT_CHANCE.get(place, _HOW_TO_ASK_ABOUT_CHANCE["python"])
+            return f"{super().hint(place)} This is the worst case. For random switching, {how}.".lstrip()
         with np.errstate(all="ignore"):
             # The traces come first, since they rule out all the large systems, which are nonnegative.
             traces = (X.diagonal().real.sum() for X in self.system.matrices)

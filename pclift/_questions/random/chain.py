@@ -52,7 +52,7 @@ def mean_with_potentials(piece: Piece, values: Floats) -> tuple[float, float, Fl
 
 
 def _row_equations(piece: Piece) -> tuple[Floats, Integers, Integers]:
-    """I − T for the chain T on the rows, with ones as its first column; a node of each row; each node's row."""
+    """I − T for the chain T on the rows, with a first column of ones; each row's node; each node's row."""
     _, first, places = np.unique(piece.rows, return_index=True, return_inverse=True)
     equations, rows = np.zeros((len(first), len(first))), np.arange(len(first))
     np.add.at(equations, (rows[:, None], places[piece.successors[first]]), -step_probabilities(piece)[first])

@@ -27,7 +27,7 @@ from pclift._refinement.strategies.selectors import select_and_lift
 from pclift._solution.solution import Solution, details
 from pclift._solvers.base import Goal
 from pclift._support.quantity import ALMOST_SURE, MEAN_SQUARE
-from pclift._system.random import RandomSystem, transition_graph
+from pclift._system.random import NO_AUTOMATON, RandomSystem, transition_graph
 
 # The explorer works on the worst case, which it only shows, to this tolerance and for this many seconds.
 WORST_CASE_TOL, WORST_CASE_SECONDS = 1e-4, 1.0
@@ -51,10 +51,7 @@ class RandomQuestion(Question):
     @classmethod
     def open(cls, source: Any, options: StartOptions) -> Self:
         if options.automaton is not None:
-            raise PcliftError(
-                "an automaton cannot be combined with probabilities: forbid a transition by giving it the "
-                "probability 0"
-            )
+            raise PcliftError(NO_AUTOMATON)
         if options.graph is not None or options.template not in ("auto", "quadratic"):
             raise PcliftError(
                 "random switching has its own graph and quadratic forms: give no graph or template"
@@ -126,7 +123,7 @@ class AlmostSureRate(RandomQuestion):
         return not stage.finished or (run.watched and stage.worst_case is None)
 
     def solve(self, stage: RandomStage, move: Move, run: Run) -> RandomStage:
-        """The forms of the mean square prove an almost-sure bound too, so the first solve starts from them."""
+        """The first solve starts from the forms of the mean square, which also bound this rate."""
         if stage.mean_square is None and not run.deadline.spent:
             question = MeanSquareRate(self.system)
             deadline = run.deadline.within(run.deadline.remaining / 2)

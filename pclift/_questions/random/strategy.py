@@ -54,7 +54,7 @@ class SplitByProbability(Strategy):
 
 
 def _is_good_enough(stage: RandomStage, simulated: float, tol: float) -> bool:
-    """Whether the upper bound is near the simulated rate, and the last lifts have moved both bounds little."""
+    """Whether the upper bound is near the simulated rate, and the last lifts gained little at both ends."""
     now, little = stage.record, 1 + LITTLE * tol
     earlier = [each for each in stage.history if LOOK_BACK * each.nodes <= now.nodes]
     if not earlier or now.upper > simulated * (1 + tol):

@@ -132,7 +132,7 @@ class RandomCertificate(Claim):
         )
 
     def _suits_lower(self, piece: Piece, witness: Witness) -> bool:
-        """Forms bound the mean-square rate. That is the almost-sure rate only if nothing is left to chance."""
+        """Forms bound the mean-square rate. That is the almost-sure rate only if the order is fixed."""
         if witness.keys() == {"P"}:
             return not self.is_almost_sure or piece.is_periodic
         return self.is_almost_sure and witness.keys() - {"vectors"} == {"potentials"}
