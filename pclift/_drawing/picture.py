@@ -68,6 +68,7 @@ class DrawnEdge:
     tight: bool
     cycle: bool
     labelled: bool
+    label: str
     label_offset: complex
 
 
@@ -90,7 +91,7 @@ class Picture:
         return start, (start + 2 * control) / 3, (end + 2 * control) / 3, end
 
     def label_point(self, edge: Edge) -> complex:
-        """Where the mode of `edge` is written."""
+        """Where the label of `edge` is written."""
         start, first, second, end = self.curve(edge)
         return (start + 3 * first + 3 * second + end) / 8 + self.edges[edge].label_offset
 
@@ -99,7 +100,7 @@ class Picture:
         """The top left and bottom right corners of all that is drawn."""
         extents = [(node.at, complex(node.width, node.height) / 2) for node in self.nodes.values()]
         extents += [
-            (self.label_point(edge), 9 + 9j)
+            (self.label_point(edge), complex(label_width(look.label) / 2 + 1, 9))
             for edge, look in self.edges.items()
             if look.bend or look.label_offset or edge[0] == edge[1]
         ]
@@ -146,8 +147,14 @@ def draw(graph: MarkedGraph, at: Mapping[Node, complex]) -> Picture:
         tight, bend = edge in graph.tight, bends.get(edge)
         labelled = bend is not None and (tight or len(graph.edges) <= LABELLED_EDGES)
         offset = _label_offset(at[edge[0]] - middle, at[edge[1]] - middle, bend or 0) if labelled else 0j
-        edges[edge] = DrawnEdge(bend, tight, edge in cycle, labelled, offset)
+        text = graph.labels.get(edge, str(edge[2]))
+        edges[edge] = DrawnEdge(bend, tight, edge in cycle, labelled, text, offset)
     return Picture(nodes, edges)
+
+
+def label_width(label: str) -> int:
+    """The width of the mark that holds an edge's label. Two characters fit a disc."""
+    return 16 if len(label) <= 2 else 7 * len(label) + 4
 
 
 def _label_offset(start: complex, end: complex, bend: int) -> complex:

@@ -15,6 +15,7 @@ from pclift._drawing.picture import (
     Picture,
     describe_part,
     draw,
+    label_width,
     tight_part,
 )
 from pclift._support.wording import describe_size
@@ -152,10 +153,15 @@ def _arrowhead(picture: Picture, edge: Edge, length: float) -> str:
 
 def _mode_label(picture: Picture, edge: Edge) -> str:
     x, y = map(int, _xy(picture.label_point(edge)).split())
-    faint = ' opacity=".55"' * (not picture.edges[edge].tight)
+    look = picture.edges[edge]
+    faint, width = ' opacity=".55"' * (not look.tight), label_width(look.label)
+    disc = f'circle cx="{x}" cy="{y}" r="8"'
+    shape = (
+        disc if width == 16 else f'rect x="{x - width / 2:g}" y="{y - 8}" width="{width}" height="16" rx="8"'
+    )
     return (
-        f'<circle cx="{x}" cy="{y}" r="8" fill="{palette.mode_colour(edge[2])}"{faint}/>'
-        f'<text x="{x}" y="{y + 4}">{edge[2]}</text>'
+        f'<{shape} fill="{palette.mode_colour(edge[2])}"{faint}/>'
+        f'<text x="{x}" y="{y + 4}">{look.label}</text>'
     )
 
 

@@ -86,7 +86,8 @@ def figure_tikz(picture: Picture) -> str:
     for edge, line in sorted(picture.edges.items(), key=lambda item: (item[1].tight, item[1].cycle)):
         style = f"->, mode{edge[2]}, {'tight' if line.tight else 'slack'}" + ", cycle" * line.cycle
         shift = f", shift={{{_point(line.label_offset)}}}" * bool(line.label_offset)
-        edges[edge] = style, f" node[mode{shift}] {{{edge[2]}}}" * line.labelled
+        shape = ", rectangle, rounded corners=2pt, inner sep=1.5pt" * (len(line.label) > 2)
+        edges[edge] = style, f" node[mode{shape}{shift}] {{{line.label}}}" * line.labelled
     return _tikzpicture(picture, styles, nodes, edges)
 
 

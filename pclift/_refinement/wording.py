@@ -142,9 +142,9 @@ class Wording:
         verdict = f"{self.verdict().lower()} {self.scope()}"
         return f"{self.statement(self.bracket(SAVED_DIGITS + 1))}; {verdict}; {self.status()}; {self.size()}"
 
-    def other_rates(self) -> dict[str, tuple[float, float]]:
-        """Brackets on related rates of the same system, by name, which the explorer shows beside this one."""
-        return {}
+    def other_rates(self) -> list[tuple[bool | None, str, str]]:
+        """For each rate that the explorer shows beside this one: whether stable, a verdict and a bracket."""
+        return []
 
     def terminal_lines(self) -> dict[str, str]:
         """The labelled lines that the command line prints in addition to those of the certificate."""

@@ -24,3 +24,12 @@ def _format(value: float, digits: int, rounding: str) -> str:
     if -5 <= rounded.adjusted() < digits:
         return f"{rounded:f}"
     return f"{rounded:e}"
+
+
+def format_probability(p: float) -> str:
+    """Three digits, or more if a probability under 1 would look like 1.
+
+    >>> format_probability(1 / 3), format_probability(0.99995), format_probability(1.0)
+    ('0.333', '0.99995', '1')
+    """
+    return next(text for digits in range(3, 18) if (text := f"{p:.{digits}g}") != "1" or p >= 1)

@@ -82,8 +82,9 @@ def _by_mode(value: Any, names: Sequence[str]) -> list[Any]:
 
 def _numbers(items: list[Any]) -> list[float]:
     for item in items:
-        if not (isinstance(item, Real) and abs(item) < 1e300):
+        number: Any = item
+        if not (isinstance(item, Real) and abs(number) < 1e300):
             raise PcliftError(f"a probability must be a finite real number, not {reprlib.repr(item)}")
-        if item < 0:
+        if number < 0:
             raise PcliftError(f"a probability cannot be negative, but one is {float(item):g}")
     return [abs(float(item)) for item in items]

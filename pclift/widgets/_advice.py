@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pclift._graphs.graph import Graph, Node
 from pclift._refinement.result import Result, is_closed, stage_of
-from pclift._solution.solution import Solution, candidate_edges
+from pclift._solution.solution import Solution, candidate_edges, details
 from pclift._system import SwitchedSystem
 
 
@@ -46,6 +46,10 @@ def why_lift_cannot_help(drawn: Drawn, node: Node, kind: str) -> str | None:
         return "the bracket is closed for this graph's modes, so its bound is as low as it needs to be"
     if node in ringed_nodes(drawn, kind) or not drawn.is_solved:
         return None
+    if details(drawn.solution).problem.probabilities is not None:
+        if len({a for a, _, _ in drawn.graph.in_edges(node)}) > 1:
+            return "the largest rate does not depend on it"
+        return "only one node leads to it. Lift that one first"
     tight = drawn.solution.tight_subgraph
     side, edges = (
         ("incoming", tight.in_edges(node)) if kind == "backward" else ("outgoing", tight.out_edges(node))

@@ -12,6 +12,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from pclift._errors import PcliftError
 from pclift._graphs.constraints.arguments import count
 from pclift._graphs.constraints.dwell_time import dwell_time
@@ -21,6 +23,7 @@ from pclift._graphs.graph import Graph, Word
 from pclift._support.warn import recorded_warnings
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import AnySystem, ContinuousSystem, describe_switching, warnings_of
+from pclift._system.random import RandomSystem, describe_draws
 from pclift._system.system import entries_to_copy, with_notes
 
 # Every two forbidden words are compared, which for this many takes a tenth of a second.
@@ -57,6 +60,18 @@ class DwellSeconds(Constraint):
 
     def any_switching(self) -> Constraint:
         return DwellSeconds()
+
+
+@dataclass(frozen=True)
+class RandomDraws(Constraint):
+    """Random switching: one row of probabilities for independent draws, or one for each mode."""
+
+    probabilities: tuple[tuple[float, ...], ...]
+
+    def apply(self, system: AnySystem) -> AnySystem:
+        rows = self.probabilities
+        with recorded_warnings(silent=True):
+            return RandomSystem(_discrete(system, None), rows[0] if len(rows) == 1 else rows)
 
 
 @dataclass(frozen=True)
@@ -123,6 +138,8 @@ def recognise(system: AnySystem) -> Constraint:
     """
     if isinstance(system, ContinuousSystem):
         return DwellSeconds(_shortened(system.dwell_time))
+    if isinstance(system, RandomSystem):
+        return RandomDraws(tuple(map(tuple, np.atleast_2d(system.probabilities).tolist())))
     if system.automaton is None:
         return Constraint()
     return _guess(system.automaton, system.modes) or GivenAutomaton(system.automaton, system.modes)
@@ -132,6 +149,8 @@ def describe_constraint(system: AnySystem) -> str:
     """The allowed switching in words. An automaton from a file has no meaning of its own, but may get one."""
     if isinstance(system, ContinuousSystem):
         return describe_switching(system.dwell_time).removeprefix("continuous time, ")
+    if isinstance(system, RandomSystem):
+        return describe_draws(system.probabilities)
     automaton = system.automaton
     if automaton is None:
         return ANY_SWITCHING
@@ -140,7 +159,7 @@ def describe_constraint(system: AnySystem) -> str:
 
 
 def _discrete(system: AnySystem, automaton: Graph | None) -> SwitchedSystem:
-    if isinstance(system, SwitchedSystem) and system.automaton == automaton:
+    if not isinstance(system, ContinuousSystem | RandomSystem) and system.automaton == automaton:
         return system
     # The page shows a warning if this system is used, and many are only made to be compared.
     with recorded_warnings(silent=True):

@@ -25,11 +25,12 @@ def explore(
     Parameters
     ----------
     matrices
-        Matrices, a `SwitchedSystem` or a `ContinuousSystem`; a result or a certificate to go on from; by
-        default the gallery's first example. With `parameters`, a function that takes them and returns
-        matrices or a system.
+        Matrices or a system of any kind; a result or a certificate to go on from; by default the gallery's
+        first example. With `parameters`, a function that takes them and returns matrices or a system. Of a
+        `RandomSystem` the almost-sure rate is refined, and of a family of them the mean-square rate.
     tol
-        The relative tolerance: by default that of the result, or else 1e-6, and 1e-3 in continuous time.
+        The relative tolerance: by default that of the result, or else 1e-6; but 1e-3 in continuous time, and
+        1e-2 for the almost-sure rate.
     time_limit
         The seconds that one Run may take.
     strategy

@@ -14,12 +14,14 @@ from pclift._encoding import fits_output
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph, Node
 from pclift._questions.jsr.question import JointSpectralRadius
+from pclift._questions.random.question import MeanSquareRate
 from pclift._questions.table import question_for
 from pclift._refinement.lifting import KINDS
 from pclift._refinement.result import Result
 from pclift._refinement.strategies.table import checked_strategy
 from pclift._support.validation import checked_seconds, checked_tol
-from pclift._system.continuous import AnySystem
+from pclift._system import SwitchedSystem
+from pclift._system.continuous import AnySystem, ContinuousSystem
 from pclift.widgets._component import Component
 from pclift.widgets._control import strategies
 from pclift.widgets._control.command_queue import Command, CommandQueue
@@ -58,12 +60,13 @@ class Explorer(Component):
     Attributes
     ----------
     result
-        The present result, as of `pclift.jsr` or `pclift.lyapunov_exponent`. Read-only.
+        The present result, as of `pclift.jsr` or the function for this kind of system. Read-only.
     busy, message, error
         Whether a command is under way; the line under the bracket; the last command's failure, or "".
         Read-only.
     system
-        The `SwitchedSystem` or `ContinuousSystem`. Assign other matrices to start again on them.
+        The `SwitchedSystem`, `ContinuousSystem` or `RandomSystem`. Assign another one, or other matrices, to
+        start again.
     parameters
         For a family, the sliders' values by name. Assign a dict to move some of them.
     tol, strategy, lift_kind
@@ -109,8 +112,11 @@ class Explorer(Component):
         tol = matrices.tol if tol is None and isinstance(matrices, Result) else tol
         checked_seconds(time_limit)
         checked_strategy(strategies.resolve(strategy, "forward"))
-        launcher = Launcher(max_nodes, solver, template, question_for(matrices))
         is_family = parameters is not None or inspect.isroutine(matrices)
+        # A slider needs a sharp verdict at once. Of the two random rates, the mean square gives that.
+        launcher = Launcher(
+            max_nodes, solver, template, MeanSquareRate if is_family else question_for(matrices)
+        )
         family = Family.of(matrices, parameters, automaton) if is_family else None
         first = launcher.open_first(matrices, family, graph, automaton)
         system, self._question = first.open().system, first.open().question
@@ -255,7 +261,8 @@ class Explorer(Component):
         """Bare matrices keep the explorer's time."""
         if isinstance(proposal.value, AnySystem):
             return proposal.value
-        return self._question.system_type(proposal.value)
+        is_continuous = self._question.system_type is ContinuousSystem
+        return (ContinuousSystem if is_continuous else SwitchedSystem)(proposal.value)
 
     @traitlets.validate("parameters")
     def _check_parameters(self, proposal: Any) -> Any:
@@ -297,8 +304,10 @@ class Explorer(Component):
             self.system = controller.system if controller else self.system
             self.parameters = self._navigator.parameters
             if controller and controller.question is not self._question:
-                self._question = controller.question
+                before, self._question = self._question.lifts, controller.question
                 self.tol = self._present_tol
+                if self.lift_kind == before[0] or self.lift_kind not in self._question.lifts:
+                    self.lift_kind = self._question.lifts[0]
             self.set_trait("message", frame.message if frame else "")
             if frame is not None:
                 self.set_trait("result", frame.result)

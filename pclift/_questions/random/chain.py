@@ -4,6 +4,8 @@ A lifted graph remembers only a few modes. So after a few steps the node depends
 at the start and on nothing else, and only the small chain on those rows needs a linear solve.
 """
 
+from typing import Any
+
 import numpy as np
 
 from pclift._certificate.kinds.random.pieces import Piece
@@ -23,7 +25,8 @@ def step_probabilities(piece: Piece) -> Floats:
 def stationary_distribution(piece: Piece) -> Floats:
     """The long-run probability of each node. None is exactly 0."""
     equations, first, _ = _row_equations(piece)
-    p, shares = step_probabilities(piece), np.zeros(len(piece.nodes))
+    p = step_probabilities(piece)
+    shares: Any = np.zeros(len(p))
     shares[first] = np.abs(np.linalg.solve(equations.T, np.eye(len(first))[0]))
     for _ in range(LONGEST_MEMORY):
         before, shares = shares, np.bincount(piece.successors.ravel(), (shares[:, None] * p).ravel(), len(p))

@@ -84,7 +84,7 @@ def relative_eigenvalues(Q: Floats, P: Floats) -> Floats:
     with suppress(np.linalg.LinAlgError):
         inverse = np.linalg.inv(np.linalg.cholesky(P))
         if np.isfinite(reduced := inverse @ Q @ inverse.mT).all():
-            return np.linalg.eigvalsh(reduced)
+            return np.linalg.eigvalsh(reduced).astype(float, copy=False)
     return np.full(P.shape[:2], np.inf)
 
 
@@ -180,7 +180,7 @@ class RandomProblem(GraphProblem):
         self, known: LowerBound, functions: Any, accuracy: float, deadline: Deadline
     ) -> LowerBound:
         """The better of `known` and the best lower bound that is found and proven on this graph."""
-        found = []
+        found: list[tuple[float, Piece, Witness]] = []
         with deadline.winding_down(), np.errstate(all="ignore"):
             ranked = [(_rates(part, _witness(functions, part.piece)).max(), part) for part in self.pieces]
             for upper, part in sorted(ranked, key=lambda pair: -pair[0]):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from pclift._questions.jsr.trajectory import MAX_STEPS, follow_word
 from pclift._refinement.wording import RATE_DIGITS, WITHIN_ROUNDING, Trajectory, Wording, growth_sentence
+from pclift._support.quantity import JSR, MEAN_SQUARE, Quantity
 from pclift._support.rounding import format_upper
 from pclift._support.validation import whole_number
 from pclift._system.random import describe_draws
@@ -14,6 +15,8 @@ SAMPLE_STEPS = 100
 # The rates beside the almost-sure one have this many digits.
 OTHER_DIGITS = 4
 
+_WORST_CASE = replace(JSR, sense="in the worst case")
+
 
 class RandomWording(Wording):
     """The words for the mean square. Those for the almost-sure rate differ in a few places."""
@@ -21,8 +24,7 @@ class RandomWording(Wording):
     _stable, _unstable = "E‖x‖² tends to 0 from every start", "from some start, E‖x‖² does not tend to 0"
 
     def verdict(self) -> str:
-        verdict, rounding = self.quantity.verdict(*self.bounds), " within rounding" * self.is_within_rounding
-        return f"{verdict}{' whether stable' * (verdict == 'Undecided')} {self.quantity.sense}{rounding}"
+        return _verdict(self.quantity, *self.bounds)
 
     def meaning(self) -> str:
         if (stable := self.quantity.stable(*self.bounds)) is None:
@@ -79,12 +81,21 @@ class AlmostSureWording(RandomWording):
     def summary(self) -> str:
         return f"{super().summary()}; {self.witness()}"
 
-    def other_rates(self) -> dict[str, tuple[float, float]]:
-        rates = {"mean square": self.stage.mean_square, "worst case": self.stage.worst_case}
-        return {name: bracket for name, bracket in rates.items() if bracket}
+    def other_rates(self) -> list[tuple[bool | None, str, str]]:
+        rates = {MEAN_SQUARE: self.stage.mean_square, _WORST_CASE: self.stage.worst_case}
+        return [
+            (each.stable(*bounds), _verdict(each, *bounds), each.bracket(bounds[0], bounds[1], OTHER_DIGITS))
+            for each, bounds in rates.items()
+            if bounds
+        ]
 
     def growth(self) -> str:
         return growth_sentence("A typical path", self.bounds[0] - 1, "a step or more") * (self.bounds[0] > 1)
 
     def plateau(self) -> str:
         return "The bound stays: one more mode of the past says little about the state at this node."
+
+
+def _verdict(quantity: Quantity, lower: float, upper: float) -> str:
+    verdict = quantity.verdict(lower, upper).replace("Undecided", "Undecided whether stable")
+    return f"{verdict} {quantity.sense}" + " within rounding" * quantity.is_within_rounding(lower, upper)

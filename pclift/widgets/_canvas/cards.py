@@ -3,8 +3,10 @@
 from pclift._drawing import palette
 from pclift._drawing.labels import node_label
 from pclift._graphs.graph import Edge, Node, state_meaning
-from pclift._solution.solution import details
+from pclift._solution.solution import details, edge_probabilities
+from pclift._support.rounding import format_probability
 from pclift._system import SwitchedSystem
+from pclift._system.random import RandomSystem
 from pclift.widgets._advice import Drawn, why_lift_cannot_help
 from pclift.widgets._markup import mode_chip, text
 
@@ -14,10 +16,15 @@ SHOWN_EDGES = 5
 # As many modes as there are colours; past that only the labels tell them apart.
 SHOWN_MODES = len(palette.MODE_COLOURS)
 
-_MARKS = (
+_EDGE_MARKS = (
     ("tight", "tight", "", "An edge whose inequality holds with no room to spare: it holds the bound up"),
     ("slack", "slack", "", "An edge whose inequality has room to spare"),
     ("cycle", "critical cycle", f"box-shadow:0 0 0 3px {palette.CYCLE}99", "The fastest growing tight cycle"),
+)
+_RANDOM_MARKS = (
+    ("tight", "probability", "", "The number on an edge is the probability that it is taken next"),
+)
+_NODE_MARKS = (
     (
         "node",
         "candidate",
@@ -48,10 +55,11 @@ def node_card(drawn: Drawn, node: Node, kind: str, *, is_next: bool = False) -> 
         )
     else:
         verdict = f"A lift cannot help: {reason}."
-    edges = sorted(drawn.graph.out_edges(node), key=solution.slack)
+    chances = edge_probabilities(solution)
+    edges = sorted(drawn.graph.out_edges(node), key=lambda edge: -chances.get(edge, -solution.slack(edge)))
     rows = "".join(
         f"<span>{mode_chip(drawn.system, edge[2])} to {_name(drawn, edge[1])}</span>"
-        f"<span>{_slack(drawn, edge, 'slack ')}</span>"
+        f"<span>{format_probability(chances[edge]) if chances else _slack(drawn, edge, 'slack ')}</span>"
         for edge in edges[:SHOWN_EDGES]
     )
     if len(edges) > SHOWN_EDGES:
@@ -59,11 +67,13 @@ def node_card(drawn: Drawn, node: Node, kind: str, *, is_next: bool = False) -> 
     name = _name(drawn, node)
     in_python = f"<small>{text(repr(node))} in Python</small>" * (name != text(node))
     share = sum(solution.weights[edge] for edge in edges)
+    weight = f"These edges carry {share:.0%} of the bound."
+    weight = f"In the long run, {100 * share:.3g}% of the steps start here." if chances else weight
     return (
         f"<h4>Node {name}{in_python}</h4><p>{verdict}</p>"
-        f"{_meaning(drawn, node)}<p>{_descent(drawn, node)}</p>"
+        f"{(_last_modes if chances else _meaning)(drawn, node)}<p>{_descent(drawn, node)}</p>"
         f'{_function(drawn, node, "")}<div class="pclift-rows">{rows}</div>'
-        f"<p>These edges carry {share:.0%} of the bound.</p>"
+        f"<p>{weight}</p>"
     )
 
 
@@ -76,6 +86,16 @@ def edge_card(drawn: Drawn, edge: Edge) -> str:
         "slack (room to spare)": _slack(drawn, edge, ""),
         "share of the bound": f"{solution.weights[edge]:.0%}",
     }
+    aside = (
+        "The share is the dual weight: the larger it is, the more the bound would fall if this inequality "
+        "were eased."
+    )
+    if chances := edge_probabilities(solution):
+        facts = {
+            "probability p": format_probability(chances[edge]),
+            "share of all steps": f"{100 * solution.weights[edge]:.3g}%",
+        }
+        aside = "The edges that leave a node have one inequality together."
     rows = "".join(f"<span>{name}</span><span>{value}</span>" for name, value in facts.items())
     tail, head, A = f"({_name(drawn, a)})", f"({_name(drawn, b)})", f"A<sub>{mode}</sub>"
     pattern = text(details(solution).problem.inequality).replace("ᵀ", "<sup>T</sup>")
@@ -85,8 +105,7 @@ def edge_card(drawn: Drawn, edge: Edge) -> str:
         f"<p>{mode_chip(drawn.system, mode)} {text(drawn.system.names[mode - 1])}"
         f"{', on the critical cycle' * (edge in solution.critical_cycle)}</p>"
         f'<p>{inequality}</p><div class="pclift-rows">{rows}</div>'
-        '<p class="pclift-aside">The share is the dual weight: the larger it is, the more the bound would '
-        "fall if this inequality were eased.</p>"
+        f'<p class="pclift-aside">{aside}</p>'
         f"{_function(drawn, a, tail)}{_function(drawn, b, head) * (a != b)}"
     )
 
@@ -111,6 +130,19 @@ def _meaning(drawn: Drawn, node: Node) -> str:
         f"<b>State {text(state)}</b>: {text(meaning)}" if meaning else f"State {text(state)} of the automaton"
     )
     return f"<p>{about}. It allows {chips or 'no mode'} next.</p>"
+
+
+def _last_modes(drawn: Drawn, node: Node) -> str:
+    """The modes that every path to the node ends with."""
+    nodes, chips = {node}, list[str]()
+    while len(chips) < 2 * SHOWN_EDGES:
+        edges = [edge for each in nodes for edge in drawn.graph.in_edges(each)]
+        if len({mode for _, _, mode in edges}) != 1:
+            break
+        nodes, chips = {a for a, _, _ in edges}, [mode_chip(drawn.system, edges[0][2]), *chips]
+    return f"<p>The last {'modes were' if len(chips) > 1 else 'mode was'} {' '.join(chips)}.</p>" * bool(
+        chips
+    )
 
 
 def _descent(drawn: Drawn, node: Node) -> str:
@@ -149,8 +181,9 @@ def legend_html(system: SwitchedSystem) -> str:
     )
     if system.modes > SHOWN_MODES:
         modes += f"<span>and {system.modes - SHOWN_MODES} more</span>"
+    edge_marks = _RANDOM_MARKS if isinstance(system, RandomSystem) else _EDGE_MARKS
     marks = "".join(
         f'<span title="{meaning}"><i class="pclift-mark-{shape}" style="{style}"></i>{name}</span>'
-        for shape, name, style, meaning in _MARKS
+        for shape, name, style, meaning in (*edge_marks, *_NODE_MARKS)
     )
     return f'<div class="pclift-legend"><div>{modes}</div><div>{marks}</div></div>'

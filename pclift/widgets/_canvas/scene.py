@@ -63,5 +63,6 @@ def elements(
         classes += ["plain"] * (line.bend is None) + ["labelled"] * (line.labelled and not line.tight)
         width = round(boost * (2.8 if line.tight and line.bend is not None else 1.1), 1)
         shape = line.bend or 0, round(line.label_offset.real), round(line.label_offset.imag)
-        edges.append([ids[a], ids[b], mode, palette.mode_colour(mode), width, *shape, " ".join(classes)])
+        look_of_line = palette.mode_colour(mode), width, *shape, line.label
+        edges.append([ids[a], ids[b], mode, *look_of_line, " ".join(classes)])
     return {"nodes": nodes, "texts": texts, "edges": edges, "box": box}

@@ -87,13 +87,13 @@ STYLE = [
     _rule(
         "edge.labelled",
         line_opacity=0.5,
-        label="data(mode)",
+        label="data(text)",
         text_background_opacity=0.5,
     ),
     # The script adds these two classes on a dark page, where a faint line is harder to see.
     _rule("edge.slack-dark", line_opacity=0.5),
     _rule("edge.labelled-dark", line_opacity=0.9, width=1.7, text_background_opacity=0.7),
-    _rule("edge.tight", label="data(mode)", text_background_opacity=1, z_index=2),
+    _rule("edge.tight", label="data(text)", text_background_opacity=1, z_index=2),
     _rule("edge.plain", curve_style="haystack", haystack_radius=0, label=""),
     _rule(
         "edge.cycle",
@@ -103,6 +103,6 @@ STYLE = [
         z_index=3,
     ),
     _rule(
-        "edge.pointed", line_opacity=1, label="data(mode)", color="#fff", text_background_opacity=1, z_index=4
+        "edge.pointed", line_opacity=1, label="data(text)", color="#fff", text_background_opacity=1, z_index=4
     ),
 ]

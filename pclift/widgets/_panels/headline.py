@@ -19,6 +19,8 @@ SHOWN_RUNS = 8
 # A bracket with more characters than this is set smaller, so that it leaves room for what it is about.
 LONG_BRACKET = 40
 
+_CLASSES = {True: "stable", False: "unstable", None: "undecided"}
+
 
 class Headline(Component):
     """The verdict, the bracket, what they are about and their witnesses, then a line on what just happened.
@@ -29,6 +31,7 @@ class Headline(Component):
 
     def __init__(self) -> None:
         self._html, self.warnings = ipywidgets.HTML(), ipywidgets.HTML(_dom_classes=["pclift-warnings"])
+        self._has_rates = False
         super().__init__([self._html], "pclift-headline")
 
     def show(self, provenance: Provenance, frame: Frame | None, error: str, *, outdated: bool) -> None:
@@ -40,9 +43,13 @@ class Headline(Component):
             top, line = _summary(frame), _message(frame.message, frame.provenance.notice)
         self.warnings.value = warnings_html(wording_of(frame.result).warnings if frame else ())
         word = _witness(frame.result) if frame else ""
+        rates = _other_rates(frame.result) if frame else ""
+        # The row keeps its place while the next system is solved.
+        self._has_rates = bool(rates) if frame else self._has_rates
+        rates = f'<div class="pclift-rates{" pclift-outdated" * outdated}">{rates}</div>' * self._has_rates
         line = f'<div class="pclift-message">{alert(error) or line}</div>'
         self._html.value = (
-            f'<div class="pclift-answer{" pclift-outdated" * outdated}">{top}</div>'
+            f'<div class="pclift-answer{" pclift-outdated" * outdated}">{top}</div>{rates}'
             f'<div class="pclift-account">{line}{word}</div>'
         )
 
@@ -52,6 +59,17 @@ def _message(message: str, notice: str) -> str:
     return (
         f'<div title="{text(message)}">'
         + f"{text(before)}{_span('notice', text(found)) * bool(found)}{text(after)}</div>"
+    )
+
+
+def _other_rates(result: Result) -> str:
+    return "".join(
+        _span(
+            "rate",
+            _span(f"other pclift-{_CLASSES[stable]}", text(verdict)) + text(bracket),
+            f"{verdict}: {bracket}",
+        )
+        for stable, verdict, bracket in wording_of(result).other_rates()
     )
 
 
@@ -77,7 +95,7 @@ def _summary(frame: Frame) -> str:
     facts = _span("gap" + " pclift-closed" * is_closed(result), text(wording.gap()), tooltip)
     facts += _span("size", describe_size(len(graph.nodes), len(graph.edges)))
     subject = f"{quantity.time} time · {frame.provenance.origin}"
-    css_class = {True: "stable", False: "unstable", None: "undecided"}[result.stable]
+    css_class = _CLASSES[result.stable]
     css_class = "marginal" if result.lower == quantity.limit or wording.is_within_rounding else css_class
     css_class += " pclift-warned" * bool(wording.warnings)
     bracket = wording.bracket(wording.headline_digits)

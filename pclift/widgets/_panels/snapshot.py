@@ -51,7 +51,11 @@ def _svg(frame: Frame) -> str:
     """The caption says which system this is: it need no longer be the one in the cell's code."""
     system, wording = frame.result.system, wording_of(frame.result)
     size = f"{system.modes} mode{'s' * (system.modes != 1)} of size {system.dimension}x{system.dimension}"
-    caption = [wording.headline(), f"System: {frame.provenance.origin} ({size})", wording.facts()]
+    caption = [
+        wording.headline(),
+        *(f"{verdict}: {bracket}" for _, verdict, bracket in wording.other_rates()),
+    ]
+    caption += [f"System: {frame.provenance.origin} ({size})", wording.facts()]
     caption += [line for warning in warning_lines(wording.warnings) for line in wrap(warning, _CAPTION_WIDTH)]
     return solution_svg(marked_graph(frame.drawn.solution), caption)
 

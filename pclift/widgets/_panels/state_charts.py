@@ -68,7 +68,7 @@ class TrajectoryChart(Chart):
         self._plane = _PlaneChoice()
         self._own = ipywidgets.Text(
             description="Repeat",
-            tooltip="A sequence of your own, in place of the worst",
+            tooltip="A sequence of your own, in place of the one on show",
             continuous_update=False,
         )
         super().__init__(result, [self._view, *self._plane.boxes, self._own])

@@ -18,6 +18,7 @@ from pclift.widgets._constraints import (
     ForbiddenWords,
     GivenAutomaton,
     MaxMisses,
+    RandomDraws,
     recognise,
 )
 from pclift.widgets._control.changes import time_of
@@ -28,6 +29,7 @@ _KINDS: dict[type[Constraint], tuple[str, tuple[str, ...]]] = {
     DwellSteps: ("Dwell time", ("steps",)),
     MaxMisses: ("m misses in k", ("misses", "window", "miss")),
     ForbiddenWords: ("Forbidden words", ("words",)),
+    RandomDraws: ("Random", ("probabilities",)),
     GivenAutomaton: ("The given automaton", ()),
 }
 # The label, the first value and the tooltip of each box.
@@ -46,6 +48,11 @@ _BOXES = {
     "window": ("Window", "3", "k: the length of the window, in steps"),
     "miss": ("Miss mode", "2", "The mode, or the modes, of a step that misses its deadline"),
     "words": ("Never", "", "Sequences that never occur, with semicolons between them, such as 2 2; 1 2 1"),
+    "probabilities": (
+        "Probabilities",
+        "",
+        "One for each mode. For a Markov chain, one row for each mode, such as 0.9 0.1; 0.5 0.5",
+    ),
 }
 # At first the miss is the mode with such a name, or else mode 2.
 _MISS = re.compile("miss(?:ed)?|lost|loss|drop(?:ped|out)?|late", re.IGNORECASE)
@@ -79,6 +86,7 @@ class SwitchingChoice(Component):
             misses = [k for k, name in enumerate(system.names, 1) if _MISS.fullmatch(name)]
             with self._quiet:
                 self._boxes["miss"].value = _written(tuple(misses or [2]))
+                self._boxes["probabilities"].value = " ".join([f"1/{system.modes}"] * system.modes)
         constraint, self._names = recognise(system), system.names
         # What was typed stays if it is right. At most 3 misses in 3, say, is no constraint to recognise.
         with suppress(PcliftError):
@@ -136,6 +144,9 @@ class SwitchingChoice(Component):
             if not words:
                 raise PcliftError("type the words that never occur, such as 2 2; 1 2 1")
             return ForbiddenWords.of(words)
+        if kind is RandomDraws:
+            rows = typed["probabilities"].rstrip("; ").split(";")
+            return RandomDraws(tuple(tuple(map(_probability, _items(row))) for row in rows))
         return self._given if kind is GivenAutomaton and self._given else Constraint()
 
 
@@ -150,7 +161,15 @@ def _whole(typed: str, what: str) -> int:
     return int(typed)
 
 
+def _probability(typed: str) -> float:
+    above, slash, below = typed.partition("/")
+    try:
+        return float(above) / (float(below) if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        raise PcliftError(f"a probability must be a number such as 0.25 or 1/3, not {typed!r}") from None
+
+
 def _written(value: Any) -> str:
     if not isinstance(value, tuple):
-        return str(value).removesuffix(".0")
+        return f"{value:.15g}"
     return ("; " if isinstance(value[0], tuple) else " ").join(map(_written, value))

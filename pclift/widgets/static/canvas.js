@@ -46,9 +46,9 @@ function paint(cy, { nodes = [], edges = [], texts = {}, parents = {} }, dark) {
     const parent = parents[id] && cy.$id(parents[id]);
     if (parent?.length && cy.$id(id).empty()) births.push([id, { ...parent.position() }, { x, y }]);
   }
-  for (const [source, target, mode, colour, width, bend, dx, dy, classes] of edges) {
+  for (const [source, target, mode, colour, width, bend, dx, dy, text, classes] of edges) {
     const id = `${source}-${target}-${mode}`;
-    const data = { id, source, target, mode, colour, width, bend, turn: `${bend}deg`, dx, dy };
+    const data = { id, source, target, mode, colour, width, bend, turn: `${bend}deg`, dx, dy, text };
     wanted.set(id, { group: "edges", data, classes: dark ? classes.replace(/slack|labelled/g, "$& $&-dark") : classes });
   }
   cy.batch(() => {

@@ -94,7 +94,7 @@ def _forms_hold(piece: Piece, P: Floats, scales: Floats, gamma: float, sign: int
         with np.errstate(all="ignore"):
             mean = _mean_images(piece, P, scales, gamma, nodes := slice(first, first + size))
             middle, radius, _ = difference(Ball(P[nodes]), mean)
-            doubtful = first + np.flatnonzero(~is_definite(Ball(sign * middle, radius)))
+            doubtful = (first + np.flatnonzero(~is_definite(Ball(sign * middle, radius)))).tolist()
         if not all(
             is_positive(sign * _exact_slack(piece, P, scales, gamma, a, work), work) for a in doubtful
         ):

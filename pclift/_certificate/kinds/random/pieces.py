@@ -45,6 +45,7 @@ class Piece:
 def find_pieces(system: RandomSystem, graph: Graph, *, almost_sure: bool) -> list[Piece]:
     """The pieces that can have a positive rate. Refuse a graph that cannot follow the chain through them."""
     A, table = system.real_matrices, np.atleast_2d(system.probabilities)
+    n = A.shape[1]
     check_sizes(system, len(graph.nodes))
     rows, successors, row_after = node_rows(system, graph), _successors(system, graph), _row_after(system)
     sources, drawn = np.nonzero(table)
@@ -63,9 +64,7 @@ def find_pieces(system: RandomSystem, graph: Graph, *, almost_sure: bool) -> lis
         for a, j in np.argwhere((p > 0) & (targets < 0))[:1]:
             raise PcliftError(f"edges: none of mode {modes[j] + 1} leaves node {show(graph.nodes[nodes[a]])}")
         local, pattern = np.searchsorted(nodes, targets) * (p > 0), A[modes].any(axis=0)
-        blocks = (
-            np.zeros(len(pattern)) if pattern.all() else component_labels(len(pattern), np.argwhere(pattern))
-        )
+        blocks = np.zeros(n) if pattern.all() else component_labels(n, np.argwhere(pattern))
         for block in np.unique(blocks):
             states = np.flatnonzero(blocks == block)
             is_nonzero = (matrices := A[np.ix_(modes, states, states)]).any(axis=(1, 2))
