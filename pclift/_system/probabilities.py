@@ -40,13 +40,14 @@ def normalised(probabilities: Floats) -> Floats:
     """Divide each row by its sum, if printing with few digits can explain why that is not 1."""
     sums = probabilities.sum(axis=-1, keepdims=True)
     worst = int(np.abs(sums - 1).argmax())
-    error, total = abs(sums.flat[worst] - 1), f"{sums.flat[worst]:.12g}"
+    total = float(sums.flat[worst])
+    error = abs(total - 1)
     if error <= ROUNDING:
         return probabilities
     allowed = min(PRINTING_ERROR * len(probabilities), LARGEST_ERROR)
-    fault = f"the probabilities sum to {total}"
+    fault = f"the probabilities sum to {total:.12g}"
     if probabilities.ndim == 2:
-        fault = f"row {worst + 1} of the probabilities sums to {total}"
+        fault = f"row {worst + 1} of the probabilities sums to {total:.12g}"
         column_error = np.abs(probabilities.sum(axis=0) - 1).max()
         if column_error <= ROUNDING or column_error <= allowed < error:
             raise PcliftError(
@@ -54,7 +55,7 @@ def normalised(probabilities: Floats) -> Floats:
                 "follows mode i, so give the transpose"
             )
     if error > allowed:
-        percent = ": give fractions, not per cent" * (abs(sums.flat[worst] / 100 - 1) <= allowed)
+        percent = ": give fractions, not per cent" * (abs(total / 100 - 1) <= allowed)
         raise PcliftError(f"{fault}, and not to 1{percent}")
     rows = "Each row was divided by its sum" if probabilities.ndim == 2 else "They were divided by their sum"
     warn(f"{fault.capitalize()}. {rows}.")

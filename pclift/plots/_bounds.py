@@ -75,6 +75,8 @@ def bounds_spec(result: Result, against: str, levels: Sequence[Record]) -> Spec:
     low, high = min(r.lower for r in history), max(r.upper for r in (*history, *levels))
     if low < quantity.limit <= high:
         traces.append(_guide("stability limit", ends, quantity.limit, "dash"))
+    if (estimate := getattr(result, "estimate", None)) is not None:
+        traces.append(_guide("simulated", ends, estimate, "dot"))
     least = NARROWEST * abs(high)
     reach = {"range": [high - least, high + least]} if high - low < least else {}
     return {
@@ -122,6 +124,7 @@ def _guide(name: str, x: list[float], y: float, dash: str) -> Spec:
     line = {"color": palette.MUTED, "width": 1.2, "dash": dash}
     # The gap falls through the tolerance at the right end, so that label goes at the left one.
     text, side = ([name, ""], "top right") if name == "tolerance" else (["", name], "top left")
+    side = "bottom left" if name == "simulated" else side
     label = {"text": text, "textposition": side, "textfont": {"color": palette.MUTED}}
     trace = {"type": "scatter", "mode": "lines+text", "name": name, "x": x, "y": [y, y], "line": line}
     return trace | label | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}

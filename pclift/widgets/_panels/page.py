@@ -2,6 +2,7 @@
 
 import ipywidgets
 
+from pclift._refinement.question import Question
 from pclift.widgets._canvas.graph_view import ExplorerGraph
 from pclift.widgets._control.command_queue import CommandQueue
 from pclift.widgets._control.controller import Controller
@@ -105,6 +106,7 @@ class Page:
             self._controller = controller
             self.editor.show(controller.system, provenance.origin)
             self.options.offer(controller.question, controller.system, controller.start_graph)
+            self.toolbar.offer_compression(controller.question.compression is not Question.compression)
         is_replaced = provenance.family is not None and provenance.family.constraint is not None
         self.editor.own_switching.layout.display = None if is_replaced else "none"
         if self.sliders and self.sweep:

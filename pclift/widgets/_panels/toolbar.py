@@ -41,6 +41,9 @@ class Toolbar(Component):
         """Enable Stop only while there is something to stop."""
         self._buttons["stop"].disabled = not busy
 
+    def offer_compression(self, is_possible: bool) -> None:
+        self._buttons["compress"].disabled = not is_possible
+
     def show_position(self, position: int, length: int, earlier: str | None, later: str | None) -> None:
         """Move the slider. `earlier` and `later` name the systems that Undo and Redo lead to, if they do."""
         self._buttons["reset"].disabled = position == 0
