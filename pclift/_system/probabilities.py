@@ -88,4 +88,6 @@ def _numbers(items: list[Any]) -> list[float]:
             raise PcliftError(f"a probability must be a finite real number, not {reprlib.repr(item)}")
         if number < 0:
             raise PcliftError(f"a probability cannot be negative, but one is {float(item):g}")
+        if number > 0 and float(item) == 0:
+            raise PcliftError("a positive probability is too small for a double, and 0 would forbid its mode")
     return [abs(float(item)) for item in items]

@@ -64,9 +64,10 @@ def almost_sure_rate(
 ) -> Result:
     """Prove a bracket on the growth of x(k+1) = A_σ(k) x(k) along almost every random switching.
 
-    The rate is the limit of ‖x(k)‖^(1/k), with probability 1, for the worst first state and first mode. Its
-    logarithm is the top Lyapunov exponent. If it is under 1, almost every trajectory tends to 0, although the
-    variance may grow. Lifts bring the upper bound near the rate. The lower bound is often much weaker.
+    The rate is the limit of ‖A_σ(k) ⋯ A_σ(1)‖^(1/k), with probability 1. If a Markov chain can end in several
+    classes, it is the largest of their rates. Its logarithm is the top Lyapunov exponent. If it is under 1,
+    almost every trajectory tends to 0, although the variance may grow. Lifts bring the upper bound near the
+    rate. The lower bound is often much weaker.
 
     Parameters
     ----------

@@ -22,7 +22,12 @@ _EDGE_MARKS = (
     ("cycle", "critical cycle", f"box-shadow:0 0 0 3px {palette.CYCLE}99", "The fastest growing tight cycle"),
 )
 _RANDOM_MARKS = (
-    ("tight", "edge, with its probability", "", "The number on an edge is the probability that it is taken next"),
+    (
+        "tight",
+        "edge, with its probability",
+        "",
+        "The number on an edge is the probability that it is taken next",
+    ),
 )
 _NODE_MARKS = (
     (

@@ -104,7 +104,8 @@ def _summary(frame: Frame) -> str:
     return (
         _span(f"verdict pclift-{css_class}", text(wording.verdict()), meaning)
         + _span(
-            "bracket" + (" pclift-medium" if quantity.sense else " pclift-long" * (len(bracket) > LONG_BRACKET)),
+            "bracket"
+            + (" pclift-medium" if quantity.sense else " pclift-long" * (len(bracket) > LONG_BRACKET)),
             text(bracket),
             f"Proved: {wording.statement(bracket)}" if is_exact else "Proved, and rounded outwards",
         )

@@ -63,7 +63,9 @@ def vector_factors(piece: Piece, vectors: Floats) -> Floats:
         return np.zeros(piece.p.shape)
     with np.errstate(all="ignore"):
         images, targets = product(Ball(piece.A), Ball(vectors[:, None, :, None])), vectors[piece.successors]
-        ratios = np.where(targets > 0, (images.middle - images.radius)[..., 0] / targets, np.inf).min(axis=2)
+        # An entry that has overflowed proves nothing.
+        least = np.nan_to_num((images.middle - images.radius)[..., 0], posinf=0.0)
+        ratios = np.where(targets > 0, least / targets, np.inf).min(axis=2)
     # Three operations are rounded on the way to the factor. A vector of zeros gives an infinite ratio.
     return np.where((ratios > TINY) & (ratios < np.inf), ratios * (1 - 4 * UNIT), 0.0)
 
@@ -122,7 +124,7 @@ def _exact_slack(piece: Piece, P: Floats, scales: Floats, gamma: float, a: int, 
     # Each scale adds two words to the common denominator, and the range of doubles adds up to a hundred.
     words = 2 * len(edges) + 100
     work.spend((len(edges) * k * k * (k + words) + len(row)) * words)
-    slack = _exact(P[a]) * (_fraction(gamma) ** 2 * sum(map(_fraction, row)))
+    slack = _exact(P[a]) * (_fraction(gamma) ** 2 * sum(map(_fraction, row[row > 0])))
     for j in edges:
         A, weight = _exact(piece.A[j]), _fraction(piece.p[a, j]) / _fraction(scales[a, j]) ** 2
         slack -= A.transpose() * _exact(P[piece.successors[a, j]]) * A * weight
