@@ -4,12 +4,9 @@ With --extreme, the paper's largest graph instead: De Bruijn order 5 on 6 modes.
 """
 
 import argparse
-import multiprocessing
-import resource
-import sys
-from concurrent.futures import ProcessPoolExecutor
 
 import pclift
+from benchmarks.memory import in_new_process, peak_gigabytes
 from benchmarks.report import gaussian, header, row, timed
 from pclift._solution.solution import details
 
@@ -18,12 +15,6 @@ ORDERS = {
     "newton": {2: (3, 5, 7), 5: (1, 3, 5), 10: (1, 3), 20: (1, 3)},
     "gradient": {10: (3, 5, 7), 30: (1, 3, 5), 100: (1, 3)},
 }
-
-
-def peak_gigabytes() -> float:
-    return (
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-    )
 
 
 def measure(solver: str, n: int, modes: int, order: int) -> tuple[float, float, float, str]:
@@ -42,8 +33,7 @@ def main() -> None:
     ]
     header("solver", "n", "nodes", "edges", "time (s)", "estimate (s)", "memory (GB)", "solved")
     for solver, n, modes, order in [("newton", 2, 6, 5)] if parser.parse_args().extreme else shapes:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            figures = pool.submit(measure, solver, n, modes, order).result()
+        figures = in_new_process(measure, solver, n, modes, order)
         row(solver, n, modes**order, modes ** (order + 1), *figures)
 
 

@@ -1,11 +1,7 @@
 """Large nonnegative pairs with default options: time and memory to close, to save and to verify."""
 
 import argparse
-import resource
-import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 import pclift
+from benchmarks.memory import in_new_process, peak_gigabytes
 from benchmarks.report import header, row, timed
 
 # The dimension, and the entries in a row; None for a dense matrix.
@@ -44,12 +41,6 @@ def measure(n: int, per_row: int | None, seed: int) -> tuple[object, ...]:
     return *outcome, seconds, closing, saving, verifying, megabytes, peak_gigabytes()
 
 
-def peak_gigabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e9 if sys.platform == "darwin" else 1e9 / 1024
-    )
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first-seed", type=int, default=0)
@@ -59,9 +50,7 @@ def main() -> None:
     header("pair", "seed", "status", "gap", "nodes", "letters", *costs)
     for n, per_row in FAMILIES:
         for seed in range(options.first_seed, options.first_seed + options.seeds):
-            # A new process for each pair, so that the peak of memory is its own.
-            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                figures = pool.submit(measure, n, per_row, seed).result()
+            figures = in_new_process(measure, n, per_row, seed)
             row(f"n = {n}, " + (f"{per_row} a row" if per_row else "dense"), seed, *figures)
 
 
