@@ -1,4 +1,4 @@
-"""The mean-square rate beside the dense Kronecker eigenvalue, and the almost-sure rate beside a simulation."""
+"""The mean-square rate beside the Kronecker eigenvalue, and the almost-sure rate beside a simulation."""
 
 from collections.abc import Sequence
 from statistics import median
@@ -80,10 +80,8 @@ def main() -> None:
     for name, system in published.items():
         compare_almost_sure(name, [system], 10)
     for n, count in ((2, 20), (5, 10), (10, 10), (30, 5)):
-        pairs = (gaussian(n, 2, FIRST_SEED + k) for k in range(count))
-        compare_almost_sure(
-            f"Gaussian pairs, n = {n}", [pclift.RandomSystem(A, [0.5, 0.5]) for A in pairs], 10
-        )
+        pairs = [pclift.RandomSystem(gaussian(n, 2, FIRST_SEED + k), examples.COIN) for k in range(count)]
+        compare_almost_sure(f"Gaussian pairs, n = {n}", pairs, 10)
 
 
 if __name__ == "__main__":
