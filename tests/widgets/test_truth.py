@@ -300,7 +300,8 @@ def test_an_unfaded_verdict_is_always_that_of_what_the_controls_show(opened, see
                 slid = family(control(explorer, "k").value, control(explorer, "misses").value)
                 assert np.array_equal(system.matrices, slid.matrices)
                 assert system.automaton == slid.automaton or "no slider changes it" in html(explorer)
-            fresh = pclift.jsr(system, until="verdict")
+            is_random = isinstance(system, pclift.RandomSystem)
+            fresh = pclift.mean_square_rate(system) if is_random else pclift.jsr(system, until="verdict")
             assert result.system == system and fresh.lower <= result.upper and result.lower <= fresh.upper
             assert result.stable in (None, fresh.stable) and f">{wording_of(result).verdict()}<" in html(
                 explorer
