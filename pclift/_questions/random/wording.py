@@ -90,7 +90,8 @@ class AlmostSureWording(RandomWording):
         ]
 
     def growth(self) -> str:
-        return growth_sentence("A typical path", self.bounds[0] - 1, "a step or more") * (self.bounds[0] > 1)
+        growth = self.bounds[0] - 1
+        return growth_sentence("From some start, a typical path", growth, "a step or more") * (growth > 0)
 
     def plateau(self) -> str:
         return "The bound stays: one more mode of the past says little about the state at this node."

@@ -100,5 +100,8 @@ def _successors(system: RandomSystem, graph: Graph) -> Integers:
     successors = np.full((len(graph.nodes), system.modes), -1)
     successors[a, i] = b
     for node in a[successors[a, i] != b][:1]:
-        raise PcliftError(f"edges: two of one mode leave node {show(graph.nodes[node])}")
+        raise PcliftError(
+            f"edges: two of one mode leave node {show(graph.nodes[node])}. Under random switching the mode "
+            "must fix the next node, as it does after backward lifts"
+        )
     return successors
