@@ -12,13 +12,12 @@ import numpy as np
 
 from pclift._encoding import fits_output
 from pclift._errors import PcliftError
-from pclift._graphs.constraints.arguments import listing
 from pclift._support.arrays import Floats
-from pclift._support.labels import aligned, default_names, keyed_by_mode
+from pclift._support.labels import aligned, default_names
 from pclift._support.warn import recorded_warnings
 from pclift._system.display import summary, system_html, system_text
 from pclift._system.matrix import is_list, is_model
-from pclift._system.modes import split_modes
+from pclift._system.modes import in_order_of_modes, split_modes
 from pclift._system.random import NO_AUTOMATON, RandomSystem
 from pclift._system.system import SwitchedSystem, as_system, with_notes
 
@@ -248,14 +247,7 @@ def _state_matrix(mode: Any, number: int) -> Any:
 
 
 def _checked_times(dwell_time: Any, names: tuple[str, ...]) -> tuple[float, ...]:
-    modes, dwell_time = len(names), keyed_by_mode("dwell_time", dwell_time, names)
-    if isinstance(dwell_time, Mapping):
-        for key in dwell_time.keys() - range(1, modes + 1):
-            raise PcliftError(
-                f"dwell_time names the mode {key!r}, but the modes are {listing(names, 'and')}, "
-                f"or 1 to {modes}"
-            )
-        dwell_time = [dwell_time.get(mode, 0.0) for mode in range(1, modes + 1)]
+    modes, dwell_time = len(names), in_order_of_modes("dwell_time", dwell_time, names)
     times = list(islice(dwell_time, modes + 1)) if is_list(dwell_time) else [dwell_time] * modes
     if len(times) != modes:
         raise PcliftError(

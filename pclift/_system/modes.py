@@ -14,7 +14,8 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from pclift._errors import PcliftError
-from pclift._support.labels import LAG, NOT_A_STATE, aligned, series_as_dict
+from pclift._graphs.constraints.arguments import listing
+from pclift._support.labels import LAG, NOT_A_STATE, aligned, keyed_by_mode, series_as_dict
 from pclift._support.warn import warn
 from pclift._system.limits import (
     MAX_DIMENSION,
@@ -185,3 +186,16 @@ def as_sparse(value: Any, label: str) -> Any:
     for position in np.flatnonzero(~np.isfinite(matrix.data))[:1]:
         raise PcliftError(describe_entry(matrix, position, label, "not finite ({})"))
     return matrix
+
+
+def in_order_of_modes(option: str, value: Any, names: Sequence[str]) -> Any:
+    """A dict or a labelled series as a list, with 0 for a missing mode. Any other value stays as it is."""
+    numbers, value = range(1, len(names) + 1), keyed_by_mode(option, value, names)
+    if not isinstance(value, Mapping):
+        return value
+    for key in value.keys() - numbers:
+        raise PcliftError(
+            f"{option} names the mode {key!r}, but the modes are {listing(names, 'and')}, "
+            f"or 1 to {len(names)}"
+        )
+    return [value.get(mode, 0) for mode in numbers]

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from pclift._errors import PcliftError
-from pclift._graphs.constraints.arguments import count, listing
+from pclift._graphs.constraints.arguments import count
 from pclift._support.arrays import Floats
-from pclift._support.labels import axes_of, keyed_by_mode
+from pclift._support.labels import axes_of
 from pclift._support.warn import warn
 from pclift._system.matrix import is_list, unwrap
+from pclift._system.modes import in_order_of_modes
 
 # A sum that is this close to 1 is off only by the rounding of doubles.
 ROUNDING = 1e-12
@@ -64,14 +65,7 @@ def normalised(probabilities: Floats) -> Floats:
 
 def _by_mode(value: Any, names: Sequence[str]) -> list[Any]:
     """One item for each mode. In a dict, a mode that is missing has the probability 0."""
-    modes, value = len(names), keyed_by_mode("probabilities", value, names)
-    if isinstance(value, Mapping):
-        for key in value.keys() - range(1, modes + 1):
-            raise PcliftError(
-                f"probabilities names the mode {key!r}, but the modes are {listing(names, 'and')}, "
-                f"or 1 to {modes}"
-            )
-        return [value.get(mode, 0) for mode in range(1, modes + 1)]
+    modes, value = len(names), in_order_of_modes("probabilities", value, names)
     value = unwrap(value, "probabilities")
     if not is_list(value) or len(items := list(islice(value, modes + 1))) != modes:
         raise PcliftError(

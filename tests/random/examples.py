@@ -26,7 +26,7 @@ def seeded(seed):
 
 
 def kronecker_rate(system):
-    """The mean-square rate, from the matrix that moves the second moments (Costa, Fragoso and Marques)."""
+    """The mean-square rate, from the matrix that moves the second moments."""
     p = np.broadcast_to(system.probabilities, (system.modes,) * 2)
     blocks = [[p[i, j] * np.kron(A.conj(), A) for i in range(len(p))] for j, A in enumerate(system.matrices)]
     return np.abs(np.linalg.eigvals(np.block(blocks))).max() ** 0.5

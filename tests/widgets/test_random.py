@@ -12,10 +12,13 @@ def test_the_explorer_shows_three_rates_and_the_probabilities_on_the_edges(opene
     picture = explorer._repr_mimebundle_()["image/svg+xml"]
     for page in (html(explorer._page.headline), picture):
         assert "Stable with probability 1" in page and "not proven" in page
-        assert "0.9407 ≤ mean-square rate ≤ 0.9408" in page and "Unstable in the worst case" in page
+        assert "Stable in the mean square" in page and "0.9407 ≤ rate ≤ 0.9408" in page
+        assert "Unstable in the worst case" in page and "1.121 ≤ JSR ≤ 1.122" in page
     labels = {row[-2] for row in explorer._page.graph._canvas.scene["edges"]}
     assert labels == {"0.95", "0.05", "0.3", "0.7"} and all(f">{label}<" in picture for label in labels)
     assert control(explorer, "Compress").disabled
+    assert b"{0.95}" in explorer._page.saving.file_bytes("graph.tex")
+    assert b'"almost_sure"' in explorer._page.saving.file_bytes("certificate.json")
 
 
 def test_a_click_lowers_the_almost_sure_bound_and_the_code_repeats_it(opened):

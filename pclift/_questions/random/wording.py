@@ -15,7 +15,8 @@ SAMPLE_STEPS = 100
 # The rates beside the almost-sure one have this many digits.
 OTHER_DIGITS = 4
 
-_WORST_CASE = replace(JSR, sense="in the worst case")
+# Beside the almost-sure rate, the verdict says which rate is meant.
+_MEAN_SQUARE, _WORST_CASE = replace(MEAN_SQUARE, symbol="rate"), replace(JSR, sense="in the worst case")
 
 
 class RandomWording(Wording):
@@ -82,7 +83,7 @@ class AlmostSureWording(RandomWording):
         return f"{super().summary()}; {self.witness()}"
 
     def other_rates(self) -> list[tuple[bool | None, str, str]]:
-        rates = {MEAN_SQUARE: self.stage.mean_square, _WORST_CASE: self.stage.worst_case}
+        rates = {_MEAN_SQUARE: self.stage.mean_square, _WORST_CASE: self.stage.worst_case}
         return [
             (each.stable(*bounds), _verdict(each, *bounds), each.bracket(bounds[0], bounds[1], OTHER_DIGITS))
             for each, bounds in rates.items()
