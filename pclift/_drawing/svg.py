@@ -155,10 +155,8 @@ def _mode_label(picture: Picture, edge: Edge) -> str:
     x, y = map(int, _xy(picture.label_point(edge)).split())
     look = picture.edges[edge]
     faint, width = ' opacity=".55"' * (not look.tight), label_width(look.label)
-    disc = f'circle cx="{x}" cy="{y}" r="8"'
-    shape = (
-        disc if width == 16 else f'rect x="{x - width / 2:g}" y="{y - 8}" width="{width}" height="16" rx="8"'
-    )
+    box = f'rect x="{x - width / 2:g}" y="{y - 8}" width="{width}" height="16" rx="8"'
+    shape = box if width > 16 else f'circle cx="{x}" cy="{y}" r="8"'
     return (
         f'<{shape} fill="{palette.mode_colour(edge[2])}"{faint}/>'
         f'<text x="{x}" y="{y + 4}">{look.label}</text>'

@@ -218,7 +218,5 @@ def marked_graph(solution: Solution) -> MarkedGraph:
 
 def edge_probabilities(solution: Solution) -> dict[Edge, float]:
     """The probability that each edge is taken from its source; empty if the switching is not random."""
-    probabilities = details(solution).problem.probabilities
-    return (
-        {} if probabilities is None else dict(zip(solution.graph.edges, probabilities.tolist(), strict=True))
-    )
+    p = details(solution).problem.probabilities
+    return {} if p is None else dict(zip(solution.graph.edges, p.tolist(), strict=True))

@@ -47,9 +47,10 @@ def why_lift_cannot_help(drawn: Drawn, node: Node, kind: str) -> str | None:
     if node in ringed_nodes(drawn, kind) or not drawn.is_solved:
         return None
     if details(drawn.solution).problem.probabilities is not None:
-        if len({a for a, _, _ in drawn.graph.in_edges(node)}) > 1:
-            return "the largest rate does not depend on it"
-        return "only one node leads to it. Lift that one first"
+        sources = {a for a, _, _ in drawn.graph.in_edges(node)}
+        if len(sources) == 1 and node not in sources:
+            return "only one node leads to it. Lift that one first"
+        return "more memory at this node does not change the largest rate"
     tight = drawn.solution.tight_subgraph
     side, edges = (
         ("incoming", tight.in_edges(node)) if kind == "backward" else ("outgoing", tight.out_edges(node))

@@ -114,9 +114,8 @@ class Explorer(Component):
         checked_strategy(strategies.resolve(strategy, "forward"))
         is_family = parameters is not None or inspect.isroutine(matrices)
         # A slider needs a sharp verdict at once. Of the two random rates, the mean square gives that.
-        launcher = Launcher(
-            max_nodes, solver, template, MeanSquareRate if is_family else question_for(matrices)
-        )
+        preferred = MeanSquareRate if is_family else question_for(matrices)
+        launcher = Launcher(max_nodes, solver, template, preferred)
         family = Family.of(matrices, parameters, automaton) if is_family else None
         first = launcher.open_first(matrices, family, graph, automaton)
         system, self._question = first.open().system, first.open().question
@@ -306,6 +305,7 @@ class Explorer(Component):
             if controller and controller.question is not self._question:
                 before, self._question = self._question.lifts, controller.question
                 self.tol = self._present_tol
+                # A lift that the user has chosen stays, if the new question allows it.
                 if self.lift_kind == before[0] or self.lift_kind not in self._question.lifts:
                     self.lift_kind = self._question.lifts[0]
             self.set_trait("message", frame.message if frame else "")

@@ -97,11 +97,8 @@ def almost_sure_rate(
 
 def _start(matrices: Any, probabilities: Any) -> Any:
     """The system that the arguments stand for, or a result or a certificate about it to go on from."""
-    given = (
-        matrices.system
-        if isinstance(matrices, Result | Certificate | ContinuousCertificate | RandomCertificate)
-        else matrices
-    )
+    is_answer = isinstance(matrices, Result | Certificate | ContinuousCertificate | RandomCertificate)
+    given = matrices.system if is_answer else matrices
     if probabilities is not None:
         return RandomSystem(given, probabilities)
     if not isinstance(given, RandomSystem):

@@ -37,9 +37,8 @@ class MomentMap:
         self._part, k = part, part.A.shape[1]
         self._rows, self._columns = np.triu_indices(k)
         self._places = np.empty((k, k), dtype=np.intp)
-        self._places[self._rows, self._columns] = self._places[self._columns, self._rows] = range(
-            len(self._rows)
-        )
+        places = np.arange(len(self._rows))
+        self._places[self._rows, self._columns] = self._places[self._columns, self._rows] = places
         self._identity = np.tile(self._rows == self._columns, len(part.piece.nodes)).astype(float)
         self._radius: float | None = None
 
@@ -50,9 +49,8 @@ class MomentMap:
         elif self._radius is None:
             try:
                 options = {"v0": self._identity, "ncv": KRYLOV_VECTORS, "maxiter": RESTARTS, "tol": 1e-12}
-                self._radius = (
-                    float(eigs(self._shifted(0, deadline), 1, which="SR", **options)[0].real[0]) * -1
-                )
+                values, _ = eigs(self._shifted(0, deadline), 1, which="SR", **options)
+                self._radius = -float(values[0].real)
             except ArpackError:
                 self._radius = np.nan
         return self._radius

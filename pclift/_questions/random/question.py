@@ -127,10 +127,8 @@ class AlmostSureRate(RandomQuestion):
         if stage.mean_square is None and not run.deadline.spent:
             question = MeanSquareRate(self.system)
             deadline = run.deadline.within(run.deadline.remaining / 2)
-            first, brief = (
-                question.first_stage(run),
-                replace(run, tol=question.default_tol, deadline=deadline),
-            )
+            first = question.first_stage(run)
+            brief = replace(run, tol=question.default_tol, deadline=deadline)
             solved = solve_and_bound(question, first, first.completion(), brief)
             stage = replace(stage, mean_square=(solved.lower.value, solved.upper))
             if not self._known and move.action is None:

@@ -58,10 +58,8 @@ class RandomWording(Wording):
         if typed:
             return follow_word(self.system, read_word(typed, self.system.names), steps, None)
         steps = SAMPLE_STEPS if steps is None else whole_number("steps", steps, 1)
-        word, rate = (
-            self.stage.simulation.word(min(steps, MAX_STEPS)),
-            self.stage.simulation.rate_and_error[0],
-        )
+        simulation = self.stage.simulation
+        word, rate = simulation.word(min(steps, MAX_STEPS)), simulation.rate_and_error[0]
         path = follow_word(self.system, word, steps, rate)
         trend = f"{rate:.{RATE_DIGITS - 1}g}<sup>k</sup> (simulated)" * bool(path.trend)
         return replace(path, trend=trend, is_allowed=True)

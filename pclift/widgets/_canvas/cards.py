@@ -21,14 +21,7 @@ _EDGE_MARKS = (
     ("slack", "slack", "", "An edge whose inequality has room to spare"),
     ("cycle", "critical cycle", f"box-shadow:0 0 0 3px {palette.CYCLE}99", "The fastest growing tight cycle"),
 )
-_RANDOM_MARKS = (
-    (
-        "tight",
-        "edge, with its probability",
-        "",
-        "The number on an edge is the probability that it is taken next",
-    ),
-)
+_RANDOM_MARKS = (("tight", "edge, with its probability", "", "The probability that this edge is taken next"),)
 _NODE_MARKS = (
     (
         "node",
@@ -72,8 +65,7 @@ def node_card(drawn: Drawn, node: Node, kind: str, *, is_next: bool = False) -> 
     name = _name(drawn, node)
     in_python = f"<small>{text(repr(node))} in Python</small>" * (name != text(node))
     share = sum(solution.weights[edge] for edge in edges)
-    weight = f"These edges carry {share:.0%} of the bound."
-    weight = f"In the long run, {100 * share:.3g}% of the steps start here." if chances else weight
+    weight = _long_run(share, "start here") if chances else f"These edges carry {share:.0%} of the bound."
     return (
         f"<h4>Node {name}{in_python}</h4><p>{verdict}</p>"
         f"{(_last_modes if chances else _meaning)(drawn, node)}<p>{_descent(drawn, node)}</p>"
@@ -96,11 +88,8 @@ def edge_card(drawn: Drawn, edge: Edge) -> str:
         "were eased."
     )
     if chances := edge_probabilities(solution):
-        facts = {
-            "probability p": format_probability(chances[edge]),
-            "share of all steps": f"{100 * solution.weights[edge]:.3g}%",
-        }
-        aside = "The edges that leave a node have one inequality together."
+        facts = {"probability p": format_probability(chances[edge])}
+        aside = _long_run(solution.weights[edge], "take this edge")
     rows = "".join(f"<span>{name}</span><span>{value}</span>" for name, value in facts.items())
     tail, head, A = f"({_name(drawn, a)})", f"({_name(drawn, b)})", f"A<sub>{mode}</sub>"
     pattern = text(details(solution).problem.inequality).replace("ᵀ", "<sup>T</sup>")
@@ -145,9 +134,13 @@ def _last_modes(drawn: Drawn, node: Node) -> str:
         if len({mode for _, _, mode in edges}) != 1:
             break
         nodes, chips = {a for a, _, _ in edges}, [mode_chip(drawn.system, edges[0][2]), *chips]
-    return f"<p>The last {'modes were' if len(chips) > 1 else 'mode was'} {' '.join(chips)}.</p>" * bool(
-        chips
-    )
+    subject = "modes were" if len(chips) > 1 else "mode was"
+    return f"<p>The last {subject} {' '.join(chips)}.</p>" if chips else ""
+
+
+def _long_run(share: float, action: str) -> str:
+    """Shares are known only in the class of the chain that holds the bound up."""
+    return f"In the long run, {100 * share:.3g}% of the steps {action}." if share else ""
 
 
 def _descent(drawn: Drawn, node: Node) -> str:
