@@ -85,7 +85,10 @@ def test_two_hundred_lifts_and_undos_leave_no_models_or_threads_behind(show):
     panel = show("e = explore()\ne").settled(2)
     census = "[e.wait().upper, live_widgets(), len(workers())]"
     before = panel.notebook.value(census), panel.page.evaluate(MODELS)
-    panel.notebook.execute("for _ in range(200):\n e.lift('2'); e.wait(); e.undo(); e.wait()\ne.tol = 1e-5")
+    lift_and_undo = "e.lift('2'); e.wait(); e.undo(); e.wait()"
+    panel.notebook.execute(f"for _ in range(199):\n {lift_and_undo}")
+    # The server drops messages past 1000 a second. It counts afresh for each request, so these all arrive.
+    panel.notebook.execute(f"{lift_and_undo}; e.tol = 1e-5")
     panel.says("Click a node").settled(2)
     assert (panel.notebook.value(census), panel.page.evaluate(MODELS)) == before
     assert panel.cy("cy.elements().length") == 6
