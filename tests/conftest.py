@@ -1,6 +1,9 @@
+import json
+
 import pytest
 from hypothesis import HealthCheck, settings
 
+import pclift
 from tests.notebooks.tutorials import FOLDER
 
 settings.register_profile(
@@ -12,6 +15,17 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def verify(tmp_path):
+    """`pclift.verify`, on a file with the given fields."""
+
+    def verify_fields(fields):
+        (tmp_path / "proof.json").write_text(json.dumps(fields))
+        return pclift.verify(tmp_path / "proof.json")
+
+    return verify_fields
 
 
 def pytest_sessionstart(session):

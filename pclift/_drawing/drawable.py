@@ -44,8 +44,8 @@ class MarkedGraph:
         Each edge's share in the bound. They decide what to keep of a large graph.
     given_names
         The nodes that the user has named. A name such as "0.5" among them is not that of a copy.
-    labels
-        The text on an edge, where that is not its mode.
+    probabilities
+        Under random switching, what each edge shows in place of its mode.
     """
 
     nodes: tuple[Node, ...]
@@ -55,7 +55,7 @@ class MarkedGraph:
     candidates: Collection[Node] = ()
     weights: Mapping[Edge, float] = field(default_factory=dict)
     given_names: Collection[Node] = ()
-    labels: Mapping[Edge, str] = field(default_factory=dict)
+    probabilities: Mapping[Edge, float] = field(default_factory=dict)
 
     @classmethod
     def plain(cls, graph: Drawable) -> MarkedGraph:

@@ -11,6 +11,7 @@ import numpy as np
 from pclift._drawing.drawable import LEAST_WEIGHT, Edge, MarkedGraph, Node
 from pclift._drawing.labels import NODE_SIZE, Label, node_label, node_width, shortened
 from pclift._drawing.routing import route
+from pclift._support.rounding import format_probability
 
 # A node wider than this is a box in place of a disc.
 ROUND_WIDTH = 44
@@ -147,7 +148,7 @@ def draw(graph: MarkedGraph, at: Mapping[Node, complex]) -> Picture:
         tight, bend = edge in graph.tight, bends.get(edge)
         labelled = bend is not None and (tight or len(graph.edges) <= LABELLED_EDGES)
         offset = _label_offset(at[edge[0]] - middle, at[edge[1]] - middle, bend or 0) if labelled else 0j
-        text = graph.labels.get(edge, str(edge[2]))
+        text = format_probability(graph.probabilities[edge]) if graph.probabilities else str(edge[2])
         edges[edge] = DrawnEdge(bend, tight, edge in cycle, labelled, text, offset)
     return Picture(nodes, edges)
 

@@ -86,9 +86,13 @@ class Wording:
     def verdict(self) -> str:
         return self.quantity.verdict(*self.bounds) + " within rounding" * self.is_within_rounding
 
-    def meaning(self) -> str:
+    def plain_meaning(self) -> str:
         """What the verdict means, in a sentence."""
-        meaning = _MEANINGS[self.quantity.verdict(*self.bounds)]
+        return _MEANINGS[self.quantity.verdict(*self.bounds)]
+
+    def meaning(self) -> str:
+        """`plain_meaning`, with a caution if rounding may have decided the verdict."""
+        meaning = self.plain_meaning()
         return f"{meaning}. {WITHIN_ROUNDING}" if self.is_within_rounding else meaning
 
     def scope(self) -> str:

@@ -15,7 +15,7 @@ from pclift._graphs.graph import Edge, Graph, Node, derived_graph, describe_size
 from pclift._solution.tight_subgraph import Cycle, candidates_among, critical_cycle, tight_rows
 from pclift._solvers.base import TIGHT, Answer
 from pclift._support.arrays import Floats, Integers
-from pclift._support.rounding import format_probability, format_upper
+from pclift._support.rounding import format_upper
 from pclift._system import SwitchedSystem
 from pclift._templates.base import Template
 from pclift._templates.graph_problem import GraphProblem
@@ -44,6 +44,12 @@ class Details:
     @cached_property
     def critical_cycle(self) -> Cycle:
         return critical_cycle(self.problem, self.answer, self.tight)
+
+    @cached_property
+    def probabilities(self) -> dict[Edge, float]:
+        """The probability that each edge is taken from its source; empty if the switching is not random."""
+        p = self.problem.probabilities
+        return {} if p is None else dict(zip(self.problem.graph.edges, p.tolist(), strict=True))
 
     @cached_property
     def proven_gamma(self) -> float:
@@ -212,11 +218,5 @@ def marked_graph(solution: Solution) -> MarkedGraph:
         frozenset(solution.candidates),
         solution.weights,
         frozenset(automaton.nodes if automaton is not None else ()),
-        {edge: format_probability(p) for edge, p in edge_probabilities(solution).items()},
+        details(solution).probabilities,
     )
-
-
-def edge_probabilities(solution: Solution) -> dict[Edge, float]:
-    """The probability that each edge is taken from its source; empty if the switching is not random."""
-    p = details(solution).problem.probabilities
-    return {} if p is None else dict(zip(solution.graph.edges, p.tolist(), strict=True))

@@ -33,6 +33,10 @@ class Quantity:
             return "Unstable" if lower > self.limit else "Not asymptotically stable"
         return "Stable" if upper < self.limit else "Undecided"
 
+    def in_its_sense(self, verdict: str) -> str:
+        """A verdict, with the kind of stability that it means."""
+        return f"{verdict} {self.sense}".rstrip()
+
     def is_within_rounding(self, lower: float, upper: float, size: float = 1.0) -> bool:
         """Whether a verdict rests on a bound so near to the limit that rounded entries could have caused it.
 

@@ -71,12 +71,13 @@ def bounds_spec(result: Result, against: str, levels: Sequence[Record]) -> Spec:
     title = TITLES[against] + ", or De Bruijn order" * (bool(levels) and against == "steps")
     ends = [min(x), max(max(x), min(x) + 3) if "range" in ticks else max(x)]
     tolerance = result.tol * question_of(result).scale
-    traces.append(_guide("tolerance", ends, tolerance, "dot") | {"yaxis": "y2"})
+    # The gap falls through the tolerance at the right end, so that label goes at the left one.
+    traces.append(_guide("tolerance", ends, tolerance, "dot", "top right") | {"yaxis": "y2"})
     low, high = min(r.lower for r in history), max(r.upper for r in (*history, *levels))
     if low < quantity.limit <= high:
-        traces.append(_guide("stability limit", ends, quantity.limit, "dash"))
+        traces.append(_guide("stability limit", ends, quantity.limit, "dash", "top left"))
     if (estimate := getattr(result, "estimate", None)) is not None:
-        traces.append(_guide("simulated", ends, estimate, "dot"))
+        traces.append(_guide("simulated", ends, estimate, "dot", "bottom left"))
     least = NARROWEST * abs(high)
     reach = {"range": [high - least, high + least]} if high - low < least else {}
     return {
@@ -120,11 +121,10 @@ def _gaps(name: str, x: list[float], gaps: list[float | None], notes: list[str],
     return _line(name, x, gaps, hover, colour) | {"yaxis": "y2", "showlegend": False}
 
 
-def _guide(name: str, x: list[float], y: float, dash: str) -> Spec:
+def _guide(name: str, x: list[float], y: float, dash: str, side: str) -> Spec:
+    """A level line. Its label is to the right of its left end, or to the left of its right end."""
     line = {"color": palette.MUTED, "width": 1.2, "dash": dash}
-    # The gap falls through the tolerance at the right end, so that label goes at the left one.
-    text, side = ([name, ""], "top right") if name == "tolerance" else (["", name], "top left")
-    side = "bottom left" if name == "simulated" else side
+    text = [name, ""] if side.endswith("right") else ["", name]
     label = {"text": text, "textposition": side, "textfont": {"color": palette.MUTED}}
     trace = {"type": "scatter", "mode": "lines+text", "name": name, "x": x, "y": [y, y], "line": line}
     return trace | label | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}

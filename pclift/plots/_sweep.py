@@ -152,7 +152,7 @@ def _map(
             marker = {"symbol": "square", "color": colour, "size": 7, "line": {"color": "#fff", "width": 0.7}}
             hover = [_hover(parameters, point, known[point]) for point in between]
             quantity = known[found[0]].quantity
-            name = f"{kind} {quantity.sense}".rstrip() if quantity and kind == "stable" else kind
+            name = quantity.in_its_sense(kind) if quantity and kind == "stable" else kind
             traces.append(_marks(name, between, hover) | places(between) | {"marker": marker})
     ring = {"symbol": "circle", "size": 11, "color": UPPER, "line": {"color": "#fff", "width": 2}}
     traces.append(

@@ -80,14 +80,11 @@ def describe_limit(stable_at: float | None, unstable_at: float | None, trials: M
     def describe(verdict: str, value: float | None) -> str:
         if value is None:
             return f"no {verdict} value found"
-        rounding = " within rounding" * wording_of(trials[value]).is_within_rounding
-        return f"{_in_its_sense(verdict, trials[value])}{rounding} at {value}"
+        wording = wording_of(trials[value])
+        rounding = " within rounding" * wording.is_within_rounding
+        return f"{wording.quantity.in_its_sense(verdict)}{rounding} at {value}"
 
     return f"{describe('stable', stable_at)}, {describe('unstable', unstable_at)}"
-
-
-def _in_its_sense(verdict: str, result: Any) -> str:
-    return f"{verdict} {wording_of(result).quantity.sense}".rstrip()
 
 
 def stability_limit(
@@ -216,9 +213,9 @@ def _ending(search: Search, outcomes: Outcomes, cut_short: str | None) -> tuple[
         how = "are neighbours" if search.integer else f"agree to the tolerance of {search.tol:g}"
         return "converged", f"The two values {how}. {warning}"
     if search.has_same_verdict():
-        verdict = _in_its_sense(
-            "stable" if search.trials[search.low].stable else "unstable", outcomes[search.low]
-        )
+        result = outcomes[search.low]
+        assert isinstance(result, Result)
+        verdict = wording_of(result).quantity.in_its_sense("stable" if result.stable else "unstable")
         return (
             "same_verdict",
             f"The system is {verdict} at both ends, {search.low} and {search.high}. {warning}",

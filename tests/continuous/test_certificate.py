@@ -29,15 +29,6 @@ def text_of(name):
     return pclift.lyapunov_exponent(A, dwell_time=dwell_time, until="verdict").certificate.to_json()
 
 
-@pytest.fixture
-def verify(tmp_path):
-    def verify(fields):
-        (tmp_path / "proof.json").write_text(json.dumps(fields))
-        return pclift.verify(tmp_path / "proof.json")
-
-    return verify
-
-
 def times(factor):
     return lambda value: (np.array(value) * factor).tolist()
 

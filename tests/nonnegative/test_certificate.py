@@ -39,15 +39,6 @@ def packed(*numbers, dtype="<f8"):
     return base64.b64encode(np.array(numbers, dtype=dtype).tobytes()).decode()
 
 
-@pytest.fixture
-def verify(tmp_path):
-    def run(file):
-        (tmp_path / "proof.json").write_text(json.dumps(file))
-        return pclift.verify(tmp_path / "proof.json")
-
-    return run
-
-
 @pytest.mark.parametrize(
     "change",
     [

@@ -23,15 +23,6 @@ def result_of(name):
     return RUNS[name]()
 
 
-@pytest.fixture
-def verify(tmp_path):
-    def check(fields):
-        (tmp_path / "proof.json").write_text(json.dumps(fields))
-        return pclift.verify(tmp_path / "proof.json")
-
-    return check
-
-
 def fields_of(name):
     return json.loads(result_of(name).certificate.to_json())
 

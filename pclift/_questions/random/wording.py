@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from pclift._questions.jsr.trajectory import MAX_STEPS, follow_word
-from pclift._refinement.wording import RATE_DIGITS, WITHIN_ROUNDING, Trajectory, Wording, growth_sentence
+from pclift._refinement.wording import RATE_DIGITS, Trajectory, Wording, growth_sentence
 from pclift._support.quantity import JSR, MEAN_SQUARE, Quantity
 from pclift._support.rounding import format_upper
 from pclift._support.validation import whole_number
@@ -27,11 +27,10 @@ class RandomWording(Wording):
     def verdict(self) -> str:
         return _verdict(self.quantity, *self.bounds)
 
-    def meaning(self) -> str:
+    def plain_meaning(self) -> str:
         if (stable := self.quantity.stable(*self.bounds)) is None:
-            return super().meaning()
-        meaning = f"Proved: {self._stable if stable else self._unstable}"
-        return f"{meaning}. {WITHIN_ROUNDING}" if self.is_within_rounding else meaning
+            return super().plain_meaning()
+        return f"Proved: {self._stable if stable else self._unstable}"
 
     def scope(self) -> str:
         return "under a Markov chain" if self.system.probabilities.ndim == 2 else "under independent draws"
@@ -98,4 +97,4 @@ class AlmostSureWording(RandomWording):
 
 def _verdict(quantity: Quantity, lower: float, upper: float) -> str:
     verdict = quantity.verdict(lower, upper).replace("Undecided", "Undecided whether stable")
-    return f"{verdict} {quantity.sense}" + " within rounding" * quantity.is_within_rounding(lower, upper)
+    return quantity.in_its_sense(verdict) + " within rounding" * quantity.is_within_rounding(lower, upper)

@@ -3,7 +3,7 @@
 from pclift._drawing import palette
 from pclift._drawing.labels import node_label
 from pclift._graphs.graph import Edge, Node, state_meaning
-from pclift._solution.solution import details, edge_probabilities
+from pclift._solution.solution import details
 from pclift._support.rounding import format_probability
 from pclift._system import SwitchedSystem
 from pclift._system.random import RandomSystem
@@ -53,8 +53,10 @@ def node_card(drawn: Drawn, node: Node, kind: str, *, is_next: bool = False) -> 
         )
     else:
         verdict = f"A lift cannot help: {reason}."
-    chances = edge_probabilities(solution)
-    edges = sorted(drawn.graph.out_edges(node), key=lambda edge: -chances.get(edge, -solution.slack(edge)))
+    chances = details(solution).probabilities
+    edges = sorted(
+        drawn.graph.out_edges(node), key=(lambda edge: -chances[edge]) if chances else solution.slack
+    )
     rows = "".join(
         f"<span>{mode_chip(drawn.system, edge[2])} to {_name(drawn, edge[1])}</span>"
         f"<span>{format_probability(chances[edge]) if chances else _slack(drawn, edge, 'slack ')}</span>"
@@ -87,7 +89,7 @@ def edge_card(drawn: Drawn, edge: Edge) -> str:
         "The share is the dual weight: the larger it is, the more the bound would fall if this inequality "
         "were eased."
     )
-    if chances := edge_probabilities(solution):
+    if chances := details(solution).probabilities:
         facts = {"probability p": format_probability(chances[edge])}
         aside = _long_run(solution.weights[edge], "take this edge")
     rows = "".join(f"<span>{name}</span><span>{value}</span>" for name, value in facts.items())

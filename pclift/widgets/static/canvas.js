@@ -48,7 +48,7 @@ function paint(cy, { nodes = [], edges = [], texts = {}, parents = {} }, dark) {
   }
   for (const [source, target, mode, colour, width, bend, dx, dy, text, classes] of edges) {
     const id = `${source}-${target}-${mode}`;
-    const data = { id, source, target, mode, colour, width, bend, turn: `${bend}deg`, dx, dy, text };
+    const data = { id, source, target, colour, width, bend, turn: `${bend}deg`, dx, dy, text };
     wanted.set(id, { group: "edges", data, classes: dark ? classes.replace(/slack|labelled/g, "$& $&-dark") : classes });
   }
   cy.batch(() => {

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, fmpq, fmpq_mat
+from flint import arb, arb_mat, fmpq
 
 from pclift._certificate.exact.definite import is_positive
 from pclift._certificate.exact.dyadic import exact_matrix
 from pclift._certificate.exact.precision import ball_precision
+from pclift._certificate.exact.radius import rational_matrix
 from pclift._certificate.floating.balls import TINY, UNIT, Ball, difference, is_definite, product
 from pclift._certificate.kinds.random.pieces import Piece
 from pclift._support.arrays import Floats
@@ -124,16 +125,11 @@ def _exact_slack(piece: Piece, P: Floats, scales: Floats, gamma: float, a: int, 
     # Each scale adds two words to the common denominator, and the range of doubles adds up to a hundred.
     words = 2 * len(edges) + 100
     work.spend((len(edges) * k * k * (k + words) + len(row)) * words)
-    slack = _exact(P[a]) * (_fraction(gamma) ** 2 * sum(map(_fraction, row[row > 0])))
+    slack = rational_matrix(P[a].tolist()) * (_fraction(gamma) ** 2 * sum(map(_fraction, row[row > 0])))
     for j in edges:
-        A, weight = _exact(piece.A[j]), _fraction(piece.p[a, j]) / _fraction(scales[a, j]) ** 2
-        slack -= A.transpose() * _exact(P[piece.successors[a, j]]) * A * weight
+        A, target = rational_matrix(piece.A[j].tolist()), rational_matrix(P[piece.successors[a, j]].tolist())
+        slack -= A.transpose() * target * A * (_fraction(piece.p[a, j]) / _fraction(scales[a, j]) ** 2)
     return slack.numer_denom()[0]
-
-
-def _exact(matrix: Floats) -> Any:
-    integers, exponent = exact_matrix(matrix)
-    return fmpq_mat(integers) * fmpq(2) ** exponent
 
 
 def _fraction(number: float) -> Any:
