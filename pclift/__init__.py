@@ -33,6 +33,7 @@ from pclift._system.random import RandomSystem
 if _TYPE_CHECKING:
     from pclift._formats import load, parse
     from pclift._questions.continuous.api import lyapunov_exponent
+    from pclift._questions.feedback.api import stabilize
     from pclift._questions.random.api import almost_sure_rate, mean_square_rate
     from pclift.studies import jsr_many, stability_limit
     from pclift.widgets import explore
@@ -76,6 +77,7 @@ __all__ = [
     "solve",
     "split_nodes",
     "stability_limit",
+    "stabilize",
     "verify",
 ]
 
@@ -89,6 +91,7 @@ _HOMES = {
     "mean_square_rate": "_questions.random.api",
     "parse": "_formats",
     "stability_limit": "studies",
+    "stabilize": "_questions.feedback.api",
 }
 _MODULES = ("models", "plots", "studies", "widgets")
 

@@ -12,6 +12,7 @@ from pclift._certificate.kinds.continuous.claim import ContinuousCertificate
 from pclift._certificate.kinds.copositive import CopositiveClaim
 from pclift._certificate.kinds.discrete import DiscreteClaim
 from pclift._certificate.kinds.exact.claim import ExactClaim
+from pclift._certificate.kinds.feedback.claim import FeedbackCertificate
 from pclift._certificate.kinds.quadratic import QuadraticClaim
 from pclift._certificate.kinds.random.claim import AlmostSureCertificate, MeanSquareCertificate
 from pclift._errors import PcliftError
@@ -24,6 +25,7 @@ KINDS: dict[str, type[Claim]] = {
     ExactClaim.kind: ExactClaim,
     MeanSquareCertificate.kind: MeanSquareCertificate,
     AlmostSureCertificate.kind: AlmostSureCertificate,
+    FeedbackCertificate.kind: FeedbackCertificate,
 }
 
 

@@ -22,7 +22,7 @@ def check_automaton(automaton: Graph, modes: int) -> set[int]:
     Return the modes that occur in its infinite sequences.
     """
     check_modes(automaton, modes)
-    if not (edges := _without_dead_ends(automaton).edges):
+    if not (edges := without_dead_ends(automaton).edges):
         raise PcliftError("the automaton has no cycle, so it allows no infinite switching sequence")
     return {mode for _, _, mode in edges}
 
@@ -50,7 +50,7 @@ def build_automaton(
                 queue.append(target)
             edges.append((names[state], names[target], i))
         check_size(len(edges))
-    graph = _without_dead_ends(Graph._derived(names.values(), edges, {}))
+    graph = without_dead_ends(Graph._derived(names.values(), edges, {}))
     return with_meaning(graph, meaning, {node: describe(state) for state, node in names.items()})
 
 
@@ -60,7 +60,7 @@ def check_size(transitions: int) -> None:
         raise PcliftError(f"this automaton is too large: the limit is {MAX_TRANSITIONS} transitions")
 
 
-def _without_dead_ends(graph: Graph) -> Graph:
+def without_dead_ends(graph: Graph) -> Graph:
     """Keep the nodes from which an infinite path starts."""
     exits = {node: len(graph.out_edges(node)) for node in graph.nodes}
     dead = [node for node, count in exits.items() if not count]

@@ -80,6 +80,12 @@ def split_off(graph: Graph, edges: Iterable[Edge]) -> Graph:
     return _split(graph, parts, forward=False)
 
 
+def split_by_last_mode(graph: Graph) -> Graph:
+    """A backward split, after which all the edges that enter one node have the same mode."""
+    parts = {node: _by_end(graph.in_edges(node), 2) for node in graph.nodes}
+    return _split(graph, {node: groups for node, groups in parts.items() if len(groups) > 1}, forward=False)
+
+
 def _checked(graph: Graph) -> Graph:
     if not isinstance(graph, Graph):
         raise PcliftError(f"a lift needs a pclift.Graph, not {type(graph).__name__}")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from pclift._questions.continuous.question import LyapunovExponent
+from pclift._questions.feedback.question import BestRate
 from pclift._questions.jsr.question import JointSpectralRadius
 from pclift._questions.random.question import AlmostSureRate, MeanSquareRate
 from pclift._refinement.question import Question
@@ -14,6 +15,7 @@ QUESTIONS: tuple[type[Question], ...] = (
     LyapunovExponent,
     AlmostSureRate,
     MeanSquareRate,
+    BestRate,
 )
 
 

@@ -16,6 +16,10 @@ from pclift._refinement.wording import Wording
 from pclift._solution.solution import Solution
 from pclift._support.arrays import Floats
 from pclift._support.wording import answer_html, warning_lines
+from pclift._system.display import matrices_html, matrix_lines
+
+# The matrices of an answer are shown with this many digits.
+MATRIX_DIGITS = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,8 +31,8 @@ class Result:
     Attributes
     ----------
     lower, upper
-        The bracket on the joint spectral radius, on the exponent per second, or on a rate under random
-        switching. It is rigorous for the system in double precision. With the status "exact" it is the pair
+        The bracket on the joint spectral radius, on the exponent per second, on a rate under random switching,
+        or on the best rate under feedback. It is rigorous for the system in double precision. With the status "exact" it is the pair
         of doubles around the exact value.
     status
         "exact" if the exact value was asked for and is proven, or else "converged" if the bracket is closed
@@ -52,6 +56,19 @@ class Result:
         Of `lyapunov_exponent`: pairs (mode, seconds) that give `lower` if they are repeated for ever.
     estimate, error
         Of `almost_sure_rate`: the simulated rate, and three of its standard errors. They are not proven.
+    K
+        Of `stabilize`: the gain of u = −K x, with the shape (m, n), or (M, m, n) if the mode is known. With
+        memory there is a first axis for the controller's node. Array indices count from 0.
+    next_node
+        Of `stabilize`: None without memory. Otherwise the controller starts at node 0, and goes from node c
+        to `next_node[c, i]` after a step in mode i + 1. The entry is −1 where that mode is forbidden.
+    closed_loop
+        Of `stabilize`: the `SwitchedSystem` with the modes A − B K, whose rate is at most `upper`. With memory
+        it has a mode for each entry of `next_node` that is not −1, and its automaton is the controller.
+    stabilizable
+        Of `stabilize`: True if `upper` is under 1, False if `lower` is 1 or more, and otherwise None.
+    cost
+        Of `stabilize` with Q and R: `cost(x0)` is a proven bound on the worst sum of xᵀQx + uᵀRu from x0.
     """
 
     lower: float
@@ -125,13 +142,14 @@ class Result:
     def __repr__(self) -> str:
         wording = wording_of(self)
         lines = [f"<Result: {wording.summary()}>", *warning_lines(wording.warnings), wording.hint()]
-        return "\n".join(filter(None, lines))
+        return "\n".join(filter(None, lines + matrix_lines([*wording.matrices().items()], MATRIX_DIGITS)))
 
     def _repr_html_(self) -> str:
         # The graph is not drawn, since a long run may end on another graph on another machine.
         wording = wording_of(self)
         notes = f"{self.reason} {wording.hint()}".rstrip()
-        return answer_html(wording.headline(), wording.warnings, wording.facts(), notes)
+        matrices = matrices_html([*wording.matrices().items()], MATRIX_DIGITS)
+        return answer_html(wording.headline(), wording.warnings, wording.facts(), notes, matrices)
 
 
 def result_at(question: Question, stages: Sequence[Stage], tol: float, ending: Ending) -> Result:

@@ -146,6 +146,10 @@ class Wording:
         verdict = f"{self.verdict().lower()} {self.scope()}"
         return f"{self.statement(self.bracket(SAVED_DIGITS + 1))}; {verdict}; {self.status()}; {self.size()}"
 
+    def matrices(self) -> dict[str, Any]:
+        """The matrices that are part of the answer, by their names."""
+        return {}
+
     def other_rates(self) -> list[tuple[bool | None, str, str]]:
         """For each rate that the explorer shows beside this one: whether stable, a verdict and a bracket."""
         return []

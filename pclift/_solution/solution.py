@@ -12,7 +12,7 @@ from pclift._drawing.drawable import MarkedGraph
 from pclift._encoding import fits_output
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Edge, Graph, Node, derived_graph, describe_size
-from pclift._solution.tight_subgraph import Cycle, candidates_among, critical_cycle, tight_rows
+from pclift._solution.tight_subgraph import Cycle, candidates_among, critical_cycle
 from pclift._solvers.base import TIGHT, Answer
 from pclift._support.arrays import Floats, Integers
 from pclift._support.rounding import format_upper
@@ -39,7 +39,7 @@ class Details:
     @cached_property
     def tight(self) -> Integers:
         """The positions of the tight edges."""
-        return tight_rows(self.gains, self.answer.gamma, self.answer.tight_slack)
+        return self.problem.tight_rows(self.answer, self.gains)
 
     @cached_property
     def critical_cycle(self) -> Cycle:

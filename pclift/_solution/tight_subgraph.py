@@ -3,12 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
 from pclift._graphs.graph import Edge, Graph, Node, Word, node_positions
 from pclift._graphs.walks import heavy_cycles
 from pclift._solvers.base import Answer
-from pclift._support.arrays import Floats, Integers
+from pclift._support.arrays import Integers
 from pclift._templates.graph_problem import GraphProblem
 from pclift._words.beam_search import IMPROVEMENT
 from pclift._words.words import canonical_word
@@ -19,11 +17,6 @@ class Cycle:
     rate: float = 0.0  # in floating point
     edges: tuple[Edge, ...] = ()
     word: Word = ()
-
-
-def tight_rows(gains: Floats, gamma: float, slack: float) -> Integers:
-    """The positions of the edges whose inequality is active (Definition 4), to within `slack`."""
-    return np.flatnonzero(gains >= gamma * (1 - slack))
 
 
 def candidates_among(graph: Graph, tight: Iterable[Edge], lift: str = "tight") -> dict[Node, list[Edge]]:

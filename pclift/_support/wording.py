@@ -26,13 +26,14 @@ def warnings_html(warnings: Sequence[str]) -> str:
     return "".join(f'<div style="{style}">{escape(line)}</div>' for line in warning_lines(warnings))
 
 
-def answer_html(headline: str, warnings: Sequence[str], facts: str, notes: str) -> str:
-    """An answer as a notebook shows it. The page's theme gives the colours of the text."""
+def answer_html(headline: str, warnings: Sequence[str], facts: str, notes: str, matrices: str = "") -> str:
+    """An answer as a notebook shows it. The page's theme gives the colours. `matrices` is HTML already."""
     return (
         '<div class="tex2jax_ignore mathjax_ignore" '
         'style="border-left:4px solid #7461e6;padding:.2em .8em;line-height:1.6">'
         f'<div style="font-size:1.2em;font-weight:600">{escape(headline)}</div>'
         + warnings_html(warnings)
         + f"<div>{escape(facts)}</div>" * bool(facts)
+        + matrices
         + f'<div style="opacity:.75">{escape(notes)}</div></div>'
     )

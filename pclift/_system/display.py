@@ -52,36 +52,44 @@ def summary(system: System) -> str:
 def system_text(system: System, heading: str, remarks: list[str], warnings: Sequence[str]) -> str:
     """Write the heading, the remarks, the warnings and the matrices, one below the other."""
     lines = [f"{printable(heading)}: {summary(system)}", *map(printable, remarks), *warning_lines(warnings)]
-    for name, matrix in zip(system.names[:SHOWN_MODES], system.matrices, strict=False):
-        cells = _cells(matrix)
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        lines.append(f"{_name(name)} =")
-        lines += ["  " + "  ".join(map(str.rjust, row, widths)) for row in cells]
-    if system.modes > SHOWN_MODES:
-        lines.append(f"... and {system.modes - SHOWN_MODES} more")
-    return "\n".join(lines)
+    return "\n".join(lines + matrix_lines([*zip(system.names, system.matrices, strict=True)]))
 
 
 def system_html(system: System, heading: str, remarks: list[str], warnings: Sequence[str]) -> str:
-    """Lay the matrices side by side. No colour is set, so the page's theme applies."""
+    """The same as `system_text`. No colour is set, so the page's theme applies."""
     parts = [f"<div><b>{_html(heading)}</b>: {_html(summary(system))}</div>"]
     parts += [f'<div style="opacity:.8;max-width:60em">{_html(remark)}</div>' for remark in remarks]
-    parts.append(warnings_html(warnings))
-    parts.append('<div style="display:flex;flex-wrap:wrap;align-items:center;gap:.6em 1.6em;margin:.5em 0">')
-    for name, matrix in zip(system.names[:SHOWN_MODES], system.matrices, strict=False):
-        cells = _cells(matrix)
+    parts += [warnings_html(warnings), matrices_html([*zip(system.names, system.matrices, strict=True)])]
+    # The two classes keep MathJax from typesetting a name that has dollar signs in it.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def matrix_lines(named: Sequence[tuple[str, Any]], digits: int = SHOWN_DIGITS) -> list[str]:
+    """Write the first of these matrices, each under its name."""
+    lines = []
+    for name, matrix in named[:SHOWN_MODES]:
+        cells = _cells(matrix, digits)
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines += [f"{_name(name)} =", *("  " + "  ".join(map(str.rjust, row, widths)) for row in cells)]
+    return lines + [f"... and {len(named) - SHOWN_MODES} more"] * (len(named) > SHOWN_MODES)
+
+
+def matrices_html(named: Sequence[tuple[str, Any]], digits: int = SHOWN_DIGITS) -> str:
+    """Lay the first of these matrices side by side."""
+    parts = []
+    for name, matrix in named[:SHOWN_MODES]:
+        cells = _cells(matrix, digits)
         parts.append(
             f'<div style="display:flex;align-items:center;gap:.4em"><span>{_html(_name(name))}&nbsp;=</span>'
-            f'<div style="display:grid;grid-template-columns:repeat({len(cells)},auto);gap:0 .9em;'
+            f'<div style="display:grid;grid-template-columns:repeat({len(cells[0])},auto);gap:0 .9em;'
             "padding:.1em .5em;border:solid currentColor;border-width:0 1.5px;border-radius:.4em;"
             'text-align:right;white-space:nowrap;font-variant-numeric:tabular-nums">'
             + "".join(f"<span>{cell}</span>" for row in cells for cell in row)
             + "</div></div>"
         )
-    if system.modes > SHOWN_MODES:
-        parts.append(f"<span>… and {system.modes - SHOWN_MODES} more</span>")
-    # The two classes keep MathJax from typesetting a name that has dollar signs in it.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div></div>'
+    parts += [f"<span>… and {len(named) - SHOWN_MODES} more</span>"] * (len(named) > SHOWN_MODES)
+    style = "display:flex;flex-wrap:wrap;align-items:center;gap:.6em 1.6em;margin:.5em 0"
+    return f'<div style="{style}">{"".join(parts)}</div>' * bool(named)
 
 
 def _html(text: str) -> str:
@@ -92,16 +100,15 @@ def _name(name: str) -> str:
     return printable(name if len(name) <= SHOWN_NAME else name[:SHOWN_NAME] + "...")
 
 
-def _cells(matrix: Any) -> list[list[str]]:
-    corner = matrix[:SHOWN_ROWS, :SHOWN_ROWS]
+def _cells(matrix: Any, digits: int) -> list[list[str]]:
+    corner, (rows, columns) = matrix[:SHOWN_ROWS, :SHOWN_ROWS], matrix.shape
     cells = [
-        list(map(_entry, row)) for row in (corner if isinstance(corner, np.ndarray) else corner.toarray())
+        [_entry(entry, digits) for entry in row] + ["..."] * (columns > SHOWN_ROWS)
+        for row in (corner if isinstance(corner, np.ndarray) else corner.toarray())
     ]
-    if matrix.shape[0] <= SHOWN_ROWS:
-        return cells
-    return [[*row, "..."] for row in cells] + [["..."] * (SHOWN_ROWS + 1)]
+    return cells + [["..."] * len(cells[0])] * (rows > SHOWN_ROWS)
 
 
-def _entry(entry: complex) -> str:
-    real = f"{entry.real + 0.0:.{SHOWN_DIGITS}g}"
-    return f"{real}{entry.imag:+.{SHOWN_DIGITS}g}j" if entry.imag else real
+def _entry(entry: complex, digits: int) -> str:
+    real = f"{entry.real + 0.0:.{digits}g}"
+    return f"{real}{entry.imag:+.{digits}g}j" if entry.imag else real

@@ -5,11 +5,16 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from pclift._graphs.graph import Graph, Word, edge_table
+from pclift._graphs.graph import Graph, Node, Word, edge_table
 from pclift._solvers.base import Answer, Goal
 from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import UNLIMITED, Deadline
 from pclift._system import SwitchedSystem
+
+
+def tight_rows(gains: Floats, gamma: float, slack: float) -> Integers:
+    """The positions of the edges whose inequality is active (Definition 4), to within `slack`."""
+    return np.flatnonzero(gains >= gamma * (1 - slack))
 
 
 class GraphProblem(ABC):
@@ -24,6 +29,8 @@ class GraphProblem(ABC):
     symbol: ClassVar[str]
     # The inequality of an edge as text. The fields a, b and A stand for its two nodes and its matrix.
     inequality: ClassVar[str]
+    # Whether only the function of the present node is bounded, so that the functions do not combine into one.
+    follows_node: ClassVar[bool] = False
 
     def __init__(self, system: SwitchedSystem, graph: Graph) -> None:
         """Raise a `PcliftError` if the problem is not defined for this system."""
@@ -53,6 +60,10 @@ class GraphProblem(ABC):
     def prove_upper(self, answer: Answer) -> float:
         """A rigorous γ for the answer's functions; infinite if there is none."""
 
+    def tight_rows(self, answer: Answer, gains: Floats) -> Integers:
+        """The positions of the edges that hold the bound up."""
+        return tight_rows(gains, answer.gamma, answer.tight_slack)
+
     def cycle_rate(self, functions: Floats, cycle: Integers) -> float:
         """The lower bound, in floating point, from the closed walk with these rows of `table`."""
         return 0.0
@@ -78,6 +89,10 @@ class GraphProblem(ABC):
         `basis` has shape (n, 2), and `points` has shape (2, K).
         """
         return None
+
+    def node_gains(self, node: Node) -> dict[str, Floats]:
+        """The feedback gains that act at a node, by their names."""
+        return {}
 
     def first_entries(self, function: Floats, count: int) -> tuple[Floats, str]:
         """Up to `count` rows and columns of one node's data for display, and a sentence on the rest."""

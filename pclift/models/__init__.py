@@ -9,7 +9,16 @@ True
 
 from pclift.models._consensus import consensus
 from pclift.models._deadline_misses import deadline_misses
+from pclift.models._feedback import closed_loop, sampled_data
 from pclift.models._lags import regime_var, varying_delay
 from pclift.models._sampled import sampled
 
-__all__ = ["consensus", "deadline_misses", "regime_var", "sampled", "varying_delay"]
+__all__ = [
+    "closed_loop",
+    "consensus",
+    "deadline_misses",
+    "regime_var",
+    "sampled",
+    "sampled_data",
+    "varying_delay",
+]

@@ -16,9 +16,10 @@ from pclift._graphs.graph import Graph, Node, state_meaning
 from pclift._support.labels import aligned
 from pclift._support.warn import recorded_warnings
 from pclift._system import SwitchedSystem
+from pclift._system.blocks import read_block
 from pclift._system.matrix import is_list, is_model, unwrap
 from pclift.models._model import Model
-from pclift.models._state_space import StateSpace, is_transfer_function, read_block, read_state_space
+from pclift.models._state_space import StateSpace, is_transfer_function, read_state_space
 
 RECOVERY = 3
 NAMES = ("hit", "miss", "recovery")
@@ -81,8 +82,8 @@ def deadline_misses(
     >>> pclift.jsr(loop, until="verdict").stable
     True
     """
-    late, idle = _choice("overrun", overrun, OVERRUNS), _choice("actuator", actuator, ACTUATORS)
-    automaton = _checked_misses(misses)
+    late, idle = choice("overrun", overrun, OVERRUNS), choice("actuator", actuator, ACTUATORS)
+    automaton = checked_misses(misses, "misses")
     with recorded_warnings() as warnings:
         P, K = _read_loop(plant, controller)
     skips = overrun == "skip_next"
@@ -149,13 +150,13 @@ def _is_system(controller: Any) -> bool:
     return any(is_list(item) and all(map(is_list, unwrap(item, "controller"))) for item in controller)
 
 
-def _choice(name: str, value: Any, options: dict[str, str]) -> str:
+def choice(name: str, value: Any, options: dict[str, str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise PcliftError(f"{name} must be {' or '.join(map(repr, options))}, not {value!r}")
     return options[value]
 
 
-def _checked_misses(misses: Any) -> Graph | None:
+def checked_misses(misses: Any, name: str) -> Graph | None:
     if misses is None:
         return None
     try:
@@ -165,7 +166,7 @@ def _checked_misses(misses: Any) -> Graph | None:
             raise PcliftError("this one was built with the other modes")
     except PcliftError as error:
         raise PcliftError(
-            f"misses must be an automaton over hit = {HIT} and miss = {MISS}, "
+            f"{name} must be an automaton over hit = {HIT} and miss = {MISS}, "
             f"such as pclift.max_misses(2, 5): {error}"
         ) from None
     return automaton

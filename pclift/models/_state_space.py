@@ -12,7 +12,8 @@ import numpy as np
 from pclift._errors import PcliftError
 from pclift._support.labels import aligned
 from pclift._support.warn import warn
-from pclift._system.matrix import as_matrix, is_model, is_sparse, unwrap
+from pclift._system.blocks import read_block
+from pclift._system.matrix import as_matrix, is_model
 
 
 @dataclass(frozen=True)
@@ -46,28 +47,6 @@ def read_state_space(system: Any, name: str, *, inputs: int | None = None) -> St
     is_zero = D is None or (isinstance(D, Real) and not D)
     D = np.zeros((len(C), B.shape[1])) if is_zero else read_block(D, f"{name}: D", len(C), B.shape[1])
     return StateSpace(A, B, C, D, _period(dt, name))
-
-
-def read_block(value: Any, label: str, rows: int | None, columns: int | None) -> np.ndarray:
-    """A finite matrix of the given shape, where None is any size. A flat list is a row or a column."""
-    value = unwrap(value.toarray() if is_sparse(value) else value, label)
-    try:
-        given = np.ma.asarray(value)
-        is_numeric = given.dtype.kind in "biufcO" and not np.ma.is_masked(given)
-        block = np.asarray(given, dtype=complex) if is_numeric else None
-    except (TypeError, ValueError, OverflowError):
-        block = None
-    if block is None or block.ndim > 2 or not block.size or not np.isfinite(block).all():
-        raise PcliftError(f"{label} must be a matrix of finite numbers, not {reprlib.repr(value)}")
-    if block.ndim < 2:
-        is_row = rows == 1 or (rows is None and columns != 1)
-        block = block.reshape((1, -1) if is_row else (-1, 1))
-    needed = (rows or block.shape[0], columns or block.shape[1])
-    if block.shape != needed:
-        raise PcliftError(
-            f"{label} is {block.shape[0]}x{block.shape[1]}, and must be {needed[0]}x{needed[1]}"
-        )
-    return block if block.imag.any() else block.real
 
 
 def is_transfer_function(system: Any) -> bool:

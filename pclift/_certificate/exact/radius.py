@@ -174,9 +174,14 @@ class Radius:
         return whole
 
 
+def rational(number: float | Fraction) -> Any:
+    """The fmpq that equals this number."""
+    return fmpq(*number.as_integer_ratio())
+
+
 def rational_matrix(rows: Sequence[Sequence[float | Fraction]]) -> Any:
     """The fmpq_mat with exactly these entries."""
-    return fmpq_mat([[fmpq(*entry.as_integer_ratio()) for entry in row] for row in rows])
+    return fmpq_mat([list(map(rational, row)) for row in rows])
 
 
 def _work(factors: Sequence[Any]) -> float:

@@ -17,11 +17,12 @@ from pclift._graphs.graph import Edge, Graph, Node
 from pclift._graphs.lifts import split_nodes
 from pclift._refinement.lifting import parents, tight_parts
 from pclift._solution.solution import Solution, details, template_of
-from pclift._solution.tight_subgraph import candidates_among, tight_rows
+from pclift._solution.tight_subgraph import candidates_among
 from pclift._solvers.base import TIGHT
 from pclift._support.arrays import Floats
 from pclift._support.batched import norms
 from pclift._support.ranking import heaviest_first
+from pclift._templates.graph_problem import tight_rows
 
 # A round splits the heaviest candidates until they carry this fraction of the candidates' dual weight.
 WEIGHT_FRACTION = 0.97

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat
 
 from pclift._certificate.exact.definite import is_positive
 from pclift._certificate.exact.dyadic import exact_matrix
 from pclift._certificate.exact.precision import ball_precision
-from pclift._certificate.exact.radius import rational_matrix
+from pclift._certificate.exact.radius import rational, rational_matrix
 from pclift._certificate.floating.balls import TINY, UNIT, Ball, difference, is_definite, product
 from pclift._certificate.kinds.random.pieces import Piece
 from pclift._support.arrays import Floats
@@ -125,12 +125,8 @@ def _exact_slack(piece: Piece, P: Floats, scales: Floats, gamma: float, a: int, 
     # Each scale adds two words to the common denominator, and the range of doubles adds up to a hundred.
     words = 2 * len(edges) + 100
     work.spend((len(edges) * k * k * (k + words) + len(row)) * words)
-    slack = rational_matrix(P[a].tolist()) * (_fraction(gamma) ** 2 * sum(map(_fraction, row[row > 0])))
+    slack = rational_matrix(P[a].tolist()) * (rational(gamma) ** 2 * sum(map(rational, row[row > 0])))
     for j in edges:
         A, target = rational_matrix(piece.A[j].tolist()), rational_matrix(P[piece.successors[a, j]].tolist())
-        slack -= A.transpose() * target * A * (_fraction(piece.p[a, j]) / _fraction(scales[a, j]) ** 2)
+        slack -= A.transpose() * target * A * (rational(piece.p[a, j]) / rational(scales[a, j]) ** 2)
     return slack.numer_denom()[0]
-
-
-def _fraction(number: float) -> Any:
-    return fmpq(*number.as_integer_ratio())

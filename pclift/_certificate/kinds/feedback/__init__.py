@@ -1,0 +1,1 @@
+"""The certificate of a state feedback. docs/feedback-proofs.md has the proofs."""

@@ -1,0 +1,65 @@
+"""The smallest graph and the smallest controller that are nearly as good as the best design."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pclift._questions.feedback.design import Design
+from pclift._questions.feedback.graphs import next_classes, refined, successors
+from pclift._questions.feedback.solve import EQUAL, fastest, improved
+from pclift._support.arrays import Floats, Integers
+from pclift._support.deadline import Deadline
+
+
+def smallest(designs: Sequence[Design], limit: tuple[bool, float], deadline: Deadline) -> Design:
+    """A small design with at most the score `limit`, which the last of `designs` has."""
+    known = min(
+        (each for each in designs if each.score <= limit), key=lambda each: (len(each.K), len(each.P))
+    )
+    design, best = known, designs[-1]
+    chain = list(_merges(best)) if best.system.memory else []
+    # This is a bisection on the number of merges. It tries all of them first, since memory often gains nothing.
+    low, middle, high = len(best.K) - len(known.K) - 1, len(chain) - 1, len(chain)
+    while low < middle < high and not deadline.spent:
+        trial = replace(best, classes=chain[middle], K=_mean_gains(best, chain[middle])[1], cost_forms=None)
+        if best.cost_forms is not None:
+            trial = improved(trial, deadline)
+        elif trial.score > limit:
+            trial = fastest(trial, deadline, floor=limit[1] * (1 - EQUAL), gives_up=True)[0]
+        design, low, high = (trial, middle, high) if trial.score <= limit else (design, low, middle)
+        middle = (low + high) // 2
+    if design.cost_forms is not None or design is designs[0]:
+        return design
+    return finished if (finished := improved(design, deadline)).score <= limit else design
+
+
+def _merges(design: Design) -> Iterator[Integers]:
+    """Ever coarser classes. Each joins the two classes with the same next classes whose gains are most alike."""
+    classes, following = design.classes, successors(design.graph, design.system.modes)
+    coarsest = refined(0 * classes, following)
+    while classes.max() > coarsest.max():
+        table, (weights, K) = next_classes(classes, following), _mean_gains(design, classes)
+        pairs = np.argwhere(np.triu((table[:, None] == table).all(axis=2), 1))
+        if not len(pairs):
+            yield coarsest
+            return
+        first, second = pairs.T
+        # This is Ward's rule. The gains are compared in the frame of the mean form.
+        change = K[first] - K[second]
+        distances = np.einsum("pkij,pkij->pk", change @ np.linalg.inv(design.P).mean(axis=0), change)
+        kept, merged = pairs[(distances / (1 / weights[first] + 1 / weights[second])).sum(axis=1).argmin()]
+        yield (classes := refined(np.where(classes == merged, kept, classes), following))
+
+
+def _mean_gains(design: Design, classes: Integers) -> tuple[Floats, Floats]:
+    """The dual weight of each gain of each class, and the weighted mean of the gains that it replaces."""
+    (a, _, i), shape = design.table.T, (classes.max() + 1, *design.K.shape[1:])
+    weights, K, places = (
+        np.full(shape[:2], 1e-300),
+        np.zeros(shape),
+        (classes[a], i * design.system.mode_known),
+    )
+    np.add.at(weights, places, design.edge_weights)
+    np.add.at(K, places, design.edge_weights[:, None, None] * design.edge_gains)
+    return weights, K / weights[:, :, None, None]
