@@ -31,9 +31,9 @@ class Result:
     Attributes
     ----------
     lower, upper
-        The bracket on the joint spectral radius, on the exponent per second, on a rate under random switching,
-        or on the best rate under feedback. It is rigorous for the system in double precision. With the status "exact" it is the pair
-        of doubles around the exact value.
+        The bracket on the joint spectral radius, on the exponent per second, on a rate under random
+        switching, or on the best rate under feedback. It is rigorous for the system in double precision.
+        With the status "exact" it is the pair of doubles around the exact value.
     status
         "exact" if the exact value was asked for and is proven, or else "converged" if the bracket is closed
         to the tolerance. Otherwise "decided" if only the verdict was asked for and is known; "time_limit",
@@ -63,8 +63,8 @@ class Result:
         Of `stabilize`: None without memory. Otherwise the controller starts at node 0, and goes from node c
         to `next_node[c, i]` after a step in mode i + 1. The entry is −1 where that mode is forbidden.
     closed_loop
-        Of `stabilize`: the `SwitchedSystem` with the modes A − B K, whose rate is at most `upper`. With memory
-        it has a mode for each entry of `next_node` that is not −1, and its automaton is the controller.
+        Of `stabilize`: the `SwitchedSystem` with the modes A − B K. With memory it has a mode for each entry
+        of `next_node` that is not −1, and its automaton is the controller.
     stabilizable
         Of `stabilize`: True if `upper` is under 1, False if `lower` is 1 or more, and otherwise None.
     cost

@@ -31,6 +31,10 @@ def read_block(value: Any, label: str, rows: int | None, columns: int | None) ->
         is_row = rows == 1 or (rows is None and columns != 1)
         block = block.reshape((1, -1) if is_row else (-1, 1))
     needed = (rows or block.shape[0], columns or block.shape[1])
+    if given.ndim == 2 and columns is None and len(block) != needed[0]:
+        raise PcliftError(
+            f"{label} is {len(block)}x{block.shape[1]}, and must have {count(needed[0], 'row')}"
+        )
     if block.shape != needed:
         raise PcliftError(
             f"{label} is {block.shape[0]}x{block.shape[1]}, and must be {needed[0]}x{needed[1]}"
@@ -109,4 +113,4 @@ def _has_vectors(value: Any, label: str, modes: int, rows: int | None, columns: 
             f"The {modes} arrays in {label} are read as the rows of one matrix. If each is the column of one "
             "mode, give it the shape (n, 1)."
         )
-    return rows != modes and (rows == 1 and columns in (1, None) or _has_rows(value))
+    return rows != modes and ((rows == 1 and columns in (1, None)) or _has_rows(value))

@@ -41,8 +41,8 @@ class Plant(SwitchedSystem):
         if (wishes.Q is None) != (wishes.R is None):
             raise PcliftError(f"{'Q' if wishes.Q is None else 'R'} is missing: a cost needs both Q and R")
         self.B, self.mode_known, self.memory = frozen(B), bool(wishes.mode_known), bool(wishes.memory)
-        self.Q = None if wishes.Q is None else _read_weight(wishes.Q, "Q", self.dimension, strict=False)
-        self.R = None if wishes.R is None else _read_weight(wishes.R, "R", self.inputs, strict=True)
+        self.Q: Any = None if wishes.Q is None else _read_weight(wishes.Q, "Q", self.dimension, strict=False)
+        self.R: Any = None if wishes.R is None else _read_weight(wishes.R, "R", self.inputs, strict=True)
         if not B.any() and NO_INPUT not in self._warnings:
             with recorded_warnings() as messages:
                 warn(NO_INPUT)
@@ -58,13 +58,13 @@ class Plant(SwitchedSystem):
         return Wishes(self.mode_known, self.memory, self.Q, self.R)
 
     def _caption(self) -> tuple[str, list[str]]:
-        return "Plant", [f"x(k+1) = A x(k) + B u(k) with {count(self.inputs, 'input')}. These are the A."]
+        return "Plant", [f"These are the matrices A of a plant with {count(self.inputs, 'input')}."]
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SwitchedSystem):
             return NotImplemented
         parts = ("B", "mode_known", "memory", "Q", "R")
-        alike = all(np.array_equal(getattr(self, part), getattr(other, part, None)) for part in parts)
+        alike = all(np.array_equal(getattr(self, part), getattr(other, part, ())) for part in parts)
         return alike and super().__eq__(other)
 
     __hash__ = SwitchedSystem.__hash__
@@ -85,7 +85,7 @@ def refuse_design(source: Any) -> None:
 
 
 def _read_weight(value: Any, name: str, size: int, *, strict: bool) -> Floats:
-    """A symmetric matrix. A number stands for that multiple of the identity."""
+    """A matrix that is symmetric up to rounding. A number stands for that multiple of the identity."""
     X = read_block(np.diag([value] * size) if isinstance(value, Real) else value, name, size, size)
     scale = np.sqrt(np.abs(X.diagonal()) + (X.diagonal() == 0) * np.finfo(float).tiny)
     with np.errstate(all="ignore"):
@@ -97,4 +97,4 @@ def _read_weight(value: Any, name: str, size: int, *, strict: bool) -> Floats:
             f"{name} must be positive {'definite' if strict else 'semidefinite'}, and its least eigenvalue "
             f"is {np.linalg.eigvalsh(X)[0]:.3g}"
         )
-    return frozen(X / 2 + X.T / 2)
+    return frozen(X)

@@ -43,8 +43,7 @@ def level_sets_spec(result: Result, plane: Any) -> Spec:
             raise PcliftError(f"the functions of the kind {problem.name!r} have no level sets to draw")
         return found
 
-    is_random = problem.probabilities is not None
-    function = None if is_random else lyapunov_function(graph, system.modes, system.automaton)
+    function = None if problem.follows_node else lyapunov_function(graph, system.modes, system.automaton)
     curves = {}
     if function is not None:
         rays = _rays(partial(values, slice(None)), CURVE_POINTS)
@@ -66,8 +65,9 @@ def level_sets_spec(result: Result, plane: Any) -> Spec:
         | {"legendgroup": "forms", "showlegend": k == 0}
         for k, (node, points) in enumerate(ellipses.items())
     ]
-    if is_random:
-        remark = "At each step, V is the form of the present node.<br>Its growth is bounded on average only."
+    if problem.follows_node:
+        remark = "At each step, V is the form of the present node."
+        remark += "<br>Its growth is bounded on average only." * (problem.probabilities is not None)
     elif function is None:
         remark = "Only the forms are drawn:<br>how they combine is too costly to work out."
     elif system.automaton is not None:

@@ -23,6 +23,7 @@ from pclift._graphs.graph import Graph, Word
 from pclift._support.warn import recorded_warnings
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import AnySystem, ContinuousSystem, describe_switching, warnings_of
+from pclift._system.plant import with_input_of
 from pclift._system.random import RandomSystem, describe_draws
 from pclift._system.system import entries_to_copy, with_notes
 
@@ -42,7 +43,8 @@ class Constraint:
 
     def apply(self, system: AnySystem) -> AnySystem:
         """The matrices of `system` under this constraint. Raises `PcliftError` if it does not fit them."""
-        return _discrete(system, self.automaton(system.modes))
+        changed = _discrete(system, self.automaton(system.modes))
+        return changed if changed is system else with_input_of(system, changed)
 
     def any_switching(self) -> Constraint:
         """The constraint that allows all switching in the same kind of time."""

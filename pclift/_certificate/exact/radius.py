@@ -186,7 +186,7 @@ def rational_matrix(rows: Sequence[Sequence[float | Fraction]]) -> Any:
 
 def _work(factors: Sequence[Any]) -> float:
     """About how many word operations the characteristic polynomial of the product and its roots take."""
-    bits = {id(X): _bits(X) for X in {id(X): X for X in factors}.values()}
+    bits = {id(X): entry_bits(X) for X in {id(X): X for X in factors}.values()}
     n = factors[0].nrows()
     words = sum(bits[id(X)] + math.log2(n) for X in factors) / 64
     return n**3 * words * (n + words)
@@ -206,7 +206,8 @@ def _of_rows(rows: list[list[Fraction]], k: int) -> Radius:
     return Radius([rational_matrix(rows)], k)
 
 
-def _bits(X: Any) -> int:
+def entry_bits(X: Any) -> int:
+    """The most bits in the common denominator of an fmpq_mat, or in a numerator over it."""
     numerator, denominator = X.numer_denom()
     return max(fmpz_poly(numerator.entries()).height_bits(), denominator.bit_length())
 

@@ -85,5 +85,11 @@ def stabilize(
             None,
         )
     return answer(
-        BestRate, A, automaton=automaton, tol=checked_tol(tol), max_nodes=max_nodes, time_limit=time_limit, progress=progress
+        BestRate,
+        A,
+        automaton=automaton,
+        tol=checked_tol(tol),
+        max_nodes=max_nodes,
+        time_limit=time_limit,
+        progress=progress,
     )

@@ -46,7 +46,7 @@ class MeanCost:
         return float(logsumexp(POWER * logs, axis=0).mean()) / POWER
 
     def derivatives(self, R: Floats) -> tuple[Floats, Floats, Floats]:
-        """By the unknowns of the roots: the gradient, the part of the Hessian with X alone, and L in tr L X²."""
+        """For steps of the roots: the gradient, a part of the Hessian, and the L of the rest, tr L X²."""
         y, (p, q) = R[self.roots] @ self.states, np.triu_indices(R.shape[1])
         squares = np.square(y).sum(axis=1, keepdims=True)
         u, shares, count = y / np.sqrt(squares), softmax(POWER * np.log(squares), axis=0), y.shape[2]

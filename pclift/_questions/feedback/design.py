@@ -32,6 +32,8 @@ MARGINS = (0.0, 1e-9, 1e-7, 1e-5, 1e-3, 1e-1)
 ROUNDING = 1e-11
 # An edge counts as tight if its dual weight is over this fraction of the mean weight.
 TIGHT_WEIGHT = 1e-3
+# No dual weight is under this, so that a mean with these weights always exists.
+LEAST_WEIGHT = 1e-30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,8 +89,8 @@ class Design(GraphProblem):
     @property
     def edge_weights(self) -> Floats:
         """The dual weights, which sum to 1 and are all positive. They are equal as long as none are known."""
-        weights = np.ones(len(self.table)) if self.weights is None else self.weights / self.weights.max()
-        return (weights := np.fmax(weights, 1e-30)) / weights.sum()
+        weights = np.fmax(np.ones(len(self.table)) if self.weights is None else self.weights, LEAST_WEIGHT)
+        return weights / weights.sum()
 
     @cached_property
     def loop(self) -> Loop:

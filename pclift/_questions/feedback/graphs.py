@@ -4,6 +4,7 @@ Every such graph reads all the allowed words from its first node. A backward spl
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def next_classes(classes: Integers, following: Integers) -> Integers:
 
 
 def _smallest_graph(automaton: Graph, modes: int) -> Graph:
-    """The switching may begin in any state, so a node stands for the set of states that are still possible."""
+    """The switching may begin in any state, so a node stands for the states that are still possible."""
 
     def moves(states: frozenset[Node]) -> Iterator[tuple[frozenset[Node], int]]:
         edges = [edge for state in states for edge in automaton.out_edges(state)]
@@ -69,7 +70,8 @@ def _smallest_graph(automaton: Graph, modes: int) -> Graph:
         if (name := f"start {k}") not in automaton.nodes
     )
     names: list[Node] = [next(unused) for _ in range(classes.max() + 1)]
-    for states, k in zip(subsets.nodes[::-1], classes[::-1], strict=True):
+    sets: Any = subsets.nodes
+    for states, k in zip(sets[::-1], classes[::-1], strict=True):
         if len(states) == 1:
             (names[k],) = states
     table = next_classes(classes, following)

@@ -11,14 +11,19 @@ from pclift._errors import PcliftError
 from pclift._graphs.walks import heavy_cycles
 from pclift._questions.feedback.design import Design
 from pclift._questions.feedback.graphs import successors
+from pclift._questions.feedback.newton import RIDGE
 from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import Deadline
 from pclift._words.words import canonical_word, estimate_rate
 
 # The search makes this many steps in which the probabilities move, and then this many in which they rest.
 MOVING_STEPS, RESTING_STEPS = 300, 100
+# The forms are tested after every so many steps. They change fast at first, and are then tested at each.
+TEST_STEPS = 20
 # A step multiplies each probability by its edge's growth to this power. With 0.2 or more they oscillate.
 LEARNING = 0.05
+# That growth is taken relative to the node's, and counts as at most this many times larger or smaller.
+MAX_SHARE = 4
 # The forms keep this part of themselves in each step, or they would go round with the cycles of the graph.
 DAMPING = 0.1
 # No allowed mode has a probability under this.
@@ -42,7 +47,7 @@ def best_lower(known: LowerBound, design: Design, deadline: Deadline) -> LowerBo
     with deadline.winding_down():
         known = _by_words(known, design, deadline)
         for states in _parts(design):
-            with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+            with suppress(np.linalg.LinAlgError, PcliftError), np.errstate(all="ignore"):
                 known = _by_adversary(known, design, states, deadline)
     return known
 
@@ -80,10 +85,8 @@ def _by_adversary(known: LowerBound, design: Design, states: Integers, deadline:
     inverse = np.linalg.cholesky(np.linalg.inv(design.P)[block])
     R, p = np.linalg.inv(inverse), np.zeros(following.shape)
     p[a, i] = design.edge_weights
-    A, B = (
-        R[following] @ plant.matrices[block] @ inverse[:, None] / design.rate,
-        R[following] @ plant.B[:, states],
-    )
+    A = R[following] @ plant.matrices[block] @ inverse[:, None] / design.rate
+    B = R[following] @ plant.B[:, states]
     rate, p, X = _play(A, B, following, p, plant.mode_known, deadline)
     forms = np.zeros(design.P.shape)
     forms[block] = R.mT @ X @ R
@@ -114,23 +117,23 @@ def _play(
         curvature, slope = B.mT @ XB, XB.mT @ A
         if not mode_known:
             curvature, slope = ((weights * Y).sum(axis=1, keepdims=True) for Y in (curvature, slope))
-        ridge = 1e-14 * np.abs(curvature) * np.eye(m) + np.eye(m) * (curvature == 0)
+        ridge = np.eye(m) * (RIDGE * np.abs(curvature) + (curvature == 0))
         F = A - B @ np.linalg.solve(curvature + ridge, slope)
         images = F.mT @ X[following] @ F
         mean = (weights * images).sum(axis=1)
         growth = np.vdot(mean, moments) / np.vdot(X, moments)
         if not growth > 0:
             break
-        if (step % 20 == 19 or step < 10) and (np.linalg.eigvalsh(curvature + 10 * ridge) > 0).all():
+        if ((step + 1) % TEST_STEPS == 0 or step < TEST_STEPS // 2) and (
+            np.linalg.eigvalsh(curvature + ridge) > 0
+        ).all():
             rate = _holding_rate(X, mean, float(np.sqrt(growth)), best[0])
             best = (rate, p, X) if rate > best[0] else best
         if step < MOVING_STEPS:
             each = np.einsum("vmij,vij->vm", images, moments)
-            p = (
-                p
-                * np.nan_to_num(each / (p * each).sum(axis=1, keepdims=True), nan=1).clip(0.25, 4) ** LEARNING
-            )
-        arriving = np.tile(1e-12 * np.eye(n), (nodes, 1, 1))
+            shares = np.nan_to_num(each / (p * each).sum(axis=1, keepdims=True), nan=1)
+            p = p * shares.clip(1 / MAX_SHARE, MAX_SHARE) ** LEARNING
+        arriving = np.tile(LEAST_PROBABILITY**2 * np.eye(n), (nodes, 1, 1))
         np.add.at(arriving, following, weights * (F @ moments[:, None] @ F.mT) / growth)
         X, moments = DAMPING * X + (1 - DAMPING) * mean / growth, DAMPING * moments + (1 - DAMPING) * arriving
         X, moments = X / np.abs(X).max() - SLACK * np.eye(n), moments / np.abs(moments).max()

@@ -1,9 +1,6 @@
 """Three paths of centres: to the least rate, to a smaller gain at that rate, and to the least cost.
 
 Each yields its centres one by one, so that the last one still serves if the time runs out.
-
-Reference: S. Boyd and L. El Ghaoui, Method of centers for minimizing generalized eigenvalues, Linear Algebra
-and its Applications 188, 1993.
 """
 
 import math
@@ -12,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pclift._questions.feedback.barrier import MAX_TRIES, Barrier, Centre, Point
+from pclift._questions.feedback.barrier import Barrier, Point
+from pclift._questions.feedback.newton import MAX_TRIES, Centre, find_centre
 from pclift._support.batched import norms
 from pclift._support.deadline import Deadline
 
@@ -30,7 +28,7 @@ WEIGHT_FACTOR = 10.0
 GAIN_CENTRES = 3
 # A rate is out of reach if it is lower than the present one by more than this many times the estimated gap.
 GAPS_TO_REACH = 3
-# Beside the cost, the mean of log det P / n has this weight. So even a node that is seldom met gets a good gain.
+# Beside the cost, the mean of log det P / n has this weight, so that rare nodes get good gains too.
 VOLUME = 0.01
 
 
@@ -39,7 +37,7 @@ def to_least_rate(
 ) -> Iterator[Centre]:
     """Lower the rate as far as possible, but not under `floor`."""
     for _ in range(MAX_CENTRES):
-        yield (centre := barrier.centre(point, deadline))
+        yield (centre := find_centre(barrier, point, deadline))
         point, room = centre.point, math.log(centre.point.rate / floor)
         if min(centre.gap, room) < max(RATE_ACCURACY, point.rounding / ROUNDING_FRACTION):
             return
@@ -56,7 +54,7 @@ def to_smaller_gain(barrier: Barrier, point: Point, deadline: Deadline) -> Itera
     """Make the gains smaller at the point's rate."""
     for k in range(GAIN_CENTRES):
         weight = WEIGHT_FACTOR**k * len(barrier.table) * point.R.shape[1]
-        centre = replace(barrier, gain_weight=weight).centre(point, deadline)
+        centre = find_centre(replace(barrier, gain_weight=weight), point, deadline)
         yield centre
         point = centre.point
 
@@ -68,15 +66,12 @@ def to_least_cost(barrier: Barrier, point: Point, deadline: Deadline) -> Iterato
     point, accuracy = replace(point, R=scale * point.R), 1.0
     while accuracy >= max(COST_ACCURACY, point.rounding / ROUNDING_FRACTION):
         weight = len(G) * n / accuracy
-        centre = replace(
-            barrier, cost_weight=weight, volume_weight=VOLUME * weight / n / len(point.R)
-        ).centre(point, deadline)
-        yield centre
+        weighted = replace(barrier, cost_weight=weight, volume_weight=VOLUME * weight / n / len(point.R))
+        yield (centre := find_centre(weighted, point, deadline))
         point, accuracy = centre.point, accuracy / WEIGHT_FACTOR
 
 
 def _fallen(barrier: Barrier, centre: Centre, fall: float) -> Point:
     """The point on the tangent at which log γ is lower by `fall`."""
-    return replace(
-        barrier.move(centre.point, fall * centre.tangent), rate=centre.point.rate * math.exp(-fall)
-    )
+    moved = barrier.move(centre.point, fall * centre.tangent)
+    return replace(moved, rate=moved.rate * math.exp(-fall))

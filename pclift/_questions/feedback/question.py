@@ -34,6 +34,8 @@ MOST_UNKNOWNS = 5000
 # Newton's method needs this many bytes for each entry of its Hessian, and for each entry of one edge's part.
 HESSIAN_BYTES, EDGE_BYTES = 32, 48
 
+NO_COST = Ending("decided", "No controller makes the plant stable, so no bound on the cost was sought.")
+
 
 class BestRate(Question):
     """Its graphs are deterministic: the modes so far fix the node. Only a backward lift keeps that."""
@@ -62,9 +64,9 @@ class BestRate(Question):
             source.check()
             return cls(source.system, source)
         plant: Any = getattr(source, "system", source)
-        return cls(
-            plant if options.automaton is None else with_input_of(plant, as_system(plant, options.automaton))
-        )
+        if options.automaton is not None:
+            plant = with_input_of(plant, as_system(plant, options.automaton))
+        return cls(plant)
 
     def first_stage(self, run: Run) -> FeedbackStage:
         known = self._known
@@ -79,16 +81,14 @@ class BestRate(Question):
             return self._compressed(stage, run)
         if move.action == SECOND_START:
             found = second_start(self.system, move.graph, stage.unproven_upper * (1 - run.tol), run.deadline)
-            return (
-                stage
-                if found is None
-                else stage.with_solution(found.solution(), finished=not run.deadline.spent)
-            )
+            return stage.with_solution(found.solution(), finished=not run.deadline.spent) if found else stage
         start = design_of(stage.solution).on(move.graph)
         _check_size(start)
         if self._known is None and len(stage.best_solutions) == 1 and len(start.P) > 1:
             start = self._from_common_form(start, run)
         design = improved(start, run.deadline, rough=move.action is not None and run.moves > 1)
+        # A smaller gain may have cost a little of the rate, but no lift may make the design worse.
+        design = design if design.score <= start.score else replace(start, weights=design.weights)
         return stage.with_solution(design.solution(), finished=not run.deadline.spent)
 
     def bound(self, stage: FeedbackStage, run: Run) -> FeedbackStage:
@@ -101,11 +101,13 @@ class BestRate(Question):
         return stage.certificate
 
     def is_done(self, stage: FeedbackStage, run: Run) -> bool:
-        """A closed bracket on the rate says nothing about the cost."""
-        return self.system.Q is None and super().is_done(stage, run)
+        return self.ending(stage, run) is not None
 
     def ending(self, stage: FeedbackStage, run: Run) -> Ending | None:
-        return super().ending(stage, run) if self.system.Q is None else None
+        """A closed bracket on the rate says nothing about the cost."""
+        if self.system.Q is None:
+            return super().ending(stage, run)
+        return NO_COST if stage.lower.value >= 1 else None
 
     def _from_common_form(self, start: Design, run: Run) -> Design:
         """Start from the best design with one form. That problem is convex, and so it has no bad minima."""
@@ -119,11 +121,8 @@ class BestRate(Question):
         """It may lose the tolerance, but not the score of the first graph, a closed bracket or stability."""
         designs = [design_of(solution) for solution in stage.best_solutions[1:] or stage.best_solutions]
         is_rate, best = designs[-1].score
-        limits = [
-            best * (1 + run.tol),
-            *[designs[0].score[1] * (1 + EQUAL)] * (designs[0].score[0] == is_rate),
-        ]
-        limits += [self.closing_bound(stage, run.tol), (1 + best) / 2] * is_rate
+        limits = [best * (1 + run.tol), designs[0].score[1] * (1 + EQUAL)]
+        limits += [self.closing_bound(stage, run.tol), (1 + best) / 2] if is_rate else []
         limit = max(min(each for each in limits if each >= best), deadbeat_rate(self.system) * is_rate)
         solution = smallest(designs, (is_rate, limit), run.deadline).solution()
         return stage.with_solution(solution, finished=True, allowance=np.inf)
@@ -131,9 +130,8 @@ class BestRate(Question):
 
 def _check_size(design: Design) -> None:
     plant, size = design.system, design.unknowns
-    problem = (
-        f"a design of dimension {plant.dimension} with {describe_size(len(design.P), len(design.table))}"
-    )
+    graph = describe_size(len(design.P), len(design.table))
+    problem = f"a design of dimension {plant.dimension} on a graph of {graph}"
     if size > MOST_UNKNOWNS:
         raise TooLarge(f"{problem} has {size:,} unknowns, and the limit is {MOST_UNKNOWNS:,}")
     edge = plant.dimension * (plant.dimension + 1 + plant.inputs)

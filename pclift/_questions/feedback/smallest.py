@@ -19,7 +19,7 @@ def smallest(designs: Sequence[Design], limit: tuple[bool, float], deadline: Dea
     )
     design, best = known, designs[-1]
     chain = list(_merges(best)) if best.system.memory else []
-    # This is a bisection on the number of merges. It tries all of them first, since memory often gains nothing.
+    # This is a bisection on the number of merges. It tries all first, since memory often gains nothing.
     low, middle, high = len(best.K) - len(known.K) - 1, len(chain) - 1, len(chain)
     while low < middle < high and not deadline.spent:
         trial = replace(best, classes=chain[middle], K=_mean_gains(best, chain[middle])[1], cost_forms=None)
@@ -35,7 +35,7 @@ def smallest(designs: Sequence[Design], limit: tuple[bool, float], deadline: Dea
 
 
 def _merges(design: Design) -> Iterator[Integers]:
-    """Ever coarser classes. Each joins the two classes with the same next classes whose gains are most alike."""
+    """Ever coarser classes. Of the pairs with the same next classes, the most alike is joined each time."""
     classes, following = design.classes, successors(design.graph, design.system.modes)
     coarsest = refined(0 * classes, following)
     while classes.max() > coarsest.max():

@@ -10,9 +10,10 @@ import numpy as np
 from scipy.linalg import matrix_balance
 
 from pclift._graphs.graph import Graph
-from pclift._questions.feedback.barrier import Barrier, Centre, Point
+from pclift._questions.feedback.barrier import Barrier, Point
 from pclift._questions.feedback.cost import MeanCost, sample_states, state_weights
 from pclift._questions.feedback.design import Design
+from pclift._questions.feedback.newton import Centre
 from pclift._questions.feedback.paths import to_least_cost, to_least_rate, to_smaller_gain
 from pclift._solvers.problem import MAX_EXPONENT, factor, forms
 from pclift._support.batched import norms
@@ -136,7 +137,7 @@ def _cheapest(start: Design, deadline: Deadline) -> Design:
     table[-len(first) :, 0] = roots
     cost, traces = MeanCost(roots, sample_states(plant)), np.zeros(point.R.shape[:2])
     barrier = Barrier(
-        A[table[:, 2]], B[table[:, 2]], table, start.slots[edges], _follows(start), traces, cost=cost
+        A[table[:, 2]], B[table[:, 2]], table, start.slots[edges], _is_convex(start), traces, cost=cost
     )
     if not (centres := _follow(to_least_cost(barrier, point, deadline), deadline)):
         return start
@@ -152,12 +153,12 @@ def _barrier(design: Design, point: Point | None = None) -> Barrier:
     traces = np.bincount(table[:, :2].ravel())[:, None] / np.square(np.linalg.inv(R)).sum(axis=2)
     small_gain = SMALL_GAIN * (np.abs(A).max() or 1) / (np.abs(B).max() or 1)
     return Barrier(
-        A[table[:, 2]], B[table[:, 2]], table, design.slots, _follows(design), traces, small_gain=small_gain
+        A[table[:, 2]], B[table[:, 2]], table, design.slots, _is_convex(design), traces, small_gain=small_gain
     )
 
 
-def _follows(design: Design) -> bool:
-    """Y = K S is defined only if each gain acts at a single node."""
+def _is_convex(design: Design) -> bool:
+    """Whether each gain acts at a single node, so that Y = K S is defined."""
     return len(np.unique(np.c_[design.slots, design.table[:, 0]], axis=0)) == len(np.unique(design.slots))
 
 

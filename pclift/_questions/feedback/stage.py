@@ -15,7 +15,7 @@ from pclift._support.quantity import BEST_RATE
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FeedbackStage(GraphStage):
-    """Its best solutions are those of the best score, which is the cost if there is one, and else the rate."""
+    """Solutions are compared by their score, which is the cost if there is one, and else the rate."""
 
     lower: LowerBound
 

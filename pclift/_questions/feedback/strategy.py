@@ -10,7 +10,7 @@ from pclift._questions.feedback.solve import deadbeat_rate
 from pclift._questions.feedback.stage import FeedbackStage
 from pclift._questions.feedback.wording import SECOND_START, SMALLEST
 from pclift._refinement.lifting import Move, split_between
-from pclift._refinement.record import TIMED_OUT, Action, Ending
+from pclift._refinement.record import Action, Ending
 from pclift._refinement.run import Run
 from pclift._refinement.strategies.base import Strategy
 from pclift._solution.solution import Solution
@@ -23,7 +23,7 @@ LOOK_BACK = 4
 # By default the graph has at most this many nodes, and its forms and gains this many unknowns.
 MAX_NODES, MAX_UNKNOWNS = 32, 1000
 # A move is made only if this many times the seconds of the last one are left. Most are for the final move.
-TIME_RESERVE = 8
+TIME_RESERVE = 6
 # The graph of a second start has at most this many nodes.
 SECOND_START_NODES = 9
 
@@ -37,16 +37,15 @@ class SplitByWeight(Strategy):
     def next_move(self, stage: FeedbackStage, run: Run) -> Move | Ending:
         if isinstance(choice := self._ending or _next_lift(stage, run), Move):
             return choice
-        if choice != TIMED_OUT and (move := _second_start(stage)):
+        if choice.status != "time_limit" and (move := _second_start(stage)):
             return move
         self._ending = choice
         return self.final_move(stage, run) or choice
 
     def final_move(self, stage: FeedbackStage, run: Run) -> Move | None:
-        may_shrink = len(stage.history) > 1 or len(design_of(stage.solution).K) > 1
-        return (
-            Move(stage.solution.graph, SMALLEST) if may_shrink and stage.record.action != SMALLEST else None
-        )
+        if stage.record.action == SMALLEST or len(stage.history) == len(design_of(stage.solution).K) == 1:
+            return None
+        return Move(stage.solution.graph, SMALLEST)
 
 
 def _next_lift(stage: FeedbackStage, run: Run) -> Move | Ending:
@@ -55,8 +54,6 @@ def _next_lift(stage: FeedbackStage, run: Run) -> Move | Ending:
     what = "rate" if best.cost_forms is None else "cost"
     if design.system.Q is None and best.rate <= deadbeat_rate(design.system):
         return Ending("stalled", "The closed loop is as good as deadbeat, so a lower rate was not sought.")
-    if design.system.Q is not None and stage.lower.value >= 1:
-        return Ending("decided", "No controller makes the plant stable, so no cost is bounded.")
     if not (edges := _edges_to_split_off(solution)):
         return Ending("stalled", f"No lift can lower the {what}.")
     earlier = [each for each in stage.best_solutions[1:] if LOOK_BACK * len(each.graph.nodes) <= nodes]
@@ -67,7 +64,7 @@ def _next_lift(stage: FeedbackStage, run: Run) -> Move | Ending:
         return Ending("node_limit", f"The next graph would have more than the {limit} nodes allowed.")
     last_seconds = history[-1].seconds - (history[-2].seconds if len(history) > 1 else 0)
     if TIME_RESERVE * last_seconds > run.deadline.remaining:
-        return TIMED_OUT
+        return Ending("time_limit", "Another lift would not have ended within the time limit.")
     graph = split_off(solution.graph, edges[:room])
     lifted = split_between(solution.graph, graph)
     return Move(graph, Action.LIFT if len(lifted) == 1 else Action.LIFTS, solution, lifted)

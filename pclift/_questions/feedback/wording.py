@@ -10,7 +10,7 @@ from pclift._errors import PcliftError
 from pclift._graphs.graph import Word
 from pclift._questions.feedback.design import design_of
 from pclift._questions.jsr.trajectory import follow_word
-from pclift._refinement.wording import SAVED_DIGITS, Trajectory, Wording, growth_sentence
+from pclift._refinement.wording import Trajectory, Wording, growth_sentence
 from pclift._support.rounding import format_upper
 from pclift._system.sequences import read_word
 
@@ -18,7 +18,7 @@ from pclift._system.sequences import read_word
 SECOND_START, SMALLEST = "second start", "smallest controller"
 # The bracket has this many digits, which is what a solve gets alike on all machines.
 DIGITS = 4
-# A gain counts as large if some entry of B K is this many times the largest of A.
+# A gain counts as large if some entry of A − B K is this many times the largest of A.
 LARGE_GAIN = 30
 
 _VERDICTS = {True: "Stabilised", False: "Cannot be stabilised", None: "Undecided whether stabilisable"}
@@ -42,21 +42,20 @@ class FeedbackWording(Wording):
     def plain_meaning(self) -> str:
         return _MEANINGS[self.stage.stabilizable]
 
-    def bracket(self, digits: int = SAVED_DIGITS) -> str:
-        return super().bracket(
-            min(digits, self.headline_digits if digits == self.headline_digits else DIGITS)
-        )
+    def bracket(self, digits: int = DIGITS) -> str:
+        return super().bracket(digits)
 
     def witness(self) -> str:
         design = self.stage.design
         controller = describe_controller(design.loop)
         if design.cost_forms is None:
             return controller + " · no bound on the cost" * (self.system.Q is not None)
-        return f"{controller} · cost ≤ {format_upper(design.largest_cost, 3)} ‖x₀‖²"
+        return f"{controller} · cost ≤ {float(format_upper(design.largest_cost, 3)):g} ‖x₀‖²"
 
     def facts(self) -> str:
         """The gap of the rate says little if the cost was minimised."""
-        return f"{self.gap()} · " * (self.system.Q is None) + self.witness()
+        rate = self.bracket().rpartition(" ")[2]
+        return f"closed-loop rate ≤ {rate} · " + f"{self.gap()} · " * (self.system.Q is None) + self.witness()
 
     def summary(self) -> str:
         return (
@@ -77,7 +76,7 @@ class FeedbackWording(Wording):
             advice = "Without memory=True, a click refines only the proof." * (not plant.memory)
         elif self.stage.stabilizable is None and not plant.memory and plant.modes > 1:
             advice = "A controller with memory=True may do better."
-        elif plant.Q is None and np.abs(design.closed.A).max() > LARGE_GAIN * np.abs(plant.matrices).max():
+        elif plant.Q is None and np.abs(design.closed.A).max() / LARGE_GAIN > np.abs(plant.matrices).max():
             advice = "The fastest rate needs large gains. For smaller ones, give Q and R."
         return f"{super().hint(place)} {advice}".strip()
 
@@ -107,7 +106,7 @@ class FeedbackWording(Wording):
 
 
 def _repeating_edges(edges: list[list[int]], word: Word) -> Word:
-    """The edges, counted from 1, that a controller takes in the long run if `word` is repeated from node 0."""
+    """The edges, counted from 1, that a controller takes in the long run if `word` is repeated."""
     moves = {(a, i + 1): (b, k) for k, (a, b, i) in enumerate(edges, 1)}
     node, taken, first_visits = 0, list[int](), dict[int, int]()
     while node not in first_visits:

@@ -15,6 +15,7 @@ from pclift._solution.graph_checks import checked_graph, checked_path_complete, 
 from pclift._support.arrays import Floats
 from pclift._support.wording import describe_size
 from pclift._system import SwitchedSystem, as_system
+from pclift._system.plant import refuse_design
 from pclift._system.random import RandomSystem
 from pclift._templates.base import Template
 from pclift._templates.table import TEMPLATES, choose_template
@@ -33,6 +34,7 @@ GRACE_SECONDS = 10.0
 
 def starting_point(source: Any, options: StartOptions) -> tuple[Template, Floats | None, Word]:
     """Problem 1 on the start graph, with the functions and the word that an earlier run has left."""
+    refuse_design(source)
     source = worst_case_of(source)
     earlier = source if isinstance(source, Result | Certificate) else None
     system = as_system(source if earlier is None else earlier.system, options.automaton)

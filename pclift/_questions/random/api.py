@@ -10,6 +10,7 @@ from pclift._questions.random.question import AlmostSureRate, MeanSquareRate
 from pclift._refinement.driver import answer
 from pclift._refinement.result import Result
 from pclift._support.validation import checked_tol
+from pclift._system.plant import refuse_design
 from pclift._system.random import RandomSystem
 
 
@@ -97,6 +98,7 @@ def almost_sure_rate(
 
 def _start(matrices: Any, probabilities: Any) -> Any:
     """The system that the arguments stand for, or a result or a certificate about it to go on from."""
+    refuse_design(matrices)
     is_answer = isinstance(matrices, Result | Certificate | ContinuousCertificate | RandomCertificate)
     given = matrices.system if is_answer else matrices
     if probabilities is not None:

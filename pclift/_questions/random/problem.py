@@ -94,7 +94,7 @@ class RandomProblem(GraphProblem):
     P is block diagonal. All states of one piece have the same scales and the same potential.
     """
 
-    name, symbol = "random quadratic", "P"
+    name, symbol, follows_node = "random quadratic", "P", True
     certificate_type: ClassVar[type[RandomCertificate]]
     system: RandomSystem
 

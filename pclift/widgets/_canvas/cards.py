@@ -4,6 +4,7 @@ from pclift._drawing import palette
 from pclift._drawing.labels import node_label
 from pclift._graphs.graph import Edge, Node, state_meaning
 from pclift._solution.solution import details
+from pclift._support.arrays import Floats
 from pclift._support.rounding import format_probability
 from pclift._system import SwitchedSystem
 from pclift._system.random import RandomSystem
@@ -13,6 +14,7 @@ from pclift.widgets._markup import mode_chip, text
 # As much as fits a card beside the graph.
 SHOWN_ROWS = 4
 SHOWN_EDGES = 5
+SHOWN_GAINS = 3
 # As many modes as there are colours; past that only the labels tell them apart.
 SHOWN_MODES = len(palette.MODE_COLOURS)
 
@@ -68,9 +70,13 @@ def node_card(drawn: Drawn, node: Node, kind: str, *, is_next: bool = False) -> 
     in_python = f"<small>{text(repr(node))} in Python</small>" * (name != text(node))
     share = sum(solution.weights[edge] for edge in edges)
     weight = _long_run(share, "start here") if chances else f"These edges carry {share:.0%} of the bound."
+    problem = details(solution).problem
+    past = ("" if chances else _meaning(drawn, node)) + (
+        _last_modes(drawn, node) if problem.follows_node else ""
+    )
     return (
         f"<h4>Node {name}{in_python}</h4><p>{verdict}</p>"
-        f"{(_last_modes if chances else _meaning)(drawn, node)}<p>{_descent(drawn, node)}</p>"
+        f"{_gains(drawn, node)}{past}<p>{_descent(drawn, node)}</p>"
         f'{_function(drawn, node, "")}<div class="pclift-rows">{rows}</div>'
         f"<p>{weight}</p>"
     )
@@ -164,8 +170,23 @@ def _function(drawn: Drawn, node: Node, suffix: str) -> str:
     """The data of a node's function, or their first entries."""
     problem = details(drawn.solution).problem
     entries, remark = problem.first_entries(drawn.solution.functions[node], SHOWN_ROWS)
-    name, columns = text(problem.symbol) + suffix, entries.shape[1]
-    digits = 4 if columns < SHOWN_ROWS else 2
+    digits = 4 if entries.shape[1] < SHOWN_ROWS else 2
+    return _matrix(text(problem.symbol) + suffix, entries, digits, remark)
+
+
+def _gains(drawn: Drawn, node: Node) -> str:
+    """The feedback gains that act at a node, or their first entries."""
+    gains, parts = details(drawn.solution).problem.node_gains(node), []
+    for name, K in list(gains.items())[:SHOWN_GAINS]:
+        remark = f"The top left of {len(K)}×{K.shape[1]}." * (max(K.shape) > SHOWN_ROWS)
+        parts.append(
+            _matrix(text(name), K[:SHOWN_ROWS, :SHOWN_ROWS], 4 if K.shape[1] < SHOWN_ROWS else 3, remark)
+        )
+    return "".join(parts) + f"<p>and {len(gains) - SHOWN_GAINS} more gains</p>" * (len(gains) > SHOWN_GAINS)
+
+
+def _matrix(name: str, entries: Floats, digits: int, remark: str) -> str:
+    columns = entries.shape[1]
     cells = "".join(f"<span>{entry + 0.0:.{digits}g}</span>" for entry in entries.flat)
     return (
         f'<div class="pclift-equation"><span>{name}&nbsp;=</span><div class="pclift-matrix" '

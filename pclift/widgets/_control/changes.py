@@ -8,6 +8,7 @@ from pclift._errors import PcliftError
 from pclift._questions.table import question_for
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import AnySystem, warnings_of
+from pclift._system.plant import Plant
 from pclift._system.system import with_notes
 from pclift.widgets._constraints import ANY_SWITCHING, Constraint, describe_constraint, recognise
 
@@ -60,6 +61,12 @@ def describe_loss(old: AnySystem, new: AnySystem) -> str:
     lost = before != ANY_SWITCHING and recognise(old) != recognise(new)
     time = f"This system is in {time_of(new)} time." * (time_of(old) != time_of(new))
     return f"{time} {f'The constraint was dropped ({before}).' * lost}".strip()
+
+
+def describe_lost_input(old: AnySystem, new: AnySystem) -> str:
+    """What to tell the user if a design has given way to a system that has no input."""
+    is_lost = isinstance(old, Plant) and not isinstance(new, Plant)
+    return "This system has no B, so it is judged without a controller." * is_lost
 
 
 def time_of(system: AnySystem) -> str:

@@ -10,7 +10,7 @@ from pclift._graphs.graph import Graph
 from pclift._system.continuous import AnySystem
 from pclift.plots._parameters import Point
 from pclift.widgets._constraints import Constraint
-from pclift.widgets._control.changes import Change, describe_loss, describe_origin
+from pclift.widgets._control.changes import Change, describe_loss, describe_lost_input, describe_origin
 from pclift.widgets._control.command_queue import CommandQueue
 from pclift.widgets._control.controller import Controller, Settings
 from pclift.widgets._control.frame import Provenance
@@ -58,7 +58,8 @@ class Navigator:
         now, family = self._controller, self._sliders.family
         family = family.under(change.constraint) if family and change.constraint else family
         graph = now.start_graph if switch_alike(now.system, change.system) else None
-        provenance = Provenance(change.origin, change.notice, next_family=family)
+        notice = f"{describe_lost_input(now.system, change.system)} {change.notice}".strip()
+        provenance = Provenance(change.origin, notice, next_family=family)
         self.begin(self._launcher.open(change.system, provenance, graph))
 
     def constrain_family(self, constraint: Constraint | None, notice: str = "") -> None:

@@ -10,6 +10,7 @@ from pclift._errors import PcliftError
 from pclift._formats import parse
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import AnySystem, warnings_of
+from pclift._system.plant import with_input_of
 from pclift._system.system import entries_to_copy, with_notes
 from pclift.widgets._component import Script, static
 from pclift.widgets._constraints import recognise
@@ -66,7 +67,7 @@ def edit_entry(system: AnySystem, mode: int, row: int, column: int, typed: str) 
         place = f"row {row + 1}, column {column + 1} of {system.names[mode]}"
         raise PcliftError(f"{typed!r} in {place} is not a finite number, such as -0.25 or 1/3") from None
     edited = SwitchedSystem(matrices, automaton=system.automaton, names=system.names)
-    return recognise(system).apply(with_notes(edited, "", warnings_of(system)))
+    return recognise(system).apply(with_input_of(system, with_notes(edited, "", warnings_of(system))))
 
 
 def _written(entry: complex) -> str:

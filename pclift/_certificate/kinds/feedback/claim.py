@@ -32,8 +32,10 @@ from pclift._errors import PcliftError
 from pclift._graphs.constraints.arguments import count
 from pclift._support.arrays import Floats
 from pclift._support.quantity import BEST_RATE
+from pclift._support.warn import recorded_warnings, warn
 from pclift._support.wording import describe_size
 from pclift._system.blocks import read_block
+from pclift._system.continuous import warnings_of
 from pclift._system.display import summary
 from pclift._system.plant import Plant, Wishes
 from pclift._system.system import SwitchedSystem, frozen
@@ -84,7 +86,8 @@ class FeedbackCertificate(Claim):
     def cost(self, x0: Any) -> float:
         """A proven bound on the sum of xᵀQx + uᵀRu from `x0` and node 0, under any allowed switching.
 
-        It is infinite if the closed loop is not proven stable.
+        Like the matrices, `x0` is taken in double precision. The bound is infinite if the design has no proof
+        of its cost, as when no stable closed loop was found.
         """
         if self.system.Q is None:
             raise PcliftError("this design has no cost: give Q and R to pclift.stabilize")
@@ -121,8 +124,11 @@ class FeedbackCertificate(Claim):
             read_automaton(fields["automaton"], modes),
         )
         wishes = Wishes(fields["mode_known"], has_memory, array("Q", n, n), array("R", m, m))
-        plant = Plant(SwitchedSystem(A, automaton=automaton, names=names), array("B", modes, n, m), wishes)
-        next_node = array("next_node", nodes, modes) if has_memory else None
+        with recorded_warnings(silent=True):
+            plant = Plant(
+                SwitchedSystem(A, automaton=automaton, names=names), array("B", modes, n, m), wishes
+            )
+        next_node: Any = array("next_node", nodes, modes) if has_memory else None
         if has_memory and not (nodes and np.isin(next_node, np.arange(-1, nodes)).all()):
             raise PcliftError(f"next_node: each entry must be -1, or a node from 0 to {nodes - 1}")
         K = array("K", *[nodes] * has_memory, *[modes] * plant.mode_known, m, n)
@@ -170,6 +176,8 @@ class FeedbackCertificate(Claim):
         return {"K": self.K.tolist(), "next_node": next_node, "mode_known": self.system.mode_known, **sizes}
 
     def check_lines(self) -> dict[str, str]:
+        for message in warnings_of(self.system):
+            warn(message)
         system = f"{summary(self.system)}; {count(self.system.inputs, 'input')}"
         return {"certificate": "valid, verified in exact arithmetic", "system": system}
 
@@ -183,7 +191,7 @@ def describe_controller(loop: Loop) -> str:
     plant, nodes = loop.plant, len(loop.gains)
     if nodes == 1:
         return "a gain for each mode" if plant.mode_known else "one gain"
-    return f"a gain for each {'mode and each ' * plant.mode_known}of {nodes} nodes of memory"
+    return f"{nodes} nodes of memory" + ", each with a gain for each mode" * plant.mode_known
 
 
 def _columns(B: Any) -> int:

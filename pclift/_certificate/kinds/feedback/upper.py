@@ -60,7 +60,7 @@ class Loop:
 
     @cached_property
     def closed_loop(self) -> SwitchedSystem:
-        """The modes A − B K in doubles. With memory there is one for each of `controller_edges`."""
+        """The modes A − B K in floating point. With memory there is one for each of `controller_edges`."""
         plant, automaton = self.plant, self.plant.automaton
         edges, names = [[0, 0, i] for i in range(plant.modes)], list(plant.names)
         if self.next_node is not None:
@@ -89,7 +89,7 @@ class Loop:
         return steps
 
     def proves(self, forms: Floats, rate: float | None) -> bool:
-        """Whether the forms are positive definite, and prove the rate; with None, whether they bound the cost.
+        """Whether the forms are positive definite and prove the rate, or with None, bound the cost.
 
         With F = A − B K, each step from a to b asks rate² P_a ⪰ Fᵀ P_b F, or P_a ⪰ Fᵀ P_b F + Q + Kᵀ R K.
         """
@@ -143,7 +143,8 @@ class Loop:
 
     def _step_cost(self, node: int, mode: int) -> Any:
         Q, R, K = (rational_matrix(X.tolist()) for X in (self.plant.Q, self.plant.R, self.gain(node, mode)))
-        return Q + K.transpose() * R * K
+        W = Q + K.transpose() * R * K
+        return (W + W.transpose()) / 2
 
 
 def _walk(
