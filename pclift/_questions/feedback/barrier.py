@@ -54,9 +54,8 @@ class Barrier:
 
     @cached_property
     def owners(self) -> Integers:
-        """For each edge, the source of the first edge that has the same gain."""
-        _, first, places = np.unique(self.slots, return_index=True, return_inverse=True)
-        return self.table[first[places], 0]
+        """For each gain, the source of the first edge that has it."""
+        return self.table[np.unique(self.slots, return_index=True)[1], 0]
 
     def maps(self, point: Point) -> Floats:
         (a, b, _), n = self.table.T, point.R.shape[1]
@@ -92,12 +91,11 @@ class Barrier:
 
         There, each S becomes I − X. The change Z of a gain is in the frame of its owner.
         """
-        (X, Z), K = _parts(point, step), point.K.copy()
+        X, Z = _parts(point, step)
         values, vectors = np.linalg.eigh(X)
         root = vectors / np.sqrt(1 - values)[:, None, :] @ vectors.mT
         R = root @ point.R
-        K[self.slots] += Z[self.slots] @ (root @ R if self.is_convex else point.R)[self.owners]
-        return replace(point, R=R, K=K)
+        return replace(point, R=R, K=point.K + Z @ (root @ R if self.is_convex else point.R)[self.owners])
 
 
 def _parts(point: Point, step: Floats) -> tuple[Floats, Floats]:

@@ -78,13 +78,24 @@ class Design(GraphProblem):
         )
 
     @property
-    def slots(self) -> Integers:
-        """For each edge, the position of its gain in `K` with the first two axes joined."""
-        return self.classes[self.table[:, 0]] * self.K.shape[1] + self.table[:, 2] * self.system.mode_known
+    def gain_places(self) -> tuple[Integers, Integers]:
+        """For each edge, the two indices of its gain in `K`."""
+        return self.classes[self.table[:, 0]], self.table[:, 2] * self.system.mode_known
 
     @property
     def edge_gains(self) -> Floats:
-        return self.K.reshape(-1, *self.K.shape[2:])[self.slots]
+        return self.K[self.gain_places]
+
+    @cached_property
+    def slots(self) -> Integers:
+        """For each edge, the number of its gain among those that the solver looks for.
+
+        If the mode is known and each node has its own gains, an edge's best gain depends only on its mode
+        and its target. That leaves far fewer unknowns.
+        """
+        nodes, modes = self.gain_places
+        nodes = self.table[:, 1] if self.system.mode_known and len(self.K) == len(self.P) else nodes
+        return np.unique(nodes * self.system.modes + modes, return_inverse=True)[1]
 
     @property
     def edge_weights(self) -> Floats:
@@ -135,7 +146,10 @@ class Design(GraphProblem):
     @property
     def unknowns(self) -> int:
         """The number of entries in the forms and the gains."""
-        return len(self.P) * math.comb(self.system.dimension + 1, 2) + self.K.size
+        return (
+            len(self.P) * math.comb(self.system.dimension + 1, 2)
+            + int(self.slots.max() + 1) * self.K[0, 0].size
+        )
 
     def is_within(self, fraction: float, other: Self) -> bool:
         """Whether this design is worse than `other` by at most this fraction."""

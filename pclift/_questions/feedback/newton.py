@@ -8,7 +8,6 @@ from scipy.linalg import cho_factor, cho_solve
 
 from pclift._questions.feedback.barrier import Barrier, Point
 from pclift._support.arrays import Floats, Integers
-from pclift._support.batched import CHUNK_ENTRIES
 from pclift._support.deadline import Deadline
 
 # A point is near enough to the centre when the square of its Newton decrement is under this.
@@ -19,6 +18,8 @@ MAX_STEPS, MAX_TRIES = 25, 30
 CONCAVE_FRACTIONS = (1.0, 0.9, 0.0)
 # The gains' own curvature is raised by this fraction, for inputs that have the same effect as others.
 RIDGE = 1e-12
+# The edges' parts of the Hessian are formed in batches of this many entries, which stay in the cache.
+CACHED_ENTRIES = 2**15
 
 
 @dataclass(frozen=True)
@@ -83,35 +84,35 @@ class _Model:
         raise np.linalg.LinAlgError("rounding has spoilt the Hessian")
 
     def _inverses(self) -> Floats:
-        """Tᵀ [I, Gᵀ; G, I]⁻¹ T for each edge. T has columns for P_a, S_b, B and the gain's frame."""
+        """Tᵀ [I, Gᵀ; G, I]⁻¹ T for each edge.
+
+        Each unknown changes [I, Gᵀ; G, I] by s tᵀ + t sᵀ, where s and t are two columns of T. T has five
+        blocks of columns: for P_a, for S_b with either sign, for the frame of the gain, and for B.
+        """
         barrier, R, m = self.barrier, self.point.R, self.point.K.shape[1]
         (a, b, _), G = barrier.table.T, barrier.maps(self.point)
         edges, rows, n = G.shape
-        upper, lower = np.zeros((edges, n, 3 * n + m)), np.zeros((edges, rows, 3 * n + m))
-        upper[:, :, :n] = lower[:, :n, n : 2 * n] = np.eye(n)
-        upper[:, :, -n:] = (R[barrier.owners] @ np.linalg.inv(R)[a]).mT
-        lower[:, :, 2 * n : -n] = np.hstack([R[b] @ barrier.B[:, :n], barrier.B[:, n:]]) / self.point.rate
+        upper, lower = np.zeros((edges, n, 4 * n + m)), np.zeros((edges, rows, 4 * n + m))
+        upper[:, :, :n], lower[:, :n, n : 3 * n] = np.eye(n), np.c_[np.eye(n), -np.eye(n)]
+        upper[:, :, 3 * n : -m] = (R[barrier.owners[barrier.slots]] @ np.linalg.inv(R)[a]).mT
+        lower[:, :, -m:] = -np.hstack([R[b] @ barrier.B[:, :n], barrier.B[:, n:]]) / self.point.rate
         whitened = np.linalg.solve(np.linalg.cholesky(np.eye(n) - G.mT @ G), upper - G.mT @ lower)
         return whitened.mT @ whitened + lower.mT @ lower
 
     def _add_edges(self, W: Floats, deadline: Deadline) -> None:
         """−log det [P_a, Gᵀ; G, S_b], as if P_a moved on a straight line."""
         (a, b, _), (_, m, n) = self.barrier.table.T, self.point.K.shape
-        # Each unknown of an edge moves one symmetric pair of entries, whose place in W these arrays give.
         inputs, states = np.divmod(np.arange(m * n), n)
-        rows, columns = (
-            np.r_[self.p, n + self.p, 2 * n + inputs],
-            np.r_[self.q, n + self.q, 2 * n + m + states],
-        )
-        signs = np.where(rows < n, 1.0, -1.0)
+        s, t = np.r_[self.p, n + self.p, 4 * n + inputs], np.r_[self.q, 2 * n + self.q, 3 * n + states]
         at = np.hstack([self.at_form[a], self.at_form[b], self.at_gain[self.barrier.slots]])
-        np.add.at(self.gradient, at, -2 * signs * W[:, rows, columns])
-        # Raising log γ by t is the same as multiplying P_a by 1 + 2 t.
-        np.add.at(self.by_rate, at, 4 * signs * (W[:, :, :n] @ W[:, :n])[:, rows, columns])
+        np.add.at(self.gradient, at, -2 * W[:, s, t])
+        # Raising log γ by a small h is the same as multiplying P_a by 1 + 2 h.
+        np.add.at(self.by_rate, at, 4 * (W[:, :, :n] @ W[:, :n])[:, s, t])
         np.add.at(self.by_rate, self.at_form[a], -4 * W[:, self.p, self.q])
-        for k in np.array_split(np.arange(len(a)), min(len(a), len(a) * len(rows) ** 2 // CHUNK_ENTRIES + 1)):
+        size = max(CACHED_ENTRIES // len(s) ** 2, 1)
+        for k in (slice(first, first + size) for first in range(0, len(a), size)):
             deadline.check()
-            _add(self.convex, at[k], at[k], 2 * np.outer(signs, signs) * _pairs(W[k], W[k], rows, columns))
+            _add(self.convex, at[k], at[k], _pairs(2 * W[k], W[k], s, t))
 
     def _add_nodes(self) -> None:
         """The rest of the edges' barriers, since it is S that moves on a line, and the forms' own terms."""
@@ -133,8 +134,7 @@ class _Model:
     def _add_gains(self) -> None:
         """The size of the gains, of whose logarithm only the tangent is used, and the bend of K = Y S⁻¹."""
         barrier, at, K = self.barrier, self.at_gain, self.point.K
-        (gains, m, n), owners = K.shape, np.zeros(len(K), dtype=np.intp)
-        owners[barrier.slots] = barrier.owners
+        (gains, m, n), owners = K.shape, barrier.owners
         if barrier.gain_weight:
             weight, frames = 2 * barrier.gain_weight / barrier.gain_size(self.point), self.point.R[owners]
             self.gradient[at] += weight * ((K - barrier.anchor) @ frames.mT).reshape(gains, -1)
@@ -154,8 +154,8 @@ class _Model:
 
 def _pairs(U: Floats, W: Floats, p: Integers, q: Integers) -> Floats:
     """For two stacks, U[p, p′] W[q, q′] + U[p, q′] W[q, p′] over any two places (p, q) and (p′, q′)."""
-    U, W = U[:, p], W[:, q]
-    return U[:, :, p] * W[:, :, q] + U[:, :, q] * W[:, :, p]
+    U, W = U.take(p, 1), W.take(q, 1)
+    return U.take(p, 2) * W.take(q, 2) + U.take(q, 2) * W.take(p, 2)
 
 
 def _add(matrix: Floats, rows: Integers, columns: Integers, blocks: Floats) -> None:

@@ -24,8 +24,8 @@ RATE_ACCURACY, COST_ACCURACY = 1e-5, 1e-8
 ROUNDING_FRACTION = 0.01
 # On the other two paths, the weight of the objective grows by this factor from one centre to the next.
 WEIGHT_FACTOR = 10.0
-# The path to a smaller gain has this many centres.
-GAIN_CENTRES = 3
+# The path to a smaller gain has up to this many centres. It ends if the gain shrinks by under this fraction.
+GAIN_CENTRES, LEAST_SHRINKING = 3, 0.02
 # A rate is out of reach if it is lower than the present one by more than this many times the estimated gap.
 GAPS_TO_REACH = 3
 # Beside the cost, the mean of log det P / n has this weight, so that rare nodes get good gains too.
@@ -56,6 +56,8 @@ def to_smaller_gain(barrier: Barrier, point: Point, deadline: Deadline) -> Itera
         weight = WEIGHT_FACTOR**k * len(barrier.table) * point.R.shape[1]
         centre = find_centre(replace(barrier, gain_weight=weight), point, deadline)
         yield centre
+        if np.linalg.norm(centre.point.K) > (1 - LEAST_SHRINKING) * np.linalg.norm(point.K):
+            return
         point = centre.point
 
 

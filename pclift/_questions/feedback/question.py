@@ -15,7 +15,7 @@ from pclift._questions.feedback.lower import LowerBound, best_lower
 from pclift._questions.feedback.smallest import smallest
 from pclift._questions.feedback.solve import EQUAL, deadbeat_rate, improved, second_start, uncontrolled
 from pclift._questions.feedback.stage import FROM_CERTIFICATE, FeedbackStage
-from pclift._questions.feedback.strategy import MAX_UNKNOWNS, SplitByWeight
+from pclift._questions.feedback.strategy import SplitByWeight
 from pclift._questions.feedback.wording import SECOND_START, SMALLEST, FeedbackWording
 from pclift._refinement.lifting import Move
 from pclift._refinement.question import Question, StartOptions
@@ -33,6 +33,8 @@ from pclift._system.system import as_system
 MOST_UNKNOWNS = 5000
 # Newton's method needs this many bytes for each entry of its Hessian, and for each entry of one edge's part.
 HESSIAN_BYTES, EDGE_BYTES = 32, 48
+# The search for a smaller controller may take as long as the run before it, or else this many seconds.
+LEAST_SECONDS = 8.0
 
 NO_COST = Ending("decided", "No controller makes the plant stable, so no bound on the cost was sought.")
 
@@ -53,7 +55,7 @@ class BestRate(Question):
         self.system, self._known = plant, known
         if known is None:
             coarse, fine = (uncontrolled(plant, graph) for graph in start_graphs(plant))
-            _check_size(start := fine if fine.unknowns <= 2 * MAX_UNKNOWNS else coarse)
+            _check_size(start := fine if fine.unknowns <= MOST_UNKNOWNS / 2 else coarse)
         self._start = start if known is None else Design.of_certificate(known)
 
     @classmethod
@@ -124,7 +126,9 @@ class BestRate(Question):
         limits = [best * (1 + run.tol), designs[0].score[1] * (1 + EQUAL)]
         limits += [self.closing_bound(stage, run.tol), (1 + best) / 2] if is_rate else []
         limit = max(min(each for each in limits if each >= best), deadbeat_rate(self.system) * is_rate)
-        solution = smallest(designs, (is_rate, limit), run.deadline).solution()
+        solution = smallest(
+            designs, (is_rate, limit), max(run.seconds, LEAST_SECONDS), run.deadline
+        ).solution()
         return stage.with_solution(solution, finished=True, allowance=np.inf)
 
 

@@ -62,7 +62,7 @@ def improved(start: Design, deadline: Deadline, *, rough: bool = False) -> Desig
     best, centres = fastest(start, deadline, floor=floor)
     if centres and centres[-1].point.rate > max(start.rate * (1 + NEARLY_EQUAL), floor):
         best, centres = fastest(best, deadline, floor=floor, stays_near=True)
-    return _with_smaller_gain(best, centres, floor, deadline) if centres and not rough else best
+    return with_smaller_gain(best, centres, deadline) if centres and not rough else best
 
 
 @np.errstate(all="ignore")
@@ -76,17 +76,15 @@ def fastest(
     """
     if not 0 < start.rate < math.inf:
         return start, []
-    barrier, point = (
-        _barrier(start),
-        replace(_point(start), rate=max((NARROW if stays_near else WIDE) * start.rate, floor)),
-    )
+    barrier, point = _barrier(start), _point(start)
+    rate = (NARROW if stays_near else WIDE) * float(norms(barrier.maps(point)).max())
+    point = replace(point, rate=max(rate, floor))
     if stays_near:
         barrier = replace(barrier, anchor=point.K, gain_weight=len(start.table) * start.system.dimension)
     centres = _follow(to_least_rate(barrier, point, floor, gives_up, deadline), deadline)
     start = replace(start, weights=centres[-1].weights) if centres else start
-    return min(
-        [*(_at(start, each.point) for each in centres[::-1]), start], key=lambda each: each.rate
-    ), centres
+    designs = [*(_at(start, each.point) for each in centres[::-1]), start]
+    return min(designs, key=lambda each: each.rate), centres
 
 
 def second_start(plant: Plant, graph: Graph, rate: float, deadline: Deadline) -> Design | None:
@@ -98,15 +96,16 @@ def second_start(plant: Plant, graph: Graph, rate: float, deadline: Deadline) ->
     shared = uncontrolled(plant, graph)
     free = replace(shared, classes=np.arange(len(shared.P)), K=shared.K[shared.classes])
     gains = fastest(free, deadline, floor=deadbeat_rate(plant))[0].K
-    start = min(
-        (replace(shared, K=K[None]).with_best_forms(deadline) for K in gains), key=lambda each: each.rate
-    )
+    starts = (replace(shared, K=K[None]).with_best_forms(deadline) for K in gains)
+    start = min(starts, key=lambda each: each.rate)
     trial = fastest(start, deadline, floor=rate * (1 - EQUAL), stays_near=True, gives_up=True)[0]
     return improved(trial, deadline) if trial.rate <= rate else None
 
 
-def _with_smaller_gain(best: Design, centres: list[Centre], floor: float, deadline: Deadline) -> Design:
-    barrier = _barrier(best)
+@np.errstate(all="ignore")
+def with_smaller_gain(best: Design, centres: list[Centre], deadline: Deadline) -> Design:
+    """The smallest gain among the rates that are nearly equal to that of `best`, whose path is `centres`."""
+    small_gain, floor = _barrier(best).small_gain, deadbeat_rate(best.system) / 2
 
     def within(fraction: float) -> Design:
         rate = max(best.rate * (1 + fraction), floor)
@@ -117,7 +116,7 @@ def _with_smaller_gain(best: Design, centres: list[Centre], floor: float, deadli
 
     near = within(NEARLY_EQUAL)
     equal = best if _size_of_gain(near) > WORTH_SEEKING * _size_of_gain(best) else within(EQUAL)
-    return near if _size_of_gain(near) < SMALLER_GAIN * _size_of_gain(equal) - barrier.small_gain else equal
+    return near if _size_of_gain(near) < SMALLER_GAIN * _size_of_gain(equal) - small_gain else equal
 
 
 def _cheapest(start: Design, deadline: Deadline) -> Design:
@@ -125,10 +124,8 @@ def _cheapest(start: Design, deadline: Deadline) -> Design:
     plant: Any = start.system
     (modes, n, m), nodes, point = plant.B.shape, len(start.P), _point(start)
     A, B = np.zeros((modes, 2 * n + m, n)), np.zeros((modes, 2 * n + m, m))
-    A[:, :n], A[:, n : 2 * n] = (
-        plant.matrices,
-        np.linalg.cholesky(plant.Q + LEAST_Q * np.diag(state_weights(plant))).T,
-    )
+    Q = plant.Q + LEAST_Q * np.diag(state_weights(plant))
+    A[:, :n], A[:, n : 2 * n] = plant.matrices, np.linalg.cholesky(Q).T
     B[:, :n], B[:, 2 * n :] = plant.B, np.linalg.cholesky(plant.R).T
     # Each edge that leaves node 0 gets a copy, which leaves a new node.
     first = np.flatnonzero(start.table[:, 0] == 0)
@@ -173,11 +170,14 @@ def _follow(path: Iterator[Centre], deadline: Deadline) -> list[Centre]:
 
 def _point(design: Design) -> Point:
     R, _, exponent = factor(design.P)
-    return Point(np.ldexp(R, exponent[:, None, :]), design.K.reshape(-1, *design.K.shape[2:]), 1.0)
+    K = design.edge_gains[np.unique(design.slots, return_index=True)[1]]
+    return Point(np.ldexp(R, exponent[:, None, :]), K, 1.0)
 
 
 def _at(design: Design, point: Point) -> Design:
-    return replace(design, K=point.K.reshape(design.K.shape), P=forms(point.R), cost_forms=None)
+    K = np.zeros(design.K.shape)
+    K[design.gain_places] = point.K[design.slots]
+    return replace(design, K=K, P=forms(point.R), cost_forms=None)
 
 
 def _size_of_gain(design: Design) -> float:

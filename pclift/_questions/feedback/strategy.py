@@ -20,12 +20,14 @@ from pclift._support.ranking import heaviest_first
 GROWTH = 1.5
 # Lifts gain little if a graph with this many times the nodes has gained under the tolerance.
 LOOK_BACK = 4
-# By default the graph has at most this many nodes, and its forms and gains this many unknowns.
-MAX_NODES, MAX_UNKNOWNS = 32, 1000
+# By default the graph has at most this many nodes. Its forms and gains have at most this many unknowns, or
+# else twice as many as on the start graph.
+MAX_NODES, MAX_UNKNOWNS = 32, 800
 # A move is made only if this many times the seconds of the last one are left. Most are for the final move.
 TIME_RESERVE = 6
-# The graph of a second start has at most this many nodes.
-SECOND_START_NODES = 9
+# The graph of a second start has at most this many nodes. It seldom pays, so it is left out if the forms
+# would have more than this many entries.
+SECOND_START_NODES, SECOND_START_ENTRIES = 9, 400
 
 
 class SplitByWeight(Strategy):
@@ -59,7 +61,8 @@ def _next_lift(stage: FeedbackStage, run: Run) -> Move | Ending:
     earlier = [each for each in stage.best_solutions[1:] if LOOK_BACK * len(each.graph.nodes) <= nodes]
     if earlier and design_of(earlier[-1]).is_within(run.tol, best):
         return Ending("stalled", f"More lifts now lower the {what} by less than the tolerance.")
-    limit = run.max_nodes or max(min(MAX_NODES, MAX_UNKNOWNS * nodes // design.unknowns), nodes)
+    affordable = max(MAX_UNKNOWNS * nodes // design.unknowns, 2 * history[0].nodes)
+    limit = run.max_nodes or max(min(MAX_NODES, affordable), nodes)
     if (room := min(math.ceil(GROWTH * nodes), limit) - nodes) <= 0:
         return Ending("node_limit", f"The next graph would have more than the {limit} nodes allowed.")
     last_seconds = history[-1].seconds - (history[-2].seconds if len(history) > 1 else 0)
@@ -80,7 +83,8 @@ def _second_start(stage: FeedbackStage) -> Move | None:
     most = min(SECOND_START_NODES, len(design.P))
     while len(graph.nodes) < len((lifted := split_off(graph, graph.edges)).nodes) <= most:
         graph = lifted
-    return Move(graph, SECOND_START) if len(graph.nodes) <= len(design.P) else None
+    is_cheap = len(graph.nodes) <= min(len(design.P), SECOND_START_ENTRIES // plant.dimension**2)
+    return Move(graph, SECOND_START) if is_cheap else None
 
 
 def _edges_to_split_off(solution: Solution) -> list[Edge]:
