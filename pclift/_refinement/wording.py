@@ -174,6 +174,10 @@ class Wording:
         """What was done in a move whose action is the question's own, and not an `Action`."""
         return action
 
+    def other_progress(self) -> str:
+        """What the last lift has done to the aim of the run, if that is not the upper bound."""
+        return ""
+
     def plateau(self) -> str:
         """Why the lift of a candidate has not lowered the bound."""
         return "The bound stays, as other tight edges hold it up too. Such plateaus are normal."

@@ -9,7 +9,6 @@ import numpy as np
 from pclift._errors import PcliftError
 from pclift._graphs.constraints.arguments import count
 from pclift._support.arrays import Floats
-from pclift._support.warn import recorded_warnings, warn
 from pclift._system.blocks import read_block
 from pclift._system.system import SwitchedSystem, frozen
 
@@ -43,10 +42,6 @@ class Plant(SwitchedSystem):
         self.B, self.mode_known, self.memory = frozen(B), bool(wishes.mode_known), bool(wishes.memory)
         self.Q: Any = None if wishes.Q is None else _read_weight(wishes.Q, "Q", self.dimension, strict=False)
         self.R: Any = None if wishes.R is None else _read_weight(wishes.R, "R", self.inputs, strict=True)
-        if not B.any() and NO_INPUT not in self._warnings:
-            with recorded_warnings() as messages:
-                warn(NO_INPUT)
-            self._warnings += tuple(messages)
 
     @property
     def inputs(self) -> int:
@@ -56,6 +51,10 @@ class Plant(SwitchedSystem):
     @property
     def wishes(self) -> Wishes:
         return Wishes(self.mode_known, self.memory, self.Q, self.R)
+
+    @property
+    def _all_warnings(self) -> tuple[str, ...]:
+        return super()._all_warnings + (NO_INPUT,) * (not self.B.any())
 
     def _caption(self) -> tuple[str, list[str]]:
         return "Plant", [f"These are the matrices A of a plant with {count(self.inputs, 'input')}."]

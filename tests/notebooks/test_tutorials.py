@@ -48,4 +48,4 @@ def test_binder_pins_a_supported_python_and_opens_tutorial_1():
     assert version in SpecifierSet(project["requires-python"])
     settings = json.loads((ROOT / "binder/jupyter_lab_config.json").read_text())
     assert settings["LabApp"]["default_url"] == f"/lab/tree/notebooks/{TUTORIALS[0].name}"
-    assert [path.name[0] for path in TUTORIALS] == list("1234567")
+    assert [path.name[0] for path in TUTORIALS] == list("12345678")

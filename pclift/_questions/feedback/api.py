@@ -8,9 +8,9 @@ from pclift._questions.feedback.question import BestRate
 from pclift._refinement.driver import answer
 from pclift._refinement.result import Result
 from pclift._support.validation import checked_tol
-from pclift._support.warn import recorded_warnings
+from pclift._support.warn import recorded_warnings, warn
 from pclift._system.blocks import read_with_input
-from pclift._system.plant import Plant, Wishes
+from pclift._system.plant import NO_INPUT, Plant, Wishes
 from pclift._system.system import with_notes
 
 
@@ -80,16 +80,9 @@ def stabilize(
     else:
         with recorded_warnings() as warnings:
             system, B = read_with_input(earlier, B, automaton)
-        A, automaton = (
-            Plant(with_notes(system, system.reading, warnings), B, Wishes(mode_known, memory, Q, R)),
-            None,
-        )
-    return answer(
-        BestRate,
-        A,
-        automaton=automaton,
-        tol=checked_tol(tol),
-        max_nodes=max_nodes,
-        time_limit=time_limit,
-        progress=progress,
-    )
+        A = Plant(with_notes(system, system.reading, warnings), B, Wishes(mode_known, memory, Q, R))
+        automaton = None
+        if not B.any():
+            warn(NO_INPUT)
+    options = {"automaton": automaton, "tol": checked_tol(tol), "max_nodes": max_nodes}
+    return answer(BestRate, A, time_limit=time_limit, progress=progress, **options)

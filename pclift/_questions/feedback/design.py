@@ -1,7 +1,7 @@
 """A controller with the forms that prove it, as the loop and the explorer see it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -67,15 +67,8 @@ class Design(GraphProblem):
         is_plain = len(set(nodes.tolist())) == len(nodes)
         names = {(a, c): loop.graph.nodes[a] if is_plain else (loop.graph.nodes[a], c) for a, c in places}
         edges = ((names[at], names[to], i + 1) for at in places for i, to in loop.steps[at].items())
-        graph = Graph(edges, nodes=names.values())
-        return cls(
-            loop.plant,
-            graph,
-            classes,
-            loop.gains,
-            certificate.P[nodes],
-            None if forms is None else forms[nodes],
-        )
+        graph, forms = Graph(edges, nodes=names.values()), None if forms is None else forms[nodes]
+        return cls(loop.plant, graph, classes, loop.gains, certificate.P[nodes], forms)
 
     @property
     def gain_places(self) -> tuple[Integers, Integers]:
@@ -126,9 +119,8 @@ class Design(GraphProblem):
         if self.cost_forms is None:
             return True, self.rate
         x = sample_states(self.system)
-        return False, math.exp(
-            np.log((x * (self._first_costs @ x)).sum(axis=1).max(axis=0).clip(1e-300)).mean()
-        )
+        costs = (x * (self._first_costs @ x)).sum(axis=1).max(axis=0)
+        return False, math.exp(np.log(costs.clip(np.finfo(float).tiny)).mean())
 
     @property
     def largest_cost(self) -> float:
@@ -146,10 +138,8 @@ class Design(GraphProblem):
     @property
     def unknowns(self) -> int:
         """The number of entries in the forms and the gains."""
-        return (
-            len(self.P) * math.comb(self.system.dimension + 1, 2)
-            + int(self.slots.max() + 1) * self.K[0, 0].size
-        )
+        (m, n), gains = self.K.shape[2:], int(self.slots.max()) + 1
+        return len(self.P) * n * (n + 1) // 2 + gains * m * n
 
     def is_within(self, fraction: float, other: Self) -> bool:
         """Whether this design is worse than `other` by at most this fraction."""
@@ -160,12 +150,8 @@ class Design(GraphProblem):
         positions, table = node_positions(self.graph), edge_table(graph)
         rows = np.array([positions.get(parent, -1) for parent in parents(self.graph, graph)])
         old, new = (successors(each, self.system.modes) for each in (self.graph, graph))
-        if (
-            rows[0]
-            or rows.min() < 0
-            or len(table) > (new >= 0).sum()
-            or (np.where(new < 0, -1, rows[new]) != old[rows]).any()
-        ):
+        is_deterministic, has_parents = len(table) == (new >= 0).sum(), rows[0] == 0 and rows.min() >= 0
+        if not (is_deterministic and has_parents and (np.where(new < 0, -1, rows[new]) == old[rows]).all()):
             raise PcliftError("a controller follows its node from the past modes, so use only backward lifts")
         classes = self.classes[rows]
         if self.system.memory:
@@ -190,9 +176,9 @@ class Design(GraphProblem):
 
     def prove_upper(self, answer: Answer) -> float:
         """It is infinite too if the bound on the cost cannot be proven."""
-        if answer.gamma == math.inf or not (
-            self.cost_forms is None or self.loop.proves(self.cost_forms, None)
-        ):
+        if answer.gamma == math.inf:
+            return math.inf
+        if self.cost_forms is not None and not self.loop.proves(self.cost_forms, None):
             return math.inf
         rates = (answer.gamma * (1 + margin) for margin in MARGINS)
         return next((rate for rate in rates if self.loop.proves(self.P, rate)), math.inf)
@@ -224,15 +210,7 @@ class Design(GraphProblem):
         return {"K" + f"[{', '.join(map(str, k))}]" * bool(k): self.loop.K[*k] for k in indices}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (
-            self.system,
-            self.graph,
-            self.classes,
-            self.K,
-            self.P,
-            self.cost_forms,
-            self.weights,
-        )
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
 
 def design_of(solution: Solution) -> Design:

@@ -12,6 +12,9 @@ from pclift._refinement.stage import GraphStage
 from pclift._solution.solution import Solution, details
 from pclift._support.quantity import BEST_RATE
 
+# The attributes of a result that are those of its certificate.
+FROM_CERTIFICATE = ("K", "next_node", "closed_loop", "cost")
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FeedbackStage(GraphStage):
@@ -50,7 +53,3 @@ class FeedbackStage(GraphStage):
         if name not in FROM_CERTIFICATE:
             raise AttributeError(name)
         return getattr(self.certificate, name)
-
-
-# The attributes of a result that are those of its certificate.
-FROM_CERTIFICATE = ("K", "next_node", "closed_loop", "cost")

@@ -20,6 +20,8 @@ SECOND_START, SMALLEST = "second start", "smallest controller"
 DIGITS = 4
 # A gain counts as large if some entry of A − B K is this many times the largest of A.
 LARGE_GAIN = 30
+# A relative fall of the cost under this is within the accuracy of a solve.
+COST_NOISE = 1e-6
 
 _VERDICTS = {True: "Stabilised", False: "Cannot be stabilised", None: "Undecided whether stabilisable"}
 _MEANINGS = {
@@ -58,17 +60,17 @@ class FeedbackWording(Wording):
         return f"closed-loop rate ≤ {rate} · " + f"{self.gap()} · " * (self.system.Q is None) + self.witness()
 
     def summary(self) -> str:
-        return (
-            f"{self.bracket()}; {self.verdict().lower()} {self.scope()}; {self.witness().replace(' ·', ';')}"
-        )
+        verdict = f"{self.verdict().lower()} {self.scope()}"
+        return f"{self.bracket()}; {verdict}; {self.witness().replace(' ·', ';')}"
 
     def matrices(self) -> dict[str, Any]:
         design = self.stage.design
-        table = {} if len(design.K) == 1 else {"next_node": design.loop.next_node}
-        modes = [np.flatnonzero(row >= 0) for row in table.get("next_node", [np.zeros(self.system.modes)])]
-        return table | {
-            name: K for k, each in enumerate(modes) for name, K in design.named_gains(k, each).items()
-        }
+        if len(design.K) == 1:
+            return design.named_gains(0, range(self.system.modes))
+        named = {"next_node": design.loop.next_node}
+        for node, row in enumerate(design.loop.next_node):
+            named |= design.named_gains(node, np.flatnonzero(row >= 0))
+        return named
 
     def hint(self, place: str = "python") -> str:
         plant, design, advice = self.system, self.stage.design, ""
@@ -88,11 +90,14 @@ class FeedbackWording(Wording):
             return "tried a second start, with another gain"
         return f"looked for the smallest controller, which has {describe_controller(self.stage.design.loop)}"
 
-    def plateau(self) -> str:
-        before, now = (design_of(each).score for each in (self.stage.best_solutions * 2)[-2:])
-        if not before[0] and now < before and self.stage.solution is self.stage.best_solutions[-1]:
-            return f"The mean bound on the cost fell by {100 * (1 - now[1] / before[1]):.2g}%."
-        return super().plateau()
+    def other_progress(self) -> str:
+        (has_no_cost, before), (_, now) = (
+            design_of(each).score for each in (self.stage.best_solutions * 2)[-2:]
+        )
+        if has_no_cost:
+            return ""
+        fall = 1 - now / before if self.stage.solution is self.stage.best_solutions[-1] else 0
+        return f"the mean bound on the cost {f'fell by {100 * fall:.2g}%' if fall > COST_NOISE else 'stays'}"
 
     def trajectory(self, steps: int | None, typed: str = "") -> Trajectory:
         """The closed loop under the fastest tight cycle of the graph, or under a typed word."""

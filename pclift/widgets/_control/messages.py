@@ -53,6 +53,8 @@ def describe_lift(before: Drawn, after: Result, node: Node, kind: str) -> str:
     """What came of lifting `node`."""
     copies = after.history[-1].nodes - len(before.graph.nodes) + 1
     done = f"Lifted node {_name(after, node)} into {copies} copies"
+    if progress := wording_of(after).other_progress():
+        return f"{done}: {progress}."
     if fall := _fall(after, before.result.upper, after.upper):
         return f"{done}: the upper bound {fall}."
     if reason := _why_not(before, node, kind):
@@ -87,7 +89,8 @@ def describe_last_step(result: Result) -> str:
         done = f"moved to a new graph of {describe_size(record.nodes, record.edges)}"
     elif done not in list(Action):
         done = wording_of(result).own_move(done)
-    return f"{done}; the upper bound {_fall(result, earlier[-1].upper, record.upper) or 'did not fall'}"
+    fall = _fall(result, earlier[-1].upper, record.upper) or "did not fall"
+    return f"{done}; {(nodes and wording_of(result).other_progress()) or f'the upper bound {fall}'}"
 
 
 def _name(result: Result, node: Node) -> str:
