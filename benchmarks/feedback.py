@@ -14,7 +14,7 @@ from tests.feedback.examples import gaussian_plant, textbook_rate
 # The solver was tuned on lower seeds.
 FIRST_SEED = 5000
 # For each number of states: the number of inputs and of plants. Every plant has three modes.
-SIZES = {4: (1, 20), 10: (3, 5), 20: (6, 2)}
+SIZES = {4: (1, 20), 10: (3, 5), 20: (6, 1)}
 # A is scaled so that the best rates lie near 1, with the mode unknown and known.
 SCALES = {False: 0.9, True: 1.15}
 LMI_TOL = 1e-3

@@ -15,7 +15,8 @@ class Verified(tuple[float, float]):
     kind
         The certificate's kind. With "quadratic", "copositive" and "exact" the pair bounds the joint
         spectral radius. With "continuous" it bounds the Lyapunov exponent, which is negative for a stable
-        system. With "mean_square" and "almost_sure" it bounds that rate of a random system.
+        system. With "mean_square" and "almost_sure" it bounds that rate of a random system. With "feedback"
+        it bounds the best rate that any controller gives a plant, and the file's own gains reach `upper`.
     stable
         True if the pair proves stability, False if it proves the opposite, and otherwise None.
     exact
@@ -49,8 +50,9 @@ def verify(path: str | os.PathLike[str]) -> Verified:
     -------
     lower, upper
         A pair that also has the attributes `kind`, `stable` and `exact`. What it bounds depends on `kind`:
-        the joint spectral radius of the system in the file, its Lyapunov exponent, or a rate under random
-        switching. So read the verdict from `stable`, and not from the numbers.
+        the joint spectral radius of the system in the file, its Lyapunov exponent, a rate under random
+        switching, or the best rate under feedback. So read the verdict from `stable`, and not from the
+        numbers.
 
     Raises
     ------

@@ -46,10 +46,8 @@ def textbook_rate(A, B, *, mode_known, form_per_mode, tol=1e-5):
     while high - low > tol * max(high, 0.1):
         rate.value = (low + high) / 2
         with warnings.catch_warnings(action="ignore"):
-            try:
-                is_feasible = problem.solve(solver="CLARABEL") > 1e-7
-            except cp.SolverError:
-                is_feasible = False
+            # With its default scaling, Clarabel fails on some of the large programs.
+            is_feasible = problem.solve(solver="CLARABEL", equilibrate_enable=False) > 1e-7
         low, high = (low, rate.value) if is_feasible else (rate.value, high)
     return high
 

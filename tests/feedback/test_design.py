@@ -113,6 +113,8 @@ def test_the_smaller_gain_is_taken_among_equal_rates():
     """The first state limits the rate to 0.9, so the second one needs little gain or none."""
     assert np.abs(stabilize(np.diag([0.9, 0.5]), [0, 1]).K).max() < 1e-3
     assert stabilize(np.diag([0.9, 0.95]), [0, 1]).K[0] == pytest.approx([0, 0.05], abs=2e-3)
+    barely = stabilize([-0.9999 + 1e-4, 0.9999 + 1e-4], 1e-3)
+    assert barely.stable and barely.upper < 0.99991
     (A,), (B,) = gaussian_plant(4, 3, 1, seed=1)
     deadbeat = stabilize(A, B)
     assert deadbeat.upper <= 1e-3 and np.abs(deadbeat.K).max() < 10 and "deadbeat" in deadbeat.reason

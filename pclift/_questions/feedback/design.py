@@ -190,9 +190,6 @@ class Design(GraphProblem):
     def cycle_rate(self, functions: Floats, cycle: Integers) -> float:
         return estimate_rate(self.closed.A[cycle])
 
-    def forms(self, functions: Floats) -> Floats:
-        return functions
-
     def values(self, functions: Floats, basis: Floats, points: Floats) -> Floats:
         return form_values(functions, basis, points)
 

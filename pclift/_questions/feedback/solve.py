@@ -25,6 +25,8 @@ DEADBEAT = 1e-3
 # Rates that differ by at most the first fraction count as equal. So do those within the second, if the larger
 # rate needs only this part of the gain.
 EQUAL, NEARLY_EQUAL, SMALLER_GAIN = 5e-5, 5e-4, 0.5
+# This near to a rate of 1, both fractions shrink in proportion. So a smaller gain never costs stability.
+NEAR_ONE = 0.1
 # The smallest gain at an equal rate is not sought if even a nearly equal rate needs this part of the gain.
 WORTH_SEEKING = 0.95
 # A gain counts as small if B K is under this fraction of A.
@@ -108,7 +110,7 @@ def with_smaller_gain(best: Design, centres: list[Centre], deadline: Deadline) -
     small_gain, floor = _barrier(best).small_gain, deadbeat_rate(best.system) / 2
 
     def within(fraction: float) -> Design:
-        rate = max(best.rate * (1 + fraction), floor)
+        rate = max(best.rate * (1 + fraction * min(abs(1 - best.rate) / NEAR_ONE, 1)), floor)
         point = next((each.point for each in centres if each.point.rate <= rate), None) or _point(best)
         path = to_smaller_gain(_barrier(best, point), replace(point, rate=rate), deadline)
         designs = [best, *(_at(best, each.point) for each in _follow(path, deadline))]
