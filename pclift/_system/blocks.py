@@ -1,7 +1,7 @@
 """Read the matrices that go with the modes and need not be square, such as B and K."""
 
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -47,6 +47,8 @@ def read_with_input(A: Any, B: Any, automaton: Any = None, *others: Any) -> tupl
 
     State-space objects bring their own B. A single A serves all the modes that B, or one of `others`, has.
     """
+    if isinstance(A, Set):
+        raise PcliftError("a Python set has no order, and B is listed by mode: give A as a list")
     modes, names = ([], None) if isinstance(A, AnySystem) else split_modes(A)
     if isinstance(A, ContinuousSystem) or any(is_model(mode) and not mode.dt for mode in modes):
         raise PcliftError(

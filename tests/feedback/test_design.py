@@ -220,6 +220,7 @@ A3 = np.zeros((2, 3, 3))
     ("A", "B", "options", "message"),
     [
         (A3, None, {}, "B is missing"),
+        ({1.2, 0.5}, [1, 0], {}, "no order"),
         (A3, [[1, 2, 3]], {}, "B is 1x3, and must have 3 rows"),
         (A3, np.ones((3, 3, 1)), {}, "B has 3 matrices for 2 modes"),
         (A3, [np.ones((3, 1)), np.ones((3, 2))], {}, "B of mode 2 is 3x2, and must be 3x1"),
