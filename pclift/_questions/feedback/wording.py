@@ -52,7 +52,7 @@ class FeedbackWording(Wording):
         controller = describe_controller(design.loop)
         if design.cost_forms is None:
             return controller + " · no bound on the cost" * (self.system.Q is not None)
-        return f"{controller} · cost ≤ {float(format_upper(design.largest_cost, 3)):g} ‖x₀‖²"
+        return f"cost ≤ {float(format_upper(design.largest_cost, 3)):g} ‖x₀‖² · {controller}"
 
     def facts(self) -> str:
         """The gap of the rate says little if the cost was minimised."""
