@@ -3,6 +3,7 @@
 import numpy as np
 
 from pclift._errors import PcliftError
+from pclift._support.work_limit import WorkLimit
 
 # A thousand nodes in dimension 30 take 20 MB.
 MAX_BYTES = 512 * 2**20
@@ -69,6 +70,11 @@ def largest_graph(n: int, modes: int) -> int:
     by_items = items // (matrix + 1 + 4 * edges)
     by_size = size // (matrix * _NUMBER_BYTES + _NAME_BYTES + edges * (2 * _NAME_BYTES + _NUMBER_BYTES))
     return max(min(by_items, by_size, MAX_VOLUME // ((1 + edges) * n**3)), 0)
+
+
+def exact_work() -> WorkLimit:
+    """A new allowance for the exact arithmetic of one check."""
+    return WorkLimit(MAX_POLYNOMIAL_WORK, "the certificate needs too much exact arithmetic")
 
 
 def at_most(what: str, value: int, limit: int) -> None:

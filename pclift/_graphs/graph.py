@@ -274,6 +274,13 @@ def edge_table(graph: Graph) -> Integers:
     return graph._table
 
 
+def successor_table(graph: Graph, modes: int) -> Integers:
+    """Shape (V, M): in a deterministic graph, the position of the node to which each mode leads, or −1."""
+    (a, b, i), following = graph._table.T, np.full((len(graph.nodes), modes), -1)
+    following[a, i] = b
+    return following
+
+
 def node_positions(graph: Graph) -> Mapping[Node, int]:
     """The position of each node in `nodes`."""
     return graph._index

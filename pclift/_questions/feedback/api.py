@@ -10,8 +10,8 @@ from pclift._refinement.result import Result
 from pclift._support.validation import checked_tol
 from pclift._support.warn import recorded_warnings, warn
 from pclift._system.blocks import read_with_input
+from pclift._system.continuous import with_warnings
 from pclift._system.plant import NO_INPUT, Plant, Wishes
-from pclift._system.system import with_notes
 
 
 def stabilize(
@@ -80,7 +80,8 @@ def stabilize(
     else:
         with recorded_warnings() as warnings:
             system, B = read_with_input(earlier, B, automaton)
-        A = Plant(with_notes(system, system.reading, warnings), B, Wishes(mode_known, memory, Q, R))
+        noted: Any = with_warnings(system, warnings)
+        A = Plant(noted, B, Wishes(mode_known, memory, Q, R))
         automaton = None
         if not B.any():
             warn(NO_INPUT)

@@ -10,9 +10,9 @@ import numpy as np
 from pclift._certificate.kinds.feedback.claim import FeedbackCertificate
 from pclift._certificate.kinds.feedback.upper import Loop
 from pclift._errors import PcliftError
-from pclift._graphs.graph import Graph, Node, edge_table, node_positions
+from pclift._graphs.graph import Graph, Node, edge_table, node_positions, successor_table
 from pclift._questions.feedback.cost import sample_states
-from pclift._questions.feedback.graphs import next_classes, refined, successors
+from pclift._questions.feedback.graphs import next_classes, refined
 from pclift._refinement.lifting import parents
 from pclift._solution.solution import Solution, details
 from pclift._solvers.base import Answer, Goal
@@ -98,7 +98,7 @@ class Design(GraphProblem):
 
     @cached_property
     def loop(self) -> Loop:
-        following = successors(self.graph, self.system.modes)
+        following = successor_table(self.graph, self.system.modes)
         next_node = next_classes(self.classes, following) if self.system.memory else None
         return Loop(self.system, self.K, next_node, self.graph)
 
@@ -149,7 +149,7 @@ class Design(GraphProblem):
         """The same controller on a lift of the graph. With memory, each new copy gets gains of its own."""
         positions, table = node_positions(self.graph), edge_table(graph)
         rows = np.array([positions.get(parent, -1) for parent in parents(self.graph, graph)])
-        old, new = (successors(each, self.system.modes) for each in (self.graph, graph))
+        old, new = (successor_table(each, self.system.modes) for each in (self.graph, graph))
         is_deterministic, has_parents = len(table) == (new >= 0).sum(), rows[0] == 0 and rows.min() >= 0
         if not (is_deterministic and has_parents and (np.where(new < 0, -1, rows[new]) == old[rows]).all()):
             raise PcliftError("a controller follows its node from the past modes, so use only backward lifts")

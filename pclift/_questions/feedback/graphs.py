@@ -10,7 +10,7 @@ import numpy as np
 
 from pclift._graphs.automata import build_automaton, without_dead_ends
 from pclift._graphs.de_bruijn import de_bruijn
-from pclift._graphs.graph import Graph, Node, edge_table
+from pclift._graphs.graph import Graph, Node, successor_table
 from pclift._graphs.lifts import split_by_last_mode
 from pclift._support.arrays import Integers
 from pclift._system.plant import Plant
@@ -25,13 +25,6 @@ def start_graphs(plant: Plant) -> tuple[Graph, Graph]:
         return de_bruijn(plant.modes, 0), de_bruijn(plant.modes, 1 if plant.modes <= MANY_MODES else 0)
     smallest = _smallest_graph(without_dead_ends(plant.automaton), plant.modes)
     return smallest, split_by_last_mode(smallest)
-
-
-def successors(graph: Graph, modes: int) -> Integers:
-    """For each node and mode (V, M), the position of the next node, or −1."""
-    table, following = edge_table(graph), np.full((len(graph.nodes), modes), -1)
-    following[table[:, 0], table[:, 2]] = table[:, 1]
-    return following
 
 
 def refined(labels: Integers, following: Integers) -> Integers:
@@ -61,7 +54,7 @@ def _smallest_graph(automaton: Graph, modes: int) -> Graph:
             yield frozenset(b for _, b, i in edges if i == mode), mode
 
     subsets = build_automaton([frozenset(automaton.nodes)], moves, lambda states: states, "", lambda _: "")
-    following = successors(subsets, modes)
+    following = successor_table(subsets, modes)
     classes = refined(np.zeros(len(following), dtype=np.intp), following)
     # A class is named after a state that has the same future, if there is one.
     unused = (

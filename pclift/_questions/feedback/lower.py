@@ -8,9 +8,9 @@ import numpy as np
 
 from pclift._certificate.kinds.feedback.lower import Adversary, Uncontrollable
 from pclift._errors import PcliftError
+from pclift._graphs.graph import successor_table
 from pclift._graphs.walks import heavy_cycles
 from pclift._questions.feedback.design import Design
-from pclift._questions.feedback.graphs import successors
 from pclift._questions.feedback.newton import RIDGE
 from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import Deadline
@@ -81,7 +81,7 @@ def _parts(design: Design) -> Iterator[Integers]:
 def _by_adversary(known: LowerBound, design: Design, states: Integers, deadline: Deadline) -> LowerBound:
     """The search is made in the frames of P, in which the forms are well scaled."""
     plant, (a, _, i), block = design.system, design.table.T, (slice(None), states[:, None], states)
-    following = successors(design.graph, plant.modes)
+    following = successor_table(design.graph, plant.modes)
     inverse = np.linalg.cholesky(np.linalg.inv(design.P)[block])
     R, p = np.linalg.inv(inverse), np.zeros(following.shape)
     p[a, i] = design.edge_weights

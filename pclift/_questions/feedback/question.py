@@ -129,7 +129,7 @@ class BestRate(Question):
         solution = smallest(
             designs, (is_rate, limit), max(run.seconds, LEAST_SECONDS), run.deadline
         ).solution()
-        return stage.with_solution(solution, finished=True, allowance=np.inf)
+        return stage.with_solution(solution, finished=True, is_chosen=True)
 
 
 def _check_size(design: Design) -> None:

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pclift._graphs.graph import successor_table
 from pclift._questions.feedback.design import Design
-from pclift._questions.feedback.graphs import next_classes, refined, successors
+from pclift._questions.feedback.graphs import next_classes, refined
 from pclift._questions.feedback.newton import Centre
 from pclift._questions.feedback.solve import EQUAL, fastest, improved, with_smaller_gain
 from pclift._support.arrays import Floats, Integers
@@ -46,7 +47,7 @@ def smallest(
 
 def _merges(design: Design) -> Iterator[Integers]:
     """Ever coarser classes. Of the pairs with the same next classes, the most alike is joined each time."""
-    classes, following = design.classes, successors(design.graph, design.system.modes)
+    classes, following = design.classes, successor_table(design.graph, design.system.modes)
     coarsest = refined(0 * classes, following) if design.system.memory else classes
     while classes.max() > coarsest.max():
         table, (weights, K) = next_classes(classes, following), _mean_gains(design, classes)

@@ -78,7 +78,7 @@ def fastest(
     """
     if not 0 < start.rate < math.inf:
         return start, []
-    barrier, point = _barrier(start), _point(start)
+    barrier = _barrier(start, point := _point(start))
     rate = (NARROW if stays_near else WIDE) * float(norms(barrier.maps(point)).max())
     point = replace(point, rate=max(rate, floor))
     if stays_near:
@@ -107,7 +107,7 @@ def second_start(plant: Plant, graph: Graph, rate: float, deadline: Deadline) ->
 @np.errstate(all="ignore")
 def with_smaller_gain(best: Design, centres: list[Centre], deadline: Deadline) -> Design:
     """The smallest gain among the rates that are nearly equal to that of `best`, whose path is `centres`."""
-    small_gain, floor = _barrier(best).small_gain, deadbeat_rate(best.system) / 2
+    small_gain, floor = _small_gain(best.system), deadbeat_rate(best.system) / 2
 
     def within(fraction: float) -> Design:
         rate = max(best.rate * (1 + fraction * min(abs(1 - best.rate) / NEAR_ONE, 1)), floor)
@@ -146,14 +146,18 @@ def _cheapest(start: Design, deadline: Deadline) -> Design:
     return found.with_best_forms(deadline) if found.score <= start.score else start
 
 
-def _barrier(design: Design, point: Point | None = None) -> Barrier:
+def _barrier(design: Design, point: Point) -> Barrier:
     """The barrier for the rate. The forms keep about the scale that they have at `point`."""
-    A, B, table, R = design.system.matrices, design.system.B, design.table, (point or _point(design)).R
+    A, B, table, R = design.system.matrices, design.system.B, design.table, point.R
     traces = np.bincount(table[:, :2].ravel())[:, None] / np.square(np.linalg.inv(R)).sum(axis=2)
-    small_gain = SMALL_GAIN * (np.abs(A).max() or 1) / (np.abs(B).max() or 1)
+    small_gain = _small_gain(design.system)
     return Barrier(
         A[table[:, 2]], B[table[:, 2]], table, design.slots, _is_convex(design), traces, small_gain=small_gain
     )
+
+
+def _small_gain(plant: Plant) -> float:
+    return SMALL_GAIN * (np.abs(plant.matrices).max() or 1) / (np.abs(plant.B).max() or 1)
 
 
 def _is_convex(design: Design) -> bool:

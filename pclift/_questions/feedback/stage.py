@@ -32,9 +32,9 @@ class FeedbackStage(GraphStage):
     def design(self) -> Design:
         return design_of(self.witness)
 
-    def with_solution(self, solution: Solution, *, finished: bool, allowance: float = 0.0) -> Self:
-        """A solution replaces the best one if it is worse by at most the fraction `allowance`."""
-        is_best = design_of(solution).is_within(allowance, design_of(self.best_solutions[-1]))
+    def with_solution(self, solution: Solution, *, finished: bool, is_chosen: bool = False) -> Self:
+        """A solution replaces the best one if it is no worse, or if it `is_chosen` for being smaller."""
+        is_best = is_chosen or design_of(solution).score <= design_of(self.best_solutions[-1]).score
         best_solutions = self.best_solutions + (solution,) * is_best
         return replace(self, solution=solution, best_solutions=best_solutions, finished=finished)
 

@@ -34,10 +34,6 @@ _MEANINGS = {
 class FeedbackWording(Wording):
     headline_digits = DIGITS + 1
 
-    @property
-    def word(self) -> None:
-        return None
-
     def verdict(self) -> str:
         return _VERDICTS[self.stage.stabilizable] + " within rounding" * self.is_within_rounding
 

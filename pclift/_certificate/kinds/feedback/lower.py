@@ -13,7 +13,6 @@ from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph, Word, edge_table
 from pclift._graphs.walks import labels_closed_walk
 from pclift._support.arrays import Floats
-from pclift._support.work_limit import WorkLimit
 from pclift._system.plant import Plant
 
 # An adversary's inequality has at most this many rows. With the longest numbers it then takes 300 MB.
@@ -43,7 +42,7 @@ class Adversary:
         size = n + m * (plant.modes if plant.mode_known else 1)
         limits.at_most("the number of states and inputs", size, MAX_SIZE)
         limits.at_most("the work, edges × (states + inputs)³,", len(p) * size**3, limits.MAX_INTEGER_VOLUME)
-        work = WorkLimit(limits.MAX_POLYNOMIAL_WORK, "the certificate needs too much exact arithmetic")
+        work = limits.exact_work()
         # These maps act on x and all the inputs: one input, or one for each mode if the mode is known.
         state, forms = rational_matrix(np.eye(n, size).tolist()), [rational_matrix(Y.tolist()) for Y in X]
 

@@ -19,7 +19,6 @@ from pclift._errors import PcliftError
 from pclift._graphs.automata import MAX_TRANSITIONS, without_dead_ends
 from pclift._graphs.graph import Graph, edge_table
 from pclift._support.arrays import Floats, Integers
-from pclift._support.work_limit import WorkLimit
 from pclift._system.plant import Plant
 from pclift._system.system import SwitchedSystem, transitions
 
@@ -93,7 +92,7 @@ class Loop:
 
         With F = A − B K, each step from a to b asks rate² P_a ⪰ Fᵀ P_b F, or P_a ⪰ Fᵀ P_b F + Q + Kᵀ R K.
         """
-        work = WorkLimit(limits.MAX_POLYNOMIAL_WORK, "the certificate needs too much exact arithmetic")
+        work = limits.exact_work()
         size = sum(map(len, self.steps.values())) * (self.plant.dimension + self.plant.inputs) ** 3
         limits.at_most("the work, steps × (states + inputs)³,", size, limits.MAX_INTEGER_VOLUME)
         if not (np.isfinite(forms).all() and np.array_equal(forms, forms.mT)):

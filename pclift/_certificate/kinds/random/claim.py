@@ -32,7 +32,6 @@ from pclift._errors import PcliftError
 from pclift._graphs.graph import Graph
 from pclift._support.quantity import ALMOST_SURE, MEAN_SQUARE
 from pclift._support.wording import describe_size
-from pclift._support.work_limit import WorkLimit
 from pclift._system.continuous import describe_system
 from pclift._system.probabilities import ROUNDING
 from pclift._system.random import RandomSystem, describe_draws
@@ -97,7 +96,7 @@ class RandomCertificate(Claim):
 
     def check(self) -> None:
         """Every piece has a witness for `upper`, and some piece has one for `lower`."""
-        work = WorkLimit(limits.MAX_POLYNOMIAL_WORK, "the certificate needs too much exact arithmetic")
+        work = limits.exact_work()
         if not 0 <= self.lower <= self.upper:
             raise PcliftError(f"lower: {self.lower!r} must lie between 0 and the upper bound")
         keys = {"P", "scales", "potentials"} if self.is_almost_sure else {"P"}

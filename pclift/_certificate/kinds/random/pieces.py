@@ -11,7 +11,7 @@ from pclift._certificate import limits
 from pclift._certificate.fields import show
 from pclift._errors import PcliftError
 from pclift._graphs.components import component_labels
-from pclift._graphs.graph import Graph, edge_table
+from pclift._graphs.graph import Graph, edge_table, successor_table
 from pclift._support.arrays import Floats, Integers
 from pclift._system.random import RandomSystem
 
@@ -97,8 +97,7 @@ def _row_after(system: RandomSystem) -> Integers:
 
 def _successors(system: RandomSystem, graph: Graph) -> Integers:
     a, b, i = edge_table(graph).T
-    successors = np.full((len(graph.nodes), system.modes), -1)
-    successors[a, i] = b
+    successors = successor_table(graph, system.modes)
     for node in a[successors[a, i] != b][:1]:
         raise PcliftError(
             f"edges: two of one mode leave node {show(graph.nodes[node])}. Under random switching the mode "
