@@ -35,6 +35,7 @@ if _TYPE_CHECKING:
     from pclift._questions.continuous.api import lyapunov_exponent
     from pclift._questions.feedback.api import stabilize
     from pclift._questions.random.api import almost_sure_rate, mean_square_rate
+    from pclift._questions.response.api import l2_gain, overshoot
     from pclift.studies import jsr_many, stability_limit
     from pclift.widgets import explore
 
@@ -66,12 +67,14 @@ __all__ = [
     "intersect",
     "jsr",
     "jsr_many",
+    "l2_gain",
     "load",
     "lyapunov_exponent",
     "max_consecutive_misses",
     "max_misses",
     "mean_square_rate",
     "min_consecutive_hits",
+    "overshoot",
     "parse",
     "select_and_lift",
     "solve",
@@ -86,9 +89,11 @@ _HOMES = {
     "almost_sure_rate": "_questions.random.api",
     "explore": "widgets",
     "jsr_many": "studies",
+    "l2_gain": "_questions.response.api",
     "load": "_formats",
     "lyapunov_exponent": "_questions.continuous.api",
     "mean_square_rate": "_questions.random.api",
+    "overshoot": "_questions.response.api",
     "parse": "_formats",
     "stability_limit": "studies",
     "stabilize": "_questions.feedback.api",

@@ -15,6 +15,7 @@ from pclift._certificate.kinds.exact.claim import ExactClaim
 from pclift._certificate.kinds.feedback.claim import FeedbackCertificate
 from pclift._certificate.kinds.quadratic import QuadraticClaim
 from pclift._certificate.kinds.random.claim import AlmostSureCertificate, MeanSquareCertificate
+from pclift._certificate.kinds.response.claim import L2GainCertificate, OvershootCertificate
 from pclift._errors import PcliftError
 
 # Each kind, by the name that a file of version 2 gives as its "kind".
@@ -26,6 +27,8 @@ KINDS: dict[str, type[Claim]] = {
     MeanSquareCertificate.kind: MeanSquareCertificate,
     AlmostSureCertificate.kind: AlmostSureCertificate,
     FeedbackCertificate.kind: FeedbackCertificate,
+    OvershootCertificate.kind: OvershootCertificate,
+    L2GainCertificate.kind: L2GainCertificate,
 }
 
 

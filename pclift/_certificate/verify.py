@@ -17,8 +17,9 @@ class Verified(tuple[float, float]):
         spectral radius. With "continuous" it bounds the Lyapunov exponent, which is negative for a stable
         system. With "mean_square" and "almost_sure" it bounds that rate of a random system. With "feedback"
         it bounds the best rate that any controller gives a plant, and the file's own gains reach `upper`.
+        With "overshoot" and "l2_gain" it bounds that quantity, and `upper` may be infinite.
     stable
-        True if the pair proves stability, False if it proves the opposite, and otherwise None.
+        True if the file proves stability, False if it proves the opposite, and otherwise None.
     exact
         The exact value that the file proves, as in `Result.exact`; None if it proves only a bracket.
     """
@@ -51,8 +52,8 @@ def verify(path: str | os.PathLike[str]) -> Verified:
     lower, upper
         A pair that also has the attributes `kind`, `stable` and `exact`. What it bounds depends on `kind`:
         the joint spectral radius of the system in the file, its Lyapunov exponent, a rate under random
-        switching, or the best rate under feedback. So read the verdict from `stable`, and not from the
-        numbers.
+        switching, the best rate under feedback, an overshoot or an ℓ₂ gain. So read the verdict from
+        `stable`, and not from the numbers.
 
     Raises
     ------

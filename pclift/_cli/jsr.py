@@ -1,6 +1,7 @@
 """`pclift jsr` and `pclift verify`."""
 
 import contextlib
+import math
 import os
 import sys
 from argparse import Namespace
@@ -166,7 +167,11 @@ def _claim_lines(claim: Claim, digits: int = DIGITS) -> dict[str, str]:
         False: f"not stable{rounding} {time} ({symbol} ≥ {limit})",
         None: f"undecided {time} (the bracket contains {limit})",
     }
-    return {"bracket": quantity.bracket(claim.lower, claim.upper, digits), "verdict": verdicts[claim.stable]}
+    # The limit of an overshoot or a gain is infinity, which explains nothing.
+    verdict = (
+        verdicts[claim.stable] if quantity.limit < math.inf else verdicts[claim.stable].partition(" (")[0]
+    )
+    return {"bracket": quantity.bracket(claim.lower, claim.upper, digits), "verdict": verdict}
 
 
 def _exact_line(exact: ExactValue | None) -> dict[str, str]:

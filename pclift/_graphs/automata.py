@@ -4,11 +4,11 @@ An automaton is a Graph. It allows the words that are read along its paths, from
 """
 
 from collections import deque
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Set
 from typing import TypeVar
 
 from pclift._errors import PcliftError
-from pclift._graphs.graph import Edge, Graph, check_modes, with_meaning
+from pclift._graphs.graph import Edge, Graph, Node, check_modes, with_meaning
 
 # Refinement starts from the automaton, and no solver takes a graph of this size.
 MAX_TRANSITIONS = 200_000
@@ -58,6 +58,16 @@ def check_size(transitions: int) -> None:
     """Refuse an automaton that no solver could take."""
     if transitions > MAX_TRANSITIONS:
         raise PcliftError(f"this automaton is too large: the limit is {MAX_TRANSITIONS} transitions")
+
+
+def following_states(automaton: Graph | None, states: Set[Node] | None, word: Iterable[int]) -> Set[Node]:
+    """Where the paths that read `word` end. They begin in `states`, or anywhere if that is None."""
+    if automaton is None:
+        return {None}
+    states = set(automaton.nodes) if states is None else states
+    for mode in word:
+        states = {b for a in states for _, b, i in automaton.out_edges(a) if i == mode}
+    return states
 
 
 def without_dead_ends(graph: Graph) -> Graph:

@@ -6,6 +6,8 @@ from pclift._questions.continuous.question import LyapunovExponent
 from pclift._questions.feedback.question import BestRate
 from pclift._questions.jsr.question import JointSpectralRadius
 from pclift._questions.random.question import AlmostSureRate, MeanSquareRate
+from pclift._questions.response.l2_gain import L2Gain
+from pclift._questions.response.overshoot import Overshoot
 from pclift._refinement.question import Question
 from pclift._refinement.result import Result, question_of
 
@@ -16,6 +18,8 @@ QUESTIONS: tuple[type[Question], ...] = (
     AlmostSureRate,
     MeanSquareRate,
     BestRate,
+    L2Gain,
+    Overshoot,
 )
 
 

@@ -32,8 +32,8 @@ class Result:
     ----------
     lower, upper
         The bracket on the joint spectral radius, on the exponent per second, on a rate under random
-        switching, or on the best rate under feedback. It is rigorous for the system in double precision.
-        With the status "exact" it is the pair of doubles around the exact value.
+        switching, on the best rate under feedback, on the overshoot or on the ℓ₂ gain. It is rigorous for the
+        system in double precision. With the status "exact" it is the pair of doubles around the exact value.
     status
         "exact" if the exact value was asked for and is proven, or else "converged" if the bracket is closed
         to the tolerance. Otherwise "decided" if only the verdict was asked for and is known; "time_limit",
@@ -46,7 +46,8 @@ class Result:
     tol
         The tolerance that was asked for.
     word
-        Of `jsr`: the modes, first applied first, of the product that gives `lower`.
+        Of `jsr` and `overshoot`: the modes, first applied first, of the product that gives `lower`. Of
+        `l2_gain`: the mode of each step of `inputs`.
     exact
         Of `jsr`: None, or the proven exact value. It has the `word` that attains it, `decimal(digits)` for a
         string of correct digits, and `polynomial` for the coefficients of its minimal polynomial.
@@ -69,6 +70,14 @@ class Result:
         Of `stabilize`: True if `upper` is under 1, False if `lower` is 1 or more, and otherwise None.
     cost
         Of `stabilize` with Q and R: `cost(x0)` is a proven bound on the worst sum of xᵀQx + uᵀRu from x0.
+    direction
+        Of `overshoot`: the unit vector d for which ‖C A_w B d‖ attains `lower`.
+    input_mode, output_mode
+        Of `overshoot`: the modes of that B and of that C. Each is None if all modes share the matrix.
+    inputs
+        Of `l2_gain`: the input that attains `lower` from x = 0, with one row for each step.
+    margin
+        Of `l2_gain`: 1 / `upper`. The loop u = Δ y is proven stable for every Δ(k) with a norm under this.
     """
 
     lower: float

@@ -4,7 +4,7 @@ What is saved in notebooks has few digits and no times, so that it is the same o
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from pclift._errors import PcliftError
@@ -34,6 +34,17 @@ WITHIN_ROUNDING = "Rounding the entries may have decided this: the system that y
 
 
 @dataclass(frozen=True)
+class Comparison:
+    """A value at each sample of a trajectory, and the proven bound that it stays under."""
+
+    name: str
+    values: Floats
+    bound: float
+    # Further values that are drawn below, by their names.
+    signals: dict[str, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Trajectory:
     """Samples of x = 10^decades × direction. `modes[k]`, from 1, is on from sample k to sample k + 1."""
 
@@ -48,6 +59,10 @@ class Trajectory:
     has_steps: bool
     # Whether the system allows the switching.
     is_allowed: bool
+    # A sentence on which trajectory this is.
+    remark: str = ""
+    # What is drawn against time, if that is not the norm of the state.
+    comparison: Comparison | None = None
 
 
 @dataclass(frozen=True)
@@ -182,15 +197,19 @@ class Wording:
         """Why the lift of a candidate has not lowered the bound."""
         return "The bound stays, as other tight edges hold it up too. Such plateaus are normal."
 
+    def transient_system(self) -> Any:
+        """The system whose worst transient can be drawn beside `trajectory`; None if there is none."""
+        return None
+
     def trajectory(self, steps: int | None, typed: str = "") -> Trajectory:
         """The trajectory under the worst switching found, or under the sequence that the user has typed."""
         raise PcliftError(f"there is no trajectory to draw for the {self.quantity.symbol}")
 
 
-def word_text(word: Word) -> str:
+def word_text(word: Word, shown: int = SHOWN_LETTERS) -> str:
     """A switching word, first mode first."""
-    letters = " ".join(map(str, word[:SHOWN_LETTERS])) or "none"
-    return letters + f" … ({len(word)} modes)" * (len(word) > SHOWN_LETTERS)
+    letters = " ".join(map(str, word[:shown])) or "none"
+    return letters + f" … ({len(word)} modes)" * (len(word) > shown)
 
 
 def growth_sentence(action: str, growth: float, period: str) -> str:

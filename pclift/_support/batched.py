@@ -49,14 +49,14 @@ def extreme_eigenvalues(X: Floats) -> tuple[float, float]:
 
 
 def norms(G: Floats) -> Floats:
-    """The spectral norms of G (..., n, n)."""
-    if G.shape[-1] == 1:
+    """The spectral norms of G (..., m, n)."""
+    if G.shape[-2:] == (1, 1):
         return np.abs(G[..., 0, 0])
-    if G.shape[-1] == 2:
+    if G.shape[-2:] == (2, 2):
         a, b, c, d = G[..., 0, 0], G[..., 0, 1], G[..., 1, 0], G[..., 1, 1]
         return (np.hypot(a + d, b - c) + np.hypot(a - d, b + c)) / 2
     size = np.abs(G).max(axis=(-2, -1), initial=np.finfo(float).tiny)
-    unit = G / size[..., None, None]
+    unit = (G if G.shape[-2] >= G.shape[-1] else G.mT) / size[..., None, None]
     return size * np.sqrt(np.linalg.eigvalsh(unit.mT @ unit)[..., -1])
 
 

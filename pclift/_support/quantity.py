@@ -66,3 +66,6 @@ EXPONENT = Quantity("exponent", 0, "continuous", "per second", has_relative_gap=
 MEAN_SQUARE = Quantity("mean-square rate", 1, sense="in the mean square")
 ALMOST_SURE = Quantity("almost-sure rate", 1, sense="with probability 1")
 BEST_RATE = Quantity("best rate", 1, sense="under feedback")
+# A finite bound on one of these two proves stability. No lower bound proves the opposite.
+OVERSHOOT = Quantity("overshoot", math.inf)
+L2_GAIN = Quantity("ℓ₂ gain", math.inf)

@@ -47,6 +47,14 @@ def read_with_input(A: Any, B: Any, automaton: Any = None, *others: Any) -> tupl
 
     State-space objects bring their own B. A single A serves all the modes that B, or one of `others`, has.
     """
+    system, modes = read_modes_beside(A, automaton, B, *others)
+    if B is None and (B := own_blocks(modes, "B")) is None:
+        raise PcliftError("B is missing: give it as the second argument, or give state-space objects")
+    return system, read_by_mode(B, "B", system.names, system.dimension, None, modes)
+
+
+def read_modes_beside(A: Any, automaton: Any, *blocks: Any) -> tuple[SwitchedSystem, Any]:
+    """The system, and its modes as they were given. A single A serves all the modes that `blocks` have."""
     if isinstance(A, Set):
         raise PcliftError("a Python set has no order, and B is listed by mode: give A as a list")
     modes, names = ([], None) if isinstance(A, AnySystem) else split_modes(A)
@@ -56,16 +64,20 @@ def read_with_input(A: Any, B: Any, automaton: Any = None, *others: Any) -> tupl
             "first, with .sample(period) or .to_discrete(period)"
         )
     system = A if isinstance(A, SwitchedSystem) else SwitchedSystem(modes, names=names)
-    if B is None and not (len(modes) and all(hasattr(mode, "B") for mode in modes)):
-        raise PcliftError("B is missing: give it as the second argument, or give state-space objects")
-    B = [mode.B for mode in modes] if B is None else B
-    listed = [each for each in (B, *others) if _has_matrices(each) and len(each) > 1]
+    listed = [each for each in blocks if _has_matrices(each) and len(each) > 1]
     if system.modes == 1 and system.automaton is None and listed:
         names = tuple(map(str, listed[0])) if isinstance(listed[0], Mapping) else None
         repeated = SwitchedSystem([system.matrices[0]] * len(listed[0]), names=names)
         system = with_notes(repeated, system.reading, warnings_of(system))
-    system = SwitchedSystem(system, automaton=automaton)
-    return system, read_by_mode(B, "B", system.names, system.dimension, None, modes)
+    return SwitchedSystem(system, automaton=automaton), modes
+
+
+def own_blocks(modes: Any, name: str) -> Any:
+    """The B, C or D of the modes if they are state-space objects, and otherwise None."""
+    own = [getattr(mode, name) for mode in modes if is_model(mode) and hasattr(mode, name)]
+    if 0 < len(own) < len(modes):
+        raise PcliftError(f"only some of the modes are state-space objects, so give {name} for all of them")
+    return own[0] if len(own) == 1 else own or None
 
 
 def read_by_mode(
@@ -106,13 +118,13 @@ def _has_vectors(value: Any, label: str, modes: int, rows: int | None, columns: 
     """Whether a list has a vector or a number for each mode. Where it can be one matrix, it is that."""
     if not (isinstance(value, list | tuple) and len(value) == modes > 1):
         return False
-    if (
-        rows == modes
-        and columns is None
-        and all(np.shape(item) == (rows,) and hasattr(item, "shape") for item in value)
-    ):
+    side, length = ("row", columns) if rows is None else ("column", rows)
+    is_ambiguous = (rows is None and columns != 1) or (rows == modes and columns is None)
+    if is_ambiguous and all(np.shape(item) == (length,) and hasattr(item, "shape") for item in value):
         warn(
-            f"The {modes} arrays in {label} are read as the rows of one matrix. If each is the column of one "
-            "mode, give it the shape (n, 1)."
+            f"The {modes} arrays in {label} are read as the rows of one matrix. If each is the {side} of one "
+            f"mode, give it the shape {'(1, n)' if rows is None else '(n, 1)'}."
         )
+    if rows is None:
+        return columns == 1 and not _has_rows(value)
     return rows != modes and ((rows == 1 and columns in (1, None)) or _has_rows(value))

@@ -10,6 +10,7 @@ from pclift._errors import PcliftError
 from pclift._graphs.constraints.arguments import count
 from pclift._support.arrays import Floats
 from pclift._system.blocks import read_block
+from pclift._system.input_output import SystemWithInput
 from pclift._system.system import SwitchedSystem, frozen
 
 # With a diagonal of ones, rounding may leave a weight this far from being symmetric or semidefinite.
@@ -27,8 +28,10 @@ class Wishes:
     R: Any = None
 
 
-class Plant(SwitchedSystem):
-    """Its `matrices` are the A of each mode, and `B` has the shape (M, n, m). It is immutable."""
+class Plant(SystemWithInput):
+    """A system with an input that a controller is to choose."""
+
+    _parts = ("B", "mode_known", "memory", "Q", "R")
 
     def __init__(self, system: SwitchedSystem, B: Floats, wishes: Wishes) -> None:
         super().__init__(system)
@@ -44,11 +47,6 @@ class Plant(SwitchedSystem):
         self.R: Any = None if wishes.R is None else _read_weight(wishes.R, "R", self.inputs, strict=True)
 
     @property
-    def inputs(self) -> int:
-        """The number m of columns of B."""
-        return self.B.shape[2]
-
-    @property
     def wishes(self) -> Wishes:
         return Wishes(self.mode_known, self.memory, self.Q, self.R)
 
@@ -59,19 +57,8 @@ class Plant(SwitchedSystem):
     def _caption(self) -> tuple[str, list[str]]:
         return "Plant", [f"These are the matrices A of a plant with {count(self.inputs, 'input')}."]
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, SwitchedSystem):
-            return NotImplemented
-        parts = ("B", "mode_known", "memory", "Q", "R")
-        alike = all(np.array_equal(getattr(self, part), getattr(other, part, ())) for part in parts)
-        return alike and super().__eq__(other)
-
-    __hash__ = SwitchedSystem.__hash__
-
-
-def with_input_of(old: Any, new: SwitchedSystem) -> SwitchedSystem:
-    """`new` has taken the place of `old`. If that is a plant, it passes on its B and its wishes."""
-    return Plant(new, old.B, old.wishes) if isinstance(old, Plant) else new
+    def _with_modes(self, system: SwitchedSystem) -> SwitchedSystem:
+        return Plant(system, self.B, self.wishes)
 
 
 def refuse_design(source: Any) -> None:

@@ -76,7 +76,9 @@ def level_sets(result: Result, *, plane: Any = (1, 2)) -> Figure:
 def trajectory(result: Result, *, steps: int | None = None, plane: Any = None) -> Figure:
     """Plot the state as the worst switching word repeats, from its product's leading eigenvector.
 
-    In continuous time it follows the worst signal, against seconds.
+    That word is the worst in the long run, and another may have a higher peak. For a result of
+    `pclift.overshoot` or `pclift.l2_gain`, the plot shows instead the witness of `lower` against `upper`. In
+    continuous time it follows the worst signal, against seconds.
 
     Parameters
     ----------

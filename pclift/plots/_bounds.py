@@ -1,5 +1,6 @@
 """Both bounds, and the gap between them, along a refinement."""
 
+import math
 import threading
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -41,7 +42,7 @@ def bounds_spec(result: Result, against: str, levels: Sequence[Record]) -> Spec:
     gaps = [_gap(r.lower, r.upper, relative) for r in history]
     traces = [
         _line("lower", x, [r.lower for r in history], lowers, LOWER),
-        _line("upper", x, [r.upper for r in history], uppers, UPPER) | shade,
+        _line("upper", x, [r.upper if r.upper < math.inf else None for r in history], uppers, UPPER) | shade,
         _gaps("gap", x, gaps, notes, UPPER),
     ]
     if levels:
@@ -73,7 +74,10 @@ def bounds_spec(result: Result, against: str, levels: Sequence[Record]) -> Spec:
     tolerance = result.tol * question_of(result).scale
     # The gap falls through the tolerance at the right end, so that label goes at the left one.
     traces.append(_guide("tolerance", ends, tolerance, "dot", "top right") | {"yaxis": "y2"})
-    low, high = min(r.lower for r in history), max(r.upper for r in (*history, *levels))
+    low, high = (
+        min(r.lower for r in history),
+        max(r.upper if r.upper < math.inf else r.lower for r in (*history, *levels)),
+    )
     if low < quantity.limit <= high:
         traces.append(_guide("stability limit", ends, quantity.limit, "dash", "top left"))
     if (estimate := getattr(result, "estimate", None)) is not None:
@@ -113,7 +117,7 @@ def _line(name: str, x: list[float], y: Sequence[float | None], hover: list[str]
 def _gap(lower: float, upper: float, relative: bool) -> float | None:
     if not relative:
         return max(upper - lower, SMALLEST_GAP * abs(upper)) or None
-    return max(upper / lower - 1, SMALLEST_GAP) if lower > 0 else None
+    return max(upper / lower - 1, SMALLEST_GAP) if lower > 0 and upper < math.inf else None
 
 
 def _gaps(name: str, x: list[float], gaps: list[float | None], notes: list[str], colour: str) -> Spec:

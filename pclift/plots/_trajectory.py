@@ -1,5 +1,6 @@
 """The trajectory under the worst switching found, or under a sequence of the user's own."""
 
+import math
 from itertools import groupby
 from typing import Any
 
@@ -7,30 +8,49 @@ import numpy as np
 
 from pclift._drawing import palette
 from pclift._refinement.result import Result, wording_of
+from pclift._refinement.wording import RATE_DIGITS, Comparison
 from pclift._support.arrays import Floats
-from pclift.plots._figure import LOWER, Spec, axis, layout, log_axis, plain, plane_basis
+from pclift._support.rounding import format_lower, format_upper
+from pclift.plots._figure import LOWER, UPPER, Spec, axis, layout, log_axis, plain, plane_basis
 
 # The trajectory is cut where its norm would leave the range of a double.
 MAX_DECADES = 300
+# With more steps than this, a comparison is one curve of so many points, and does not show the modes.
+MAX_POINTS = 1000
 
 _FORBIDDEN = (
     f"<br><b><span style='color:{palette.mode_colour(2)}'>The constraint forbids this sequence.</span></b>"
 )
 
 
-def trajectory_spec(result: Result, steps: int | None, plane: Any, typed: str = "") -> Spec:
-    """See `pclift.plots.trajectory`. `typed` is a word or a signal to follow in place of the worst."""
+def trajectory_spec(
+    result: Result, steps: int | None, plane: Any, typed: str = "", transient: Result | None = None
+) -> Spec:
+    """See `pclift.plots.trajectory`. `typed` is a word or a signal to follow in place of the worst.
+
+    The witness of the overshoot `transient` is drawn beside the norm.
+    """
     path = wording_of(result).trajectory(steps, typed)
     t, modes, decades, slope, trend = path.times, path.modes, path.decades, path.slope, path.trend
     time, norm = ("step k", "‖x(k)‖") if path.has_steps else ("seconds", "‖x(t)‖")
-    remark = _FORBIDDEN * (not path.is_allowed)
-    if plane is None:
+    remark = path.remark
+    if transient is not None and plane is None:
+        remark = f"In the modes' colours: {'your sequence' if typed else 'the worst word in the long run'}."
+    remark = f"<br><span style='font-size:0.85em'>{remark}</span>" * bool(remark)
+    remark += _FORBIDDEN * (not path.is_allowed)
+    if plane is None and path.comparison is not None:
+        x, y = t, path.comparison.values
+        extra, axes = _compared(path.comparison, time + remark)
+        modes = modes * (len(x) <= MAX_POINTS)
+    elif plane is None:
         within = int((np.maximum(np.abs(decades), np.abs(slope * t)) <= MAX_DECADES).cumprod().sum())
         x, y, modes = t[:within], 10 ** decades[:within], modes[: within - 1]
-        axes = {"xaxis": axis(time + remark), "yaxis": log_axis(norm, y)}
         guide = {"x": x.tolist(), "y": (10 ** (slope * x)).tolist(), "name": trend}
         line = {"color": LOWER, "width": 1.2, "dash": "dash"}
         extra = [guide | {"type": "scatter", "mode": "lines", "line": line}] * bool(trend)
+        extra += [_transient(transient)] if transient else []
+        heights = [*y, *(extra[-1]["y"] if transient else ())]
+        axes = {"xaxis": axis(time + remark), "yaxis": log_axis(norm, heights)}
     else:
         basis, titles = plane_basis(plane, path.directions.shape[1])
         x, y = (path.directions @ basis).T * 10 ** np.minimum(decades - slope * t, MAX_DECADES)
@@ -47,6 +67,48 @@ def trajectory_spec(result: Result, steps: int | None, plane: Any, typed: str = 
         for mode in sorted(set(modes))
     ]
     return {"data": traces + extra, "layout": layout(**axes)}
+
+
+def _compared(comparison: Comparison, title: str) -> tuple[list[Spec], Spec]:
+    """The traces beside those of the modes, and the axes."""
+    values, bound, signals = comparison.values, comparison.bound, comparison.signals
+    traces = [_curve(comparison.name, values, LOWER)] * (len(values) > MAX_POINTS or len(values) == 1)
+    if bound < math.inf:
+        level = _curve(f"proven bound {format_upper(bound, RATE_DIGITS)}", np.full(2, bound), UPPER, "dash")
+        traces.append(level | {"x": [0, max(len(values) - 1, 1)]})
+    upper = (
+        axis(comparison.name, rangemode="tozero") if bound < math.inf else log_axis(comparison.name, values)
+    )
+    if not signals:
+        return traces, {"xaxis": axis(title), "yaxis": upper}
+    for (name, signal), colour in zip(signals.items(), (palette.MUTED, palette.CYCLE), strict=True):
+        traces.append(_curve(name, signal, colour) | {"yaxis": "y2"})
+    lower = axis("signals", domain=[0, 0.34], rangemode="tozero")
+    return traces, {
+        "xaxis": axis(title, anchor="y2"),
+        "yaxis": upper | {"domain": [0.42, 1]},
+        "yaxis2": lower,
+    }
+
+
+def _transient(overshoot: Result) -> Spec:
+    """The norm of the state along the witness of an overshoot."""
+    path, is_closed = wording_of(overshoot).trajectory(None), overshoot.status == "converged"
+    peak = f"{'peak' if is_closed else 'peak found'} {format_lower(overshoot.lower, RATE_DIGITS - 1)}"
+    return _curve(f"worst transient, {peak}", 10**path.decades, UPPER)
+
+
+def _curve(name: str, values: Floats, colour: str, dash: str = "solid") -> Spec:
+    """Of a long curve, each point stands for several steps, and has the largest of their values."""
+    starts = np.arange(0, len(values), math.ceil(len(values) / MAX_POINTS))
+    points = {"x": starts.tolist(), "y": np.maximum.reduceat(values, starts).tolist()}
+    line = {"color": colour, "width": 2, "dash": dash}
+    return points | {
+        "type": "scatter",
+        "mode": "lines" if len(values) > 1 else "markers",
+        "name": name,
+        "line": line,
+    }
 
 
 def _moves(mode: int, modes: list[int], x: Floats, y: Floats, *, arrows: bool) -> Spec:

@@ -23,7 +23,7 @@ from pclift._graphs.graph import Graph, Word
 from pclift._support.warn import recorded_warnings
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import AnySystem, ContinuousSystem, describe_switching, warnings_of
-from pclift._system.plant import with_input_of
+from pclift._system.input_output import with_input_of
 from pclift._system.random import RandomSystem, describe_draws
 from pclift._system.system import entries_to_copy, with_notes
 

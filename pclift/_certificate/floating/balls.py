@@ -11,6 +11,7 @@ K. Ozaki, T. Ogita, S. Oishi and S. M. Rump, "Error-free transformations of matr
 fast routines of matrix multiplication and its applications", Numerical Algorithms 59 (2012).
 """
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -119,6 +120,8 @@ def has_negative_direction(S: Ball) -> Any:
 
 def cholesky(S: Floats) -> Floats:
     """Approximate lower Cholesky factors of a stack; the identity for a matrix that has none."""
+    with suppress(np.linalg.LinAlgError):
+        return np.linalg.cholesky(S).astype(float, copy=False)
     factors = np.empty_like(S)
     for k, matrix in enumerate(S):
         factor, failed = dpotrf(matrix.T)

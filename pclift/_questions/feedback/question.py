@@ -26,7 +26,8 @@ from pclift._refinement.strategies.selectors import select_and_lift
 from pclift._support.memory import TooLarge, require_memory
 from pclift._support.quantity import BEST_RATE
 from pclift._support.wording import describe_size
-from pclift._system.plant import Plant, with_input_of
+from pclift._system.input_output import with_input_of
+from pclift._system.plant import Plant
 from pclift._system.system import as_system
 
 # With more unknowns than this in the forms and the gains, one step of Newton's method takes many seconds.

@@ -9,7 +9,7 @@ from pclift._certificate.kinds.feedback.claim import describe_controller
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Word
 from pclift._questions.feedback.design import design_of
-from pclift._questions.jsr.trajectory import follow_word
+from pclift._questions.jsr.trajectory import LONG_RUN, follow_word
 from pclift._refinement.wording import Trajectory, Wording, growth_sentence
 from pclift._support.rounding import format_upper
 from pclift._system.sequences import read_word
@@ -99,11 +99,15 @@ class FeedbackWording(Wording):
         """The closed loop under the fastest tight cycle of the graph, or under a typed word."""
         loop, cycle = self.stage.design.loop, self.stage.witness.critical_cycle
         word = read_word(typed, self.system.names) if typed else tuple(i for _, _, i in cycle)
+        remark = LONG_RUN * (not typed)
         if loop.next_node is None or not word:
-            return follow_word(loop.closed_loop, word, steps, None)
+            return replace(follow_word(loop.closed_loop, word, steps, None), remark=remark)
         edges = loop.controller_edges
         path = follow_word(loop.closed_loop, _repeating_edges(edges, word), steps, None)
-        return replace(path, modes=[edges[k - 1][2] + 1 for k in path.modes])
+        return replace(path, modes=[edges[k - 1][2] + 1 for k in path.modes], remark=remark)
+
+    def transient_system(self) -> Any:
+        return self.stage.design.loop.closed_loop
 
 
 def _repeating_edges(edges: list[list[int]], word: Word) -> Word:

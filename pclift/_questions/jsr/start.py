@@ -15,6 +15,7 @@ from pclift._solution.graph_checks import checked_graph, checked_path_complete, 
 from pclift._support.arrays import Floats
 from pclift._support.wording import describe_size
 from pclift._system import SwitchedSystem, as_system
+from pclift._system.input_output import InputOutputSystem
 from pclift._system.plant import refuse_design
 from pclift._system.random import RandomSystem
 from pclift._templates.base import Template
@@ -54,9 +55,9 @@ def starting_point(source: Any, options: StartOptions) -> tuple[Template, Floats
 
 
 def worst_case_of(source: Any) -> Any:
-    """Of a random system, or of an answer about one, the system alone. Anything else stays as it is."""
+    """Of a system with probabilities or outputs, or of an answer about one, the modes alone."""
     system = getattr(source, "system", source)
-    return SwitchedSystem(system) if isinstance(system, RandomSystem) else source
+    return SwitchedSystem(system) if isinstance(system, RandomSystem | InputOutputSystem) else source
 
 
 def check_start(template: Template, run: Run) -> None:

@@ -1,5 +1,6 @@
 """A result for the joint spectral radius in words."""
 
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from pclift._certificate.exact.value import LONGEST_RUN, doubles_remark, equation
 from pclift._graphs.graph import Node, Word, describe_size
-from pclift._questions.jsr.trajectory import follow_word
+from pclift._questions.jsr.trajectory import LONG_RUN, follow_word
 from pclift._refinement.wording import SAVED_DIGITS, Trajectory, Wording, growth_sentence
 from pclift._solution.solution import candidate_edges, details
 from pclift._system.continuous import entry_size
@@ -112,4 +113,9 @@ class JsrWording(Wording):
     def trajectory(self, steps: int | None, typed: str = "") -> Trajectory:
         if typed:
             return follow_word(self.system, read_word(typed, self.system.names), steps, None)
-        return follow_word(self.system, self.stage.word, steps, self.stage.lower.value)
+        return replace(
+            follow_word(self.system, self.stage.word, steps, self.stage.lower.value), remark=LONG_RUN
+        )
+
+    def transient_system(self) -> Any:
+        return self.system

@@ -87,7 +87,7 @@ def edge_card(drawn: Drawn, edge: Edge) -> str:
     a, b, mode = edge
     solution = drawn.solution
     facts = {
-        "gain (growth in one step)": f"{solution.gains[edge]:.7g}",
+        f"gain ({details(solution).problem.gain_meaning})": f"{solution.gains[edge]:.7g}",
         "slack (room to spare)": _slack(drawn, edge, ""),
         "share of the bound": f"{solution.weights[edge]:.0%}",
     }

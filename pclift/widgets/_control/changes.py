@@ -8,6 +8,7 @@ from pclift._errors import PcliftError
 from pclift._questions.table import question_for
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import AnySystem, warnings_of
+from pclift._system.input_output import SystemWithInput
 from pclift._system.plant import Plant
 from pclift._system.system import with_notes
 from pclift.widgets._constraints import ANY_SWITCHING, Constraint, describe_constraint, recognise
@@ -64,9 +65,10 @@ def describe_loss(old: AnySystem, new: AnySystem) -> str:
 
 
 def describe_lost_input(old: AnySystem, new: AnySystem) -> str:
-    """What to tell the user if a design has given way to a system that has no input."""
-    is_lost = isinstance(old, Plant) and not isinstance(new, Plant)
-    return "This system has no B, so it is judged without a controller." * is_lost
+    """What to tell the user if a system with an input has given way to one that has none."""
+    is_lost = isinstance(old, SystemWithInput) and not isinstance(new, SystemWithInput)
+    effect = "it is judged without a controller" if isinstance(old, Plant) else "only its stability is judged"
+    return f"This system has no B, so {effect}." * is_lost
 
 
 def time_of(system: AnySystem) -> str:

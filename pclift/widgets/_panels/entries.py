@@ -10,7 +10,7 @@ from pclift._errors import PcliftError
 from pclift._formats import parse
 from pclift._system import SwitchedSystem
 from pclift._system.continuous import AnySystem, warnings_of
-from pclift._system.plant import with_input_of
+from pclift._system.input_output import with_input_of
 from pclift._system.system import entries_to_copy, with_notes
 from pclift.widgets._component import Script, static
 from pclift.widgets._constraints import recognise

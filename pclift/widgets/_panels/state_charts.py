@@ -2,11 +2,16 @@
 
 import ipywidgets
 
+from pclift._questions.response.api import overshoot
 from pclift._refinement.result import Result, wording_of
+from pclift._system.system import SwitchedSystem
 from pclift.plots._figure import Spec, real_dimension
 from pclift.plots._level_sets import level_sets_spec
 from pclift.plots._trajectory import trajectory_spec
 from pclift.widgets._panels.chart import Chart
+
+# The page waits at most about this many seconds for the worst transient.
+TRANSIENT_SECONDS = 2.0
 
 
 class _PlaneChoice:
@@ -54,7 +59,7 @@ class LevelSetChart(Chart):
 class TrajectoryChart(Chart):
     """`pclift.plots.trajectory` of the trait `result`: the norm against time, or the path in a plane.
 
-    A sequence that is typed in takes the place of the worst one.
+    A sequence that is typed in takes the place of the worst one. A tick adds the worst transient.
 
     Examples
     --------
@@ -71,18 +76,41 @@ class TrajectoryChart(Chart):
             tooltip="A sequence of your own, in place of the one on show",
             continuous_update=False,
         )
-        super().__init__(result, [self._view, *self._plane.boxes, self._own])
+        self._with_transient = ipywidgets.Checkbox(
+            description="Worst transient",
+            tooltip="Also draw the start and the word with the highest peak, as pclift.overshoot finds them",
+            indent=False,
+            layout={"width": "auto"},
+        )
+        self._overshoot: tuple[object, Result] | None = None
+        super().__init__(result, [self._view, *self._plane.boxes, self._own, self._with_transient])
         self._view.observe(self._enable, "value")
         self._enable(None)
 
     def _enable(self, _change: object) -> None:
         for box in self._plane.boxes:
             (box.add_class if self._view.value == "norm" else box.remove_class)("pclift-hidden")
+        self._with_transient.disabled = self._view.value != "norm"
 
     def _adapt(self, result: Result) -> None:
         self._plane.adapt(result)
         self._own.placeholder = f"e.g. {wording_of(result).sequence_example}"
+        self._with_transient.layout.display = (
+            "none" if wording_of(result).transient_system() is None else None
+        )
 
     def _spec(self, result: Result) -> Spec:
         plane = self._plane.value if self._view.value == "plane" else None
-        return trajectory_spec(result, None, plane, self._own.value.strip())
+        transient = self._transient(result) if self._with_transient.value and plane is None else None
+        return trajectory_spec(result, None, plane, self._own.value.strip(), transient)
+
+    def _transient(self, result: Result) -> Result | None:
+        """The overshoot of the result's system. It is computed once, since no lift changes it."""
+        if (system := wording_of(result).transient_system()) is None:
+            return None
+        if self._overshoot is None or self._overshoot[0] != system:
+            self._overshoot = (
+                system,
+                overshoot(SwitchedSystem(system), time_limit=TRANSIENT_SECONDS, progress=False),
+            )
+        return self._overshoot[1]

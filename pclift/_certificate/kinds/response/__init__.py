@@ -1,0 +1,1 @@
+"""The certificates for the overshoot and for the ℓ₂ gain. docs/response-proofs.md has the proofs."""

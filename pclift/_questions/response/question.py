@@ -1,0 +1,162 @@
+"""What the overshoot and the ℓ₂ gain share: each first proves stability, and starts from that proof."""
+
+import math
+from abc import abstractmethod
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from itertools import cycle, islice
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from pclift._certificate.kinds.response.claim import (
+    ResponseCertificate,
+)
+from pclift._certificate.kinds.response.witnesses import Burst, Impulse
+from pclift._errors import PcliftError
+from pclift._graphs.automata import without_dead_ends
+from pclift._graphs.graph import Graph, Word
+from pclift._questions.response.problems import (
+    LEAST_BOUND,
+    ResponseProblem,
+)
+from pclift._questions.response.stability import decide_stability, stable_forms
+from pclift._questions.response.stage import ResponseStage
+from pclift._questions.response.wording import no_bound_reason
+from pclift._refinement.lifting import Move, inherited_functions
+from pclift._refinement.question import Question, StartOptions
+from pclift._refinement.record import Ending
+from pclift._refinement.result import stage_of
+from pclift._refinement.run import Run
+from pclift._solution.solution import Solution, details
+from pclift._solvers.base import Goal
+from pclift._support.batched import norms
+from pclift._support.deadline import Deadline
+from pclift._system.input_output import InputOutputSystem, read_input_output
+
+# A solve ends at a duality gap of this fraction of the tolerance, or at the next number if that is less.
+ACCURACY_PER_TOL, LEAST_ACCURACY = 0.02, 1e-4
+# If no input is known to reach the output, a bound of this fraction of ‖B‖ ‖C‖ needs no more work.
+NEGLIGIBLE = 1e-9
+# Without a proof of stability, the worst word is followed for this many steps, or to this growth.
+UNSTABLE_STEPS, UNSTABLE_GROWTH = 50, 1e6
+
+
+class ResponseQuestion(Question):
+    """Any path-complete graph gives a bound, once its forms prove stability."""
+
+    system_type, default_tol, takes_graph, goals = InputOutputSystem, 1e-3, False, ("closed", "verdict")
+    problem_type: ClassVar[type[ResponseProblem]]
+    certificate_type: ClassVar[type[ResponseCertificate]]
+
+    def __init__(self, system: InputOutputSystem, known: ResponseCertificate | None = None) -> None:
+        """`known` is a certificate of this question for the same system, whose bounds are the first."""
+        self.system, self._known = system, known
+
+    @classmethod
+    def open(cls, source: Any, options: StartOptions) -> Self:
+        if options.graph is not None or options.template not in ("auto", "quadratic"):
+            raise PcliftError(
+                f"the {cls.quantity.symbol} has its own graph and quadratic forms: give no graph or template"
+            )
+        if isinstance(source, cls.certificate_type) and options.automaton is None:
+            source.check()
+            return cls(source.system, source)
+        system, has_D = getattr(source, "system", source), "D" in cls.certificate_type.blocks
+        return cls(read_input_output(system, None, None, None, options.automaton, has_D=has_D))
+
+    def first_stage(self, run: Run) -> ResponseStage:
+        known, system = self._known, self.system
+        if known is None:
+            witness = self._witness(_first_word(system.automaton))
+            return ResponseStage.of(self.certificate_type(system, witness.attains(system), witness))
+        if known.graph is None or known.P is None:
+            return ResponseStage.of(known)
+        problem = self.problem_type(system, known.graph)
+        return replace(ResponseStage.of(known), solution=Solution(problem, problem.unsolved(known.P)))
+
+    def solve(self, stage: ResponseStage, move: Move, run: Run) -> ResponseStage:
+        if self._known and move.action is None and run.deadline.spent:
+            return stage
+        graph, start = move.graph, inherited_functions(move.origin, move.graph)
+        if start is None or stage.stability or stage.solution is None:
+            verdict = decide_stability(
+                self.system, stage.stability if move.action is None else None, graph, run
+            )
+            if not verdict.stable:
+                return self._without_bound(stage, verdict, run)
+            graph, start = stable_forms(verdict)
+            start = self.problem_type(self.system, graph).scaled(start)
+        problem = self.problem_type(self.system, graph)
+        accuracy = min(ACCURACY_PER_TOL * run.tol, LEAST_ACCURACY)
+        goal = Goal(target=NEGLIGIBLE * self._size, accuracy=accuracy)
+        answer = problem.solve(start, goal, run.solver, self._solve_deadline(problem, run))
+        if details(solution := Solution(problem, answer)).proven_gamma == math.inf:
+            # The optimum leaves little slack, and rounding the forms can take that away.
+            solution = Solution(problem, replace(problem.unsolved(start), weights=answer.weights))
+        return replace(stage, solution=solution, stability=None, finished=answer.converged)
+
+    def certificate(self, stage: ResponseStage) -> ResponseCertificate:
+        return stage.certificate
+
+    def is_stable(self, stage: ResponseStage) -> bool | None:
+        return stage.certificate.stable
+
+    def closing_bound(self, stage: ResponseStage, tol: float) -> float:
+        return stage.lower.value * (1 + tol) or max(tol * self._size, 2 * LEAST_BOUND)
+
+    def closing_reason(self, stage: ResponseStage, tol: float) -> str:
+        if not stage.lower.value:
+            return (
+                "No input was found to reach the output, and the upper bound is negligible against B and C."
+            )
+        return super().closing_reason(stage, tol)
+
+    def is_done(self, stage: ResponseStage, run: Run) -> bool:
+        return self.ending(stage, run) is not None
+
+    def ending(self, stage: ResponseStage, run: Run) -> Ending | None:
+        if stage.certificate.stable is False:
+            return Ending("decided", no_bound_reason(stage))
+        return super().ending(stage, run)
+
+    def final_ending(self, stage: ResponseStage, run: Run, ending: Ending) -> Ending:
+        ending = super().final_ending(stage, run, ending)
+        is_undecided = stage.certificate.stable is None
+        return Ending(ending.status, f"{no_bound_reason(stage)} {ending.reason}") if is_undecided else ending
+
+    @cached_property
+    def _size(self) -> float:
+        """An answer of 0 is judged against this."""
+        return float(norms(self.system.B).max() * norms(self.system.C).max())
+
+    def _without_bound(self, stage: ResponseStage, verdict: Any, run: Run) -> ResponseStage:
+        """The lower bound then shows what the worst word does."""
+        word = verdict.word
+        if verdict.stable is False:
+            stage = replace(stage, certificate=replace(stage.certificate, growing_word=word))
+        growth = math.log(max(verdict.lower, 1) + 1e-9)
+        steps = int(min(UNSTABLE_STEPS, math.log(UNSTABLE_GROWTH) / growth))
+        with suppress(np.linalg.LinAlgError, ValueError), np.errstate(all="ignore"):
+            stage = (
+                stage.with_witness(self._witness(tuple(islice(cycle(word), steps + 2)))) if word else stage
+            )
+        solution = stage_of(verdict).solution
+        return replace(stage, solution=solution, stability=verdict, finished=not run.deadline.spent)
+
+    @abstractmethod
+    def _witness(self, word: Word) -> Impulse | Burst:
+        """A witness that uses an allowed word of two modes or more, or its beginning."""
+
+    @abstractmethod
+    def _solve_deadline(self, problem: ResponseProblem, run: Run) -> Deadline:
+        """When the solve must end, so that the rest of the stage has time."""
+
+
+def _first_word(automaton: Graph | None) -> Word:
+    """Some allowed word of two modes."""
+    if automaton is None:
+        return 1, 1
+    _, following, mode = (endless := without_dead_ends(automaton)).edges[0]
+    return mode, endless.out_edges(following)[0][2]

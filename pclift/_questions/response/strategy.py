@@ -1,0 +1,77 @@
+"""How the graph and the tree grow, and when they have grown enough."""
+
+import math
+from itertools import chain
+
+from pclift._certificate.limits import largest_graph
+from pclift._graphs.lifts import split_nodes
+from pclift._questions.response.problems import OvershootProblem, ResponseProblem
+from pclift._questions.response.stage import ResponseStage
+from pclift._refinement.lifting import Move, tight_parts
+from pclift._refinement.record import Action, Ending
+from pclift._refinement.run import Run
+from pclift._refinement.strategies.base import Strategy
+from pclift._solution.solution import candidate_edges
+from pclift._solvers.newton.hessian import estimate_seconds
+from pclift._support.ranking import heaviest_first
+
+# The action of the move that follows more products through the tree.
+WIDER = "wider search"
+# One move multiplies the number of nodes by at most this.
+GROWTH = 2
+# A node is split only if that frees this fraction of the weight that the best split frees.
+LEAST_FREED = 0.05
+# Lifts gain little if a graph with this many times the nodes has gained under this fraction of the tolerance.
+LOOK_BACK, LITTLE = 8, 0.1
+# A solve for the overshoot is left out if it would take more than this many seconds.
+MOST_SECONDS = 30.0
+
+
+class SplitByWeight(Strategy):
+    """Give each tight edge out of the heaviest nodes its own copy of that node."""
+
+    def next_move(self, stage: ResponseStage, run: Run) -> Move | Ending:
+        solution, now = stage.solution, stage.record
+        if stage.stability is not None:
+            status = stage.stability.status
+            return Ending("stalled" if status == "converged" else status, stage.stability.reason)
+        if solution is None or stage.upper == math.inf:
+            return Ending("stalled", "Double precision is not enough to prove a bound for this system.")
+        earlier = [each for each in stage.history if LOOK_BACK * each.nodes <= now.nodes]
+        if earlier and earlier[-1].upper <= now.upper * (1 + LITTLE * run.tol):
+            return Ending("stalled", "More lifts now lower the upper bound by far less than the tolerance.")
+        if not (candidates := candidate_edges(solution)):
+            return Ending("stalled", "No lift can lower the upper bound.")
+        system = stage.certificate.system
+        limit = run.max_nodes or largest_graph(system.dimension + system.inputs, system.modes) // 10
+        room, tight, parts = min(GROWTH * now.nodes, limit) - now.nodes, set(solution.tight_edges), {}
+        if room <= 0:
+            return Ending("node_limit", f"The next graph would have more than the {limit} nodes allowed.")
+        freed = [sum(sorted(solution.weights[edge] for edge in edges)[:-1]) for edges in candidates.values()]
+        nodes = list(candidates)
+        for k in heaviest_first(freed):
+            if room and freed[k] >= LEAST_FREED * max(freed):
+                groups = tight_parts(solution, solution.graph.out_edges(nodes[k]), tight)
+                parts[nodes[k]] = groups[:room] + [[*chain(*groups[room:])]] * (len(groups) > room)
+                room -= len(parts[nodes[k]]) - 1
+        action = Action.LIFT if len(parts) == 1 else Action.LIFTS
+        return Move(split_nodes(solution.graph, parts), action, solution, tuple(parts))
+
+
+class SplitAndWiden(SplitByWeight):
+    """Each move searches more of the tree. It also lifts the graph, as long as that may help."""
+
+    def next_move(self, stage: ResponseStage, run: Run) -> Move | Ending:
+        lift = super().next_move(stage, run)
+        if isinstance(lift, Move) and not is_affordable(
+            OvershootProblem(stage.certificate.system, lift.graph), run
+        ):
+            lift = Ending("node_limit", "The forms of a larger graph would take too long to find.")
+        if isinstance(lift, Move) or not (stage.width and stage.solution):
+            return lift
+        return Move(stage.solution.graph, WIDER, stage.solution)
+
+
+def is_affordable(problem: ResponseProblem, run: Run) -> bool:
+    """Whether the forms for the overshoot are worth a solve. The tree also works with others."""
+    return estimate_seconds(problem.stability, 0.0) <= min(MOST_SECONDS, run.deadline.remaining / 2)
