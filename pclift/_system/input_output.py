@@ -14,6 +14,9 @@ from pclift._system.limits import MAX_DIMENSION
 from pclift._system.matrix import is_model
 from pclift._system.system import SwitchedSystem, frozen, with_notes
 
+# The square of a product of three such entries is still a double.
+LARGEST_ENTRY = 1e50
+
 
 class SystemWithInput(SwitchedSystem):
     """Its `matrices` are the A of each mode, and `B` has the shape (M, n, m). It is immutable."""
@@ -58,6 +61,11 @@ class InputOutputSystem(SystemWithInput):
         super().__init__(system)
         if np.iscomplexobj(self.matrices):
             raise PcliftError("B, C and D are real, so A must stay real")
+        for name, X in zip("ABCD", (self.matrices, B, C, D), strict=True):
+            if np.abs(X).max() > LARGEST_ENTRY:
+                raise PcliftError(
+                    f"{name} has an entry over {LARGEST_ENTRY:g}, which is too large: use other units"
+                )
         self.B, self.C, self.D, self.is_real_form = frozen(B), frozen(C), frozen(D), is_real_form
 
     @property

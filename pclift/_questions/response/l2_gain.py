@@ -48,7 +48,7 @@ class L2Gain(ResponseQuestion):
             return stage
         solved = details(stage.solution)
         stage = stage.with_upper(solved.proven_gamma, stage.solution)
-        if stage.upper == math.inf or self.is_done(stage, run):
+        if stage.upper == math.inf or (stage.lower.value and self.is_done(stage, run)):
             return stage
         deadline = replace(run.deadline, end=max(run.deadline.end, monotonic() + GRACE_SECONDS))
         problem: Any = solved.problem

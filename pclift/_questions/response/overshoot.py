@@ -15,7 +15,7 @@ from pclift._questions.response.problems import (
     OvershootProblem,
     ResponseProblem,
 )
-from pclift._questions.response.question import NEGLIGIBLE, ResponseQuestion
+from pclift._questions.response.question import ResponseQuestion
 from pclift._questions.response.stage import ResponseStage
 from pclift._questions.response.strategy import WIDER, SplitAndWiden, is_affordable
 from pclift._questions.response.sweep import impulse, sweep
@@ -59,7 +59,7 @@ class Overshoot(ResponseQuestion):
         tree = Tree(self.system, solved.problem.table, solved.functions)
         width = stage.width or FIRST_WIDTH
         deadline = run.deadline.within(SEARCH_TIME * run.deadline.remaining)
-        found = sweep(tree, width, stage.lower.value or NEGLIGIBLE * self._size, CUT * run.tol, deadline)
+        found = sweep(tree, width, stage.lower.value or LEAST_BOUND, CUT * run.tol, deadline)
         stage = replace(stage.with_witness(found.witness), width=width * found.is_too_narrow)
         stage = replace(stage, finished=not deadline.spent)
         bounds = (max(found.upper, LEAST_BOUND) * (1 + margin) for margin in MARGINS)

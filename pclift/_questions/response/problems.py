@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -24,7 +25,11 @@ from pclift._templates.quadratic.template import form_corner, form_values
 # A proof tries the bound in floating point with each of these relative margins in turn.
 MARGINS = (1e-9, 1e-6, 1e-3, 1e-1)
 # No bound is under this, so that a strict inequality can prove it.
-LEAST_BOUND = 1e-30
+LEAST_BOUND = 1e-40
+# A path is left when λ has fallen to this, since its coordinates then no longer suit the forms.
+LEAST_VALUE = 1e-8
+# A path that has not converged is begun again if it has multiplied the bound by less than this.
+RESTART_GAIN = 0.9
 # An edge counts as tight if its dual weight is over this fraction of the mean weight.
 TIGHT_WEIGHT = 1e-2
 # Forms that only prove stability are scaled to this many times what the output needs.
@@ -47,28 +52,37 @@ class ResponseProblem(GraphProblem):
         return P * HEADROOM * max(self._output_size(*self.stability.edge_maps(P)), LEAST_BOUND) ** 2
 
     def solve(self, start: Floats | None, goal: Goal, solver: str, deadline: Deadline) -> Answer:
-        """It is the latest point of the path that rounding has not spoilt, or else `start`."""
+        """Forms for stability can be wrong by many powers of ten, so the path may have to be begun again."""
         assert start is not None
-        points, level = list[Point](), self.level(start)
+        answer, before = self.unsolved(start), math.inf
+        while LEAST_BOUND < (level := self.level(answer.functions)) < RESTART_GAIN * before:
+            answer, before = self._follow_path(answer, level, goal.accuracy, deadline), level
+            if answer.converged or deadline.spent:
+                break
+        return replace(answer, converged=not deadline.spent)
+
+    def _follow_path(self, start: Answer, level: float, accuracy: float, deadline: Deadline) -> Answer:
+        """The latest point of the central path that rounding has not spoilt, or else `start`."""
+        points = list[Point]()
         with deadline.winding_down(), suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
-            R, G = self.stability.edge_maps(start)
+            R, G = self.stability.edge_maps(start.functions)
             # Every other form is positive because that of a later node is.
             dead_ends = np.setdiff1d(np.arange(len(R)), self.table[:, 0])
             for point in central_path(self._program(R, G, level).with_positive(dead_ends), deadline):
                 points.append(point)
-                if point.gap <= goal.accuracy or point.value * level**2 <= goal.target**2:
+                if point.gap <= accuracy or point.value < LEAST_VALUE:
                     break
         for point in reversed(points):
             P = R.mT @ point.P @ R
             if (reached := self.level(P := P / 2 + P.mT / 2)) < math.inf:
                 # On a plateau the start is as good, but only this point has the dual weights.
-                P, weights = P if reached <= level else start, point.weights[: len(G)]
-                return Answer(P, float(self.gains(P).max()), weights / weights.sum(), not deadline.spent)
-        return self.unsolved(start, converged=not deadline.spent)
+                P, weights = P if reached <= level else start.functions, point.weights[: len(G)]
+                return Answer(P, float(self.gains(P).max()), weights / weights.sum(), point.gap <= accuracy)
+        return start
 
-    def unsolved(self, P: Floats, *, converged: bool = False) -> Answer:
+    def unsolved(self, P: Floats) -> Answer:
         """The answer that the forms give as they are. Nothing is known of the weights, so they are equal."""
-        return Answer(P, float(self.gains(P).max()), np.full(len(self.table), 1 / len(self.table)), converged)
+        return Answer(P, float(self.gains(P).max()), np.full(len(self.table), 1 / len(self.table)), False)
 
     @abstractmethod
     def level(self, P: Floats) -> float:

@@ -4,7 +4,6 @@ import math
 from abc import abstractmethod
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from itertools import cycle, islice
 from typing import Any, ClassVar, Self
 
@@ -37,8 +36,8 @@ from pclift._system.input_output import InputOutputSystem, read_input_output
 
 # A solve ends at a duality gap of this fraction of the tolerance, or at the next number if that is less.
 ACCURACY_PER_TOL, LEAST_ACCURACY = 0.02, 1e-4
-# If no input is known to reach the output, a bound of this fraction of ‖B‖ ‖C‖ needs no more work.
-NEGLIGIBLE = 1e-9
+# If no input is found to reach the output, the tolerance is relative to this fraction of ‖B‖ ‖C‖.
+NEGLIGIBLE = 1e-3
 # Without a proof of stability, the worst word is followed for this many steps, or to this growth.
 UNSTABLE_STEPS, UNSTABLE_GROWTH = 50, 1e6
 
@@ -89,8 +88,7 @@ class ResponseQuestion(Question):
             graph, start = stable_forms(verdict)
             start = self.problem_type(self.system, graph).scaled(start)
         problem = self.problem_type(self.system, graph)
-        accuracy = min(ACCURACY_PER_TOL * run.tol, LEAST_ACCURACY)
-        goal = Goal(target=NEGLIGIBLE * self._size, accuracy=accuracy)
+        goal = Goal(accuracy=min(ACCURACY_PER_TOL * run.tol, LEAST_ACCURACY))
         answer = problem.solve(start, goal, run.solver, self._solve_deadline(problem, run))
         if details(solution := Solution(problem, answer)).proven_gamma == math.inf:
             # The optimum leaves little slack, and rounding the forms can take that away.
@@ -104,7 +102,8 @@ class ResponseQuestion(Question):
         return stage.certificate.stable
 
     def closing_bound(self, stage: ResponseStage, tol: float) -> float:
-        return stage.lower.value * (1 + tol) or max(tol * self._size, 2 * LEAST_BOUND)
+        size = float(norms(self.system.B).max() * norms(self.system.C).max())
+        return stage.lower.value * (1 + tol) or max(tol * NEGLIGIBLE * size, 2 * LEAST_BOUND)
 
     def closing_reason(self, stage: ResponseStage, tol: float) -> str:
         if not stage.lower.value:
@@ -125,11 +124,6 @@ class ResponseQuestion(Question):
         ending = super().final_ending(stage, run, ending)
         is_undecided = stage.certificate.stable is None
         return Ending(ending.status, f"{no_bound_reason(stage)} {ending.reason}") if is_undecided else ending
-
-    @cached_property
-    def _size(self) -> float:
-        """An answer of 0 is judged against this."""
-        return float(norms(self.system.B).max() * norms(self.system.C).max())
 
     def _without_bound(self, stage: ResponseStage, verdict: Any, run: Run) -> ResponseStage:
         """The lower bound then shows what the worst word does."""

@@ -16,7 +16,7 @@ from pclift._support.deadline import Deadline
 
 # A word is repeated up to 2 to this power times.
 DOUBLINGS = 30
-# Further repeats change nothing once all the entries of A are under this.
+# Once all the entries of A are under this, only the next doubling can still change something.
 NEGLIGIBLE = 1e-9
 
 # The matrices A, B, C and D of the modes, in coordinates in which the forms are near the identity.
@@ -68,10 +68,11 @@ def repeated(triples: Floats, deadline: Deadline) -> Floats:
     """The triples of the words if they are repeated for ever."""
     triples, rows = triples.copy(), np.arange(len(triples))
     for _ in range(DOUBLINGS):
-        if not len(rows := rows[np.abs(triples[rows, 0]).max(axis=(1, 2)) > NEGLIGIBLE]):
-            break
         deadline.check()
-        triples[rows] = joined(triples[rows], triples[rows])
+        halves = triples[rows]
+        triples[rows] = joined(halves, halves)
+        if not len(rows := rows[np.abs(halves[:, 0]).max(axis=(1, 2)) > NEGLIGIBLE]):
+            break
     return triples
 
 

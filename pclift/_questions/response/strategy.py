@@ -26,6 +26,8 @@ LOOK_BACK, LITTLE = 8, 0.1
 # A solve for the overshoot is left out if it would take more than this many seconds.
 MOST_SECONDS = 30.0
 
+_WHY_OPEN = "The worst word may be too long to find, or the tolerance too small for double precision."
+
 
 class SplitByWeight(Strategy):
     """Give each tight edge out of the heaviest nodes its own copy of that node."""
@@ -39,9 +41,9 @@ class SplitByWeight(Strategy):
             return Ending("stalled", "Double precision is not enough to prove a bound for this system.")
         earlier = [each for each in stage.history if LOOK_BACK * each.nodes <= now.nodes]
         if earlier and earlier[-1].upper <= now.upper * (1 + LITTLE * run.tol):
-            return Ending("stalled", "More lifts now lower the upper bound by far less than the tolerance.")
+            return Ending("stalled", f"Lifts now gain far less than the tolerance. {_WHY_OPEN}")
         if not (candidates := candidate_edges(solution)):
-            return Ending("stalled", "No lift can lower the upper bound.")
+            return Ending("stalled", f"No lift can lower the upper bound. {_WHY_OPEN}")
         system = stage.certificate.system
         limit = run.max_nodes or largest_graph(system.dimension + system.inputs, system.modes) // 10
         room, tight, parts = min(GROWTH * now.nodes, limit) - now.nodes, set(solution.tight_edges), {}

@@ -11,6 +11,7 @@ from pclift._questions.jsr.trajectory import FEWEST_STEPS, MAX_NUMBERS
 from pclift._refinement.wording import PERIODS, Comparison, Trajectory
 from pclift._support.arrays import Floats
 from pclift._support.validation import whole_number
+from pclift._system.input_output import LARGEST_ENTRY
 
 # At most this many steps are simulated, which takes a second.
 MAX_STEPS = 100_000
@@ -23,6 +24,9 @@ def impulse_trajectory(certificate: ResponseCertificate, steps: int | None) -> T
     planned, allowed = impulse.modes[len(first) :], following_states(automaton, None, first)
     states, modes = [system.B[(impulse.input_mode or 1) - 1] @ impulse.direction], list[int]()
     for k in range(_checked(steps, max(FEWEST_STEPS, PERIODS * len(planned)), system.dimension) + 1):
+        if np.abs(states[-1]).max() > LARGEST_ENTRY:
+            modes.append(1)
+            break
         choices = planned[k : k + 1] or range(1, system.modes + 1)
         if not (options := [mode for mode in choices if following_states(automaton, allowed, [mode])]):
             # At a dead end of the automaton, the last state keeps the C of the step before.
