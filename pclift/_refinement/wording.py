@@ -59,7 +59,7 @@ class Trajectory:
     has_steps: bool
     # Whether the system allows the switching.
     is_allowed: bool
-    # A sentence on which trajectory this is.
+    # Which trajectory this is, in plotly's HTML.
     remark: str = ""
     # What is drawn against time, if that is not the norm of the state.
     comparison: Comparison | None = None

@@ -35,7 +35,8 @@ def trajectory_spec(
     time, norm = ("step k", "‖x(k)‖") if path.has_steps else ("seconds", "‖x(t)‖")
     remark = path.remark
     if transient is not None and plane is None:
-        remark = f"In the modes' colours: {'your sequence' if typed else 'the worst word in the long run'}."
+        remark = f"With dots: {'your sequence' if typed else 'the worst word in the long run'}."
+        remark += "<br>Violet: the start and word with the highest peak."
     remark = f"<br><span style='font-size:0.85em'>{remark}</span>" * bool(remark)
     remark += _FORBIDDEN * (not path.is_allowed)
     if plane is None and path.comparison is not None:
@@ -72,7 +73,9 @@ def trajectory_spec(
 def _compared(comparison: Comparison, title: str) -> tuple[list[Spec], Spec]:
     """The traces beside those of the modes, and the axes."""
     values, bound, signals = comparison.values, comparison.bound, comparison.signals
-    traces = [_curve(comparison.name, values, LOWER)] * (len(values) > MAX_POINTS or len(values) == 1)
+    traces = [_curve(comparison.name, values, LOWER) | {"showlegend": False}] * (
+        len(values) > MAX_POINTS or len(values) == 1
+    )
     if bound < math.inf:
         level = _curve(f"proven bound {format_upper(bound, RATE_DIGITS)}", np.full(2, bound), UPPER, "dash")
         traces.append(level | {"x": [0, max(len(values) - 1, 1)]})
@@ -81,7 +84,7 @@ def _compared(comparison: Comparison, title: str) -> tuple[list[Spec], Spec]:
     )
     if not signals:
         return traces, {"xaxis": axis(title), "yaxis": upper}
-    for (name, signal), colour in zip(signals.items(), (palette.MUTED, palette.CYCLE), strict=True):
+    for (name, signal), colour in zip(signals.items(), (palette.MUTED, palette.mode_colour(2)), strict=True):
         traces.append(_curve(name, signal, colour) | {"yaxis": "y2"})
     lower = axis("signals", domain=[0, 0.34], rangemode="tozero")
     return traces, {

@@ -56,7 +56,7 @@ class Panel:
             lower = Fraction(value.removesuffix("…"))
             last = Fraction(10, 10 ** len(value.partition(".")[2])) * value.endswith("…")
             return float(lower), float(lower + last)
-        lower, upper = re.split(" ≤ (?:JSR|exponent|almost-sure rate|best rate) ≤ ", text)
+        lower, upper = re.split(" ≤ (?:JSR|exponent|almost-sure rate|best rate|ℓ₂ gain) ≤ ", text)
         return float(lower), float(upper)
 
     def labels(self, selector: str = "") -> list[str]:

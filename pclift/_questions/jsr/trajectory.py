@@ -27,7 +27,8 @@ MAX_PRODUCT_DIMENSION = 300
 # Without the product, the start is found by repeating the word for about this many steps.
 SETTLING_STEPS = 200
 
-LONG_RUN = "The worst word in the long run. Another word may have a higher peak."
+# The remark under the plot, in plotly's HTML.
+LONG_RUN = "The worst word in the long run.<br>Another word may have a higher peak."
 
 
 def follow_word(

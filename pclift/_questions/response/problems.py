@@ -21,6 +21,7 @@ from pclift._system.input_output import InputOutputSystem, varies
 from pclift._system.system import transitions
 from pclift._templates.graph_problem import GraphProblem
 from pclift._templates.quadratic.template import form_corner, form_values
+from pclift._words.words import estimate_rate
 
 # A proof tries the bound in floating point with each of these relative margins in turn.
 MARGINS = (1e-9, 1e-6, 1e-3, 1e-1)
@@ -98,6 +99,9 @@ class ResponseProblem(GraphProblem):
 
     def tight_rows(self, answer: Answer, gains: Floats) -> Integers:
         return np.flatnonzero(answer.weights * len(gains) > TIGHT_WEIGHT)
+
+    def cycle_rate(self, functions: Floats, cycle: Integers) -> float:
+        return estimate_rate(self.system.matrices[self.table[cycle, 2]])
 
     def values(self, functions: Floats, basis: Floats, points: Floats) -> Floats:
         return form_values(functions, basis, points)

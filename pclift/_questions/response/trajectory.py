@@ -39,7 +39,7 @@ def impulse_trajectory(certificate: ResponseCertificate, steps: int | None) -> T
     outputs = np.hypot.reduce(
         [system.C[mode - 1] @ state for mode, state in zip(modes, x, strict=True)], axis=1, initial=0.0
     )
-    remark = "The worst transient: the start and the word with the highest peak."
+    remark = "The start and the word with the highest peak."
     return _trajectory(x, modes, Comparison("‖C x(k)‖", outputs, certificate.upper), remark)
 
 
@@ -52,8 +52,9 @@ def burst_trajectory(certificate: ResponseCertificate, steps: int | None) -> Tra
     for k, i in enumerate(mode - 1 for mode in modes):
         x[k + 1] = system.matrices[i] @ x[k] + system.B[i] @ u[k]
         y[k] = np.linalg.norm(system.C[i] @ x[k] + system.D[i] @ u[k])
-    signals = {"‖y(k)‖": y, "‖u(k)‖": np.linalg.norm(u, axis=1)}
-    outputs, inputs = (np.hypot.accumulate(signal) for signal in signals.values())
+    sizes, scale = np.linalg.norm(u, axis=1), float(f"{certificate.lower or 1:.2g}")
+    outputs, inputs = np.hypot.accumulate(y), np.hypot.accumulate(sizes)
+    signals = {"‖y(k)‖": y, f"{scale:g} ‖u(k)‖": scale * sizes}
     gains = np.divide(outputs, inputs, out=np.zeros(len(u)), where=inputs > 0)
     remark = "The worst input, with its word." + f" It has {length:,} steps." * (len(u) < length)
     return _trajectory(

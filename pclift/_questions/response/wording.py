@@ -14,7 +14,7 @@ from pclift._system.sequences import read_word
 # The bracket has this many digits, which shows a tolerance of 1e-3.
 DIGITS = 5
 # The text about a witness has at most this many of its modes.
-SHOWN_MODES = 12
+SHOWN_MODES = 8
 
 _VERDICTS = {True: "Stable", False: "Not stable", None: "Undecided"}
 _MEANINGS = {

@@ -12,6 +12,7 @@ from pclift.widgets._panels.chart import Chart
 
 # The page waits at most about this many seconds for the worst transient.
 TRANSIENT_SECONDS = 2.0
+VIEWS = ("norm", "plane", "transient")
 
 
 class _PlaneChoice:
@@ -59,7 +60,8 @@ class LevelSetChart(Chart):
 class TrajectoryChart(Chart):
     """`pclift.plots.trajectory` of the trait `result`: the norm against time, or the path in a plane.
 
-    A sequence that is typed in takes the place of the worst one. A tick adds the worst transient.
+    A sequence that is typed in takes the place of the worst one. The view "transient" adds the start and
+    the word with the highest peak to the norm.
 
     Examples
     --------
@@ -69,39 +71,32 @@ class TrajectoryChart(Chart):
     """
 
     def __init__(self, result: Result | None = None) -> None:
-        self._view = ipywidgets.Dropdown(options=["norm", "plane"], description="Show")
+        self._view = ipywidgets.Dropdown(options=VIEWS, description="Show")
         self._plane = _PlaneChoice()
         self._own = ipywidgets.Text(
             description="Repeat",
             tooltip="A sequence of your own, in place of the one on show",
             continuous_update=False,
         )
-        self._with_transient = ipywidgets.Checkbox(
-            description="Worst transient",
-            tooltip="Also draw the start and the word with the highest peak, as pclift.overshoot finds them",
-            indent=False,
-            layout={"width": "auto"},
-        )
         self._overshoot: tuple[object, Result] | None = None
-        super().__init__(result, [self._view, *self._plane.boxes, self._own, self._with_transient])
+        super().__init__(result, [self._view, *self._plane.boxes, self._own])
         self._view.observe(self._enable, "value")
         self._enable(None)
 
     def _enable(self, _change: object) -> None:
         for box in self._plane.boxes:
-            (box.add_class if self._view.value == "norm" else box.remove_class)("pclift-hidden")
-        self._with_transient.disabled = self._view.value != "norm"
+            (box.add_class if self._view.value != "plane" else box.remove_class)("pclift-hidden")
 
     def _adapt(self, result: Result) -> None:
         self._plane.adapt(result)
         self._own.placeholder = f"e.g. {wording_of(result).sequence_example}"
-        self._with_transient.layout.display = (
-            "none" if wording_of(result).transient_system() is None else None
-        )
+        views = VIEWS[:-1] if wording_of(result).transient_system() is None else VIEWS
+        if self._view.options != views:
+            self._view.options = views
 
     def _spec(self, result: Result) -> Spec:
         plane = self._plane.value if self._view.value == "plane" else None
-        transient = self._transient(result) if self._with_transient.value and plane is None else None
+        transient = self._transient(result) if self._view.value == "transient" else None
         return trajectory_spec(result, None, plane, self._own.value.strip(), transient)
 
     def _transient(self, result: Result) -> Result | None:
