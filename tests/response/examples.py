@@ -1,5 +1,8 @@
 """Systems with inputs and outputs, and plain simulations that use only the public attributes of a result."""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 
 import pclift
@@ -33,6 +36,13 @@ def blocks(n, m, p, modes, seed):
     """B, C and D, with one of each for every mode."""
     rng = np.random.default_rng(seed)
     return tuple(rng.standard_normal((modes, *shape)) for shape in ((n, m), (p, n), (p, m)))
+
+
+def verified(result):
+    """What `pclift.verify` says of the result's saved certificate."""
+    with tempfile.TemporaryDirectory() as folder:
+        result.certificate.save(path := Path(folder, "proof.json"))
+        return pclift.verify(path)
 
 
 def allowed_words(system, longest):

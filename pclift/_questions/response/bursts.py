@@ -17,6 +17,13 @@ from pclift._system.input_output import InputOutputSystem
 LOSS = 0.1
 # The first input that is tried has this many periods.
 FIRST_REPEATS = 32
+# The matrix that maps a word's inputs to its outputs has at most this many rows and columns.
+MAX_SIZE = 1200
+
+
+def longest_word(system: InputOutputSystem) -> int:
+    """The most modes of a word whose best input can be found."""
+    return max(MAX_SIZE // max(system.inputs, system.outputs), 2)
 
 
 def finite_burst(system: InputOutputSystem, word: Word) -> Burst:

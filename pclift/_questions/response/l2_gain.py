@@ -13,7 +13,7 @@ from pclift._certificate.kinds.response.claim import (
 )
 from pclift._certificate.kinds.response.witnesses import Burst
 from pclift._graphs.graph import Word
-from pclift._questions.response.bursts import finite_burst
+from pclift._questions.response.bursts import finite_burst, longest_word
 from pclift._questions.response.problems import (
     L2GainProblem,
     ResponseProblem,
@@ -22,7 +22,7 @@ from pclift._questions.response.question import ResponseQuestion
 from pclift._questions.response.stage import ResponseStage
 from pclift._questions.response.strategy import SplitByWeight
 from pclift._questions.response.wording import L2GainWording
-from pclift._questions.response.words import MAX_ENTRIES, better_bursts
+from pclift._questions.response.words import WordSearch
 from pclift._refinement.question import Question
 from pclift._refinement.run import Run
 from pclift._solution.solution import details
@@ -33,8 +33,8 @@ from pclift._support.quantity import L2_GAIN
 PROOF_SECONDS = 8e-8
 # Even past the time limit, the search for a word gets this many seconds.
 GRACE_SECONDS = 0.5
-# The last search for words has this many times the usual effort.
-LAST_EFFORT = 10
+# The search for words is thorough after this many moves, and whenever their number has doubled.
+THOROUGH_STEP = 4
 
 
 class L2Gain(ResponseQuestion):
@@ -43,28 +43,30 @@ class L2Gain(ResponseQuestion):
     strategies = {**Question.strategies, "auto": SplitByWeight}  # noqa: RUF012
     attributes = ("word", "inputs", "margin")
 
-    def bound(self, stage: ResponseStage, run: Run, effort: int = 1) -> ResponseStage:
+    def bound(self, stage: ResponseStage, run: Run, *, is_last: bool = False) -> ResponseStage:
         if stage.solution is None or stage.stability or (self._known and run.deadline.spent):
             return stage
         solved = details(stage.solution)
-        stage = stage.with_upper(solved.proven_gamma, stage.solution)
+        stage = stage.with_upper(solved.proven_gamma, stage.solution.graph, solved.functions)
         if stage.upper == math.inf or (stage.lower.value and self.is_done(stage, run)):
             return stage
         deadline = replace(run.deadline, end=max(run.deadline.end, monotonic() + GRACE_SECONDS))
         problem: Any = solved.problem
+        search, step = (
+            WordSearch(problem, solved.answer, stage.lower.value, run.tol, deadline),
+            stage.record.step,
+        )
+        is_thorough = is_last or (step >= THOROUGH_STEP and step.bit_count() == 1)
         with deadline.winding_down(), suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
-            known, lower = stage.certificate.witness, stage.lower.value
-            for burst in better_bursts(problem, solved.answer, known, lower, run.tol, effort, deadline):
+            for burst in search.bursts(stage.certificate.witness.period, is_thorough=is_thorough):
                 stage = stage.with_witness(burst)
         return stage
 
     def last_bound(self, stage: ResponseStage, run: Run) -> ResponseStage:
-        return self.bound(stage, run, LAST_EFFORT)
+        return self.bound(stage, run, is_last=True)
 
     def _witness(self, word: Word) -> Burst:
-        return finite_burst(
-            self.system, word[: max(MAX_ENTRIES // max(self.system.inputs, self.system.outputs), 2)]
-        )
+        return finite_burst(self.system, word[: longest_word(self.system)])
 
     def _solve_deadline(self, problem: ResponseProblem, run: Run) -> Deadline:
         size = self.system.dimension + self.system.inputs

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from pclift._certificate.kinds.response.forms import bound_l2_gain, bound_outputs, distinct, output_rules
+from pclift._certificate.kinds.response.tree import Products
 from pclift._graphs.graph import node_positions
 from pclift._solvers.base import Answer, Goal
 from pclift._solvers.newton.linear import Point, Program, central_path
@@ -35,6 +36,8 @@ RESTART_GAIN = 0.9
 TIGHT_WEIGHT = 1e-2
 # Forms that only prove stability are scaled to this many times what the output needs.
 HEADROOM = 2.0
+# Forms are fitted to at most this many products, or to fewer if the graph has more than this many nodes.
+FITTED_PRODUCTS, FITTED_NODES = 32, 8
 
 
 class ResponseProblem(GraphProblem):
@@ -55,7 +58,10 @@ class ResponseProblem(GraphProblem):
     def solve(self, start: Floats | None, goal: Goal, solver: str, deadline: Deadline) -> Answer:
         """Forms for stability can be wrong by many powers of ten, so the path may have to be begun again."""
         assert start is not None
-        answer, before = self.unsolved(start), math.inf
+        answer, before = (
+            self.unsolved(start if self.level(start) < math.inf else self.scaled(start)),
+            math.inf,
+        )
         while LEAST_BOUND < (level := self.level(answer.functions)) < RESTART_GAIN * before:
             answer, before = self._follow_path(answer, level, goal.accuracy, deadline), level
             if answer.converged or deadline.spent:
@@ -154,6 +160,15 @@ class OvershootProblem(ResponseProblem):
     """Minimise the largest norm of B at a node. The gain of an edge is that of Problem 1, and is under 1."""
 
     inequality = "P{a} ⪰ {A}ᵀ P{b} {A}, and P{a} ⪰ Cᵀ C"
+    # If this is set, these products take the place of B.
+    _products: Products | None = None
+
+    def fitted_to(self, products: Products) -> "OvershootProblem":
+        """The problem whose forms are least on some of these products of the tree."""
+        problem = self.on(self.graph)
+        count = max(min(FITTED_PRODUCTS, FITTED_PRODUCTS * FITTED_NODES // len(self.graph.nodes)), 1)
+        problem._products = products[:: math.ceil(len(products) / count)]
+        return problem
 
     def gains(self, functions: Floats, /) -> Floats:
         return self.stability.gains(functions)
@@ -165,7 +180,7 @@ class OvershootProblem(ResponseProblem):
         return max(float(norms(B).max()), LEAST_BOUND) if norms(C).max() < 1 else math.inf
 
     def prove_upper(self, answer: Answer) -> float:
-        return answer.gamma if bound_outputs(self.system, self.graph, answer.functions) else math.inf
+        return answer.gamma if bound_outputs(self.system, self.graph, answer.functions[None]) else math.inf
 
     def _output_size(self, R: Floats, G: Floats) -> float:
         return float(norms(self._ends(R)[3]).max())
@@ -192,9 +207,12 @@ class OvershootProblem(ResponseProblem):
         """The nodes to which a B leads, with those B in the coordinates R_a x; and the same for C."""
         system, every_node = self.system, np.c_[np.arange(len(R)), np.zeros(len(R), dtype=int)]
         b, i = (np.unique(self.table[:, 1:], axis=0) if varies(system.B) else every_node).T
+        starts = system.B
+        if self._products is not None:
+            (i, b), starts = np.nonzero(self._products.ends), self._products.Y
         sizes = norms(C := distinct(system.C)[:, None] @ np.linalg.inv(R))
         j, a = np.array([(j, nodes[sizes[j, nodes].argmin()]) for j, nodes in self._output_groups]).T
-        return b, R[b] @ system.B[i], a, C[j, a]
+        return b, R[b] @ starts[i], a, C[j, a]
 
     def _program(self, R: Floats, G: Floats, level: float) -> Program:
         (b, B, a, C), one = self._ends(R), np.eye(self.system.dimension)

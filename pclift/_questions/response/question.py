@@ -73,7 +73,10 @@ class ResponseQuestion(Question):
         if known.graph is None or known.P is None:
             return ResponseStage.of(known)
         problem = self.problem_type(system, known.graph)
-        return replace(ResponseStage.of(known), solution=Solution(problem, problem.unsolved(known.P)))
+        return replace(
+            ResponseStage.of(known),
+            solution=Solution(problem, problem.unsolved(known.P[0] if known.has_families else known.P)),
+        )
 
     def solve(self, stage: ResponseStage, move: Move, run: Run) -> ResponseStage:
         if self._known and move.action is None and run.deadline.spent:

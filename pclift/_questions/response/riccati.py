@@ -5,7 +5,8 @@ can still gain from the state after the word, Q + Aᵀ X (I − G X)⁻¹ A is t
 The gain is over the level as soon as some G X has an eigenvalue of 1 or more.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -76,7 +77,28 @@ def repeated(triples: Floats, deadline: Deadline) -> Floats:
     return triples
 
 
-def are_over(blocks: Blocks, words: Sequence[Word], level: float, repeat: bool, deadline: Deadline) -> Any:
-    """For each word, whether its gain is over the level; if `repeat`, when it is repeated for ever."""
-    triples = word_triples(mode_triples(blocks, level), words)
-    return np.isnan(repeated(triples, deadline) if repeat else triples).any(axis=(1, 2, 3))
+def best_word(
+    blocks: Blocks,
+    words: Iterable[Word],
+    ends: tuple[float, float],
+    tol: float,
+    repeat: bool,
+    deadline: Deadline,
+) -> tuple[Word | None, float]:
+    """The shortest word with the largest gain, and a level just under that gain, by bisection between `ends`.
+
+    The word is None if no gain is over the lower end. With `repeat`, each word is repeated for ever.
+    """
+    left, (low, high) = sorted(set(words), key=lambda word: (len(word), word)), ends
+    best, level = None, low
+    while left and high > low * (1 + max(tol, 1e-14)):
+        deadline.check()
+        triples = word_triples(mode_triples(blocks, level), left)
+        is_over: Any = np.isnan(repeated(triples, deadline) if repeat else triples).any(axis=(1, 2, 3))
+        if is_over.any():
+            left, low = list(compress(left, is_over)), level
+            best = left[0]
+        else:
+            high = level
+        level = (low * high) ** 0.5
+    return best, low

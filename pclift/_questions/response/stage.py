@@ -7,10 +7,11 @@ from typing import Any, Self
 
 from pclift._certificate.kinds.response.claim import ResponseCertificate
 from pclift._certificate.kinds.response.witnesses import Burst, Impulse
-from pclift._graphs.graph import Word
+from pclift._graphs.graph import Graph, Word
+from pclift._questions.response.sweep import Sweep
 from pclift._refinement.result import Result
 from pclift._refinement.stage import Stage
-from pclift._solution.solution import Solution, details
+from pclift._support.arrays import Floats
 from pclift._system.input_output import as_given
 
 
@@ -27,9 +28,8 @@ class ResponseStage(Stage):
     certificate: ResponseCertificate
     # The result for the JSR, if that has not proven stability.
     stability: Result | None = None
-    # For the overshoot: how many products of one length the last search could follow. It is 0 if more would
-    # not help.
-    width: int = 0
+    # For the overshoot: the last search through the tree.
+    search: Sweep | None = None
 
     @classmethod
     def of(cls, certificate: ResponseCertificate) -> Self:
@@ -49,14 +49,11 @@ class ResponseStage(Stage):
         certificate = replace(self.certificate, lower=lower, witness=witness)
         return replace(self, lower=LowerBound(lower), certificate=certificate)
 
-    def with_upper(self, upper: float, solution: Solution) -> Self:
-        """The stage with a bound that the forms of `solution` are known to prove, if that is better."""
+    def with_upper(self, upper: float, graph: Graph, P: Floats) -> Self:
+        """The stage with a bound that these forms are known to prove, if that is better."""
         if not upper < self.upper:
             return self
-        certificate = replace(
-            self.certificate, upper=upper, graph=solution.graph, P=details(solution).functions
-        )
-        return replace(self, certificate=certificate)
+        return replace(self, certificate=replace(self.certificate, upper=upper, graph=graph, P=P))
 
     @cached_property
     def word(self) -> Word:

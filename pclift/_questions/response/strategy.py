@@ -5,14 +5,12 @@ from itertools import chain
 
 from pclift._certificate.limits import largest_graph
 from pclift._graphs.lifts import split_nodes
-from pclift._questions.response.problems import OvershootProblem, ResponseProblem
 from pclift._questions.response.stage import ResponseStage
 from pclift._refinement.lifting import Move, tight_parts
 from pclift._refinement.record import Action, Ending
 from pclift._refinement.run import Run
 from pclift._refinement.strategies.base import Strategy
-from pclift._solution.solution import candidate_edges
-from pclift._solvers.newton.hessian import estimate_seconds
+from pclift._solution.solution import candidate_edges, details
 from pclift._support.ranking import heaviest_first
 
 # The action of the move that follows more products through the tree.
@@ -23,8 +21,8 @@ GROWTH = 2
 LEAST_FREED = 0.05
 # Lifts gain little if a graph with this many times the nodes has gained under this fraction of the tolerance.
 LOOK_BACK, LITTLE = 8, 0.1
-# A solve for the overshoot is left out if it would take more than this many seconds.
-MOST_SECONDS = 30.0
+# For the overshoot, a lift pays if it leaves at most this fraction of the gap.
+GAP_LEFT = 0.9
 
 _WHY_OPEN = "The worst word may be too long to find, or the tolerance too small for double precision."
 
@@ -34,11 +32,8 @@ class SplitByWeight(Strategy):
 
     def next_move(self, stage: ResponseStage, run: Run) -> Move | Ending:
         solution, now = stage.solution, stage.record
-        if stage.stability is not None:
-            status = stage.stability.status
-            return Ending("stalled" if status == "converged" else status, stage.stability.reason)
         if solution is None or stage.upper == math.inf:
-            return Ending("stalled", "Double precision is not enough to prove a bound for this system.")
+            return _no_bound(stage)
         earlier = [each for each in stage.history if LOOK_BACK * each.nodes <= now.nodes]
         if earlier and earlier[-1].upper <= now.upper * (1 + LITTLE * run.tol):
             return Ending("stalled", f"Lifts now gain far less than the tolerance. {_WHY_OPEN}")
@@ -60,20 +55,29 @@ class SplitByWeight(Strategy):
         return Move(split_nodes(solution.graph, parts), action, solution, tuple(parts))
 
 
-class SplitAndWiden(SplitByWeight):
-    """Each move searches more of the tree. It also lifts the graph, as long as that may help."""
+class SearchWider(SplitByWeight):
+    """Lift while that pays. Then keep the graph, and search more of the tree with further forms."""
 
     def next_move(self, stage: ResponseStage, run: Run) -> Move | Ending:
-        lift = super().next_move(stage, run)
-        if isinstance(lift, Move) and not is_affordable(
-            OvershootProblem(stage.certificate.system, lift.graph), run
+        if stage.solution is None or stage.search is None or stage.upper == math.inf:
+            return _no_bound(stage)
+        if stage.search.uncut is None:
+            return Ending("stalled", "The tolerance is too small for the rounding errors of the proof.")
+        gaps = [record.upper - stage.lower.value for record in stage.history[-2:]]
+        has_paid = stage.record.action != WIDER and (len(gaps) == 1 or gaps[1] <= GAP_LEFT * gaps[0])
+        if (
+            has_paid
+            and details(stage.solution).answer.converged
+            and isinstance(lift := super().next_move(stage, run), Move)
         ):
-            lift = Ending("node_limit", "The forms of a larger graph would take too long to find.")
-        if isinstance(lift, Move) or not (stage.width and stage.solution):
             return lift
+        if stage.search.is_at_limit:
+            return Ending("stalled", "Too many products come near the peak for a proof to follow them all.")
         return Move(stage.solution.graph, WIDER, stage.solution)
 
 
-def is_affordable(problem: ResponseProblem, run: Run) -> bool:
-    """Whether the forms for the overshoot are worth a solve. The tree also works with others."""
-    return estimate_seconds(problem.stability, 0.0) <= min(MOST_SECONDS, run.deadline.remaining / 2)
+def _no_bound(stage: ResponseStage) -> Ending:
+    """How a run ends that has no finite upper bound."""
+    if (result := stage.stability) is None:
+        return Ending("stalled", "Double precision is not enough for that proof.")
+    return Ending("stalled" if result.status == "converged" else result.status, result.reason)

@@ -7,20 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pclift._certificate.kinds.response.tree import MAX_WORK, Tree
+from pclift._certificate.kinds.response.tree import MAX_WORK, Products, Tree
 from pclift._certificate.kinds.response.witnesses import Impulse
 from pclift._certificate.limits import MAX_LETTERS
 from pclift._graphs.graph import Word
 from pclift._solvers.problem import factor
-from pclift._support.arrays import Integers
+from pclift._support.arrays import Floats, Integers
 from pclift._support.batched import norms
 from pclift._support.deadline import Deadline
 from pclift._system.input_output import InputOutputSystem, varies
 
-# A search does this much work for each unit of its width, up to a limit that is well under the checker's.
-WORK_PER_WIDTH, MOST_WORK = 5 * 10**6, MAX_WORK // 4
+# A search does at most this much work, so that its proof stays well under the checker's limit.
+MOST_WORK = MAX_WORK // 4
 # It holds the products of one length in memory. They fill at most this many of the checker's batches.
 MOST_BATCHES = 256
+# Searches go on, for the sake of further forms, until their width is this many times what the memory allows.
+PAST_MEMORY = 8
 # Once longer products cannot raise the upper bound, they are followed to this many times that length, plus
 # the next number. They may still raise the lower bound.
 FURTHER, MORE = 2, 10
@@ -32,8 +34,12 @@ class Sweep:
 
     witness: Impulse
     upper: float
-    # Whether a wider search could narrow the bracket.
-    is_too_narrow: bool
+    tree: Tree
+    width: int
+    # Whether it has followed as many products, or as long words, as a proof can.
+    is_at_limit: bool
+    # The uncut products of the length that holds `upper` up; None if no other search can do better.
+    uncut: Products | None
 
 
 def sweep(tree: Tree, width: int, floor: float, tol: float, deadline: Deadline) -> Sweep:
@@ -41,9 +47,9 @@ def sweep(tree: Tree, width: int, floor: float, tol: float, deadline: Deadline) 
 
     A branch is cut where its bound is within `tol` of the largest output so far, or of `floor`.
     """
-    system, batch, (R, _, exponent) = tree.system, tree.roots(), factor(tree.P)
-    R, widest = np.ldexp(R, exponent[:, None]), max(MOST_BATCHES * tree.batch_size // system.modes, 1)
-    allowed_work, work, useful_length, is_too_narrow = min(WORK_PER_WIDTH * width, MOST_WORK), 0, 0, False
+    system, batch, roots = tree.system, tree.roots(), [_roots(P) for P in tree.families[::-1]]
+    most = min(width, max(MOST_BATCHES * tree.batch_size // system.modes, 1))
+    work, useful_length, uncut = MOST_WORK, 0, None
     # For each length, the parent and the last mode of each product that was followed.
     trail: list[tuple[Integers, Integers]] = []
     peak, upper = _Peak(-1.0, 0, 0, 0, 0), 0.0
@@ -52,24 +58,40 @@ def sweep(tree: Tree, width: int, floor: float, tol: float, deadline: Deadline) 
             if len(rows) and (outputs := norms(system.C[mode] @ batch.Y[rows])).max() > peak.height:
                 k = rows[outputs.argmax()]
                 peak = _Peak(outputs.max(), length, batch.parents[k], batch.modes[k], mode)
-        bounds, (rows, nodes) = np.zeros(len(batch)), np.nonzero(batch.ends)
-        np.maximum.at(bounds, rows, norms(R[nodes] @ batch.Y[rows]))
+        level = max(peak.height, floor) * (1 + tol)
+        bounds, cost = _bounds(tree, batch, roots, level)
+        order, over = np.argsort(-bounds), int((bounds > level).sum())
 
-        uncut = int((bounds > max(peak.height, floor) * (1 + tol)).sum())
-        followed, is_too_narrow = min(uncut, width, widest), is_too_narrow or width < min(uncut, widest)
         useful_length = length if bounds.max() > upper else max(useful_length, peak.length)
-        work += tree.work(len(batch))
-        if length > FURTHER * useful_length + MORE or length == MAX_LETTERS - 2:
-            followed = 0
-        elif followed and (work > allowed_work or deadline.spent):
-            followed, is_too_narrow = 0, allowed_work < MOST_WORK or deadline.spent
-
-        kept, dropped = np.split(np.argsort(-bounds), [followed])
-        upper = max(upper, (bounds + batch.errors)[dropped].max(initial=0.0))
+        work -= cost + tree.work_of_children(batch)
+        is_last = length > min(FURTHER * useful_length + MORE, MAX_LETTERS - 3) or work < 0 or deadline.spent
+        kept, dropped = np.split(order, [0 if is_last else min(over, most)])
+        if (highest := (bounds + batch.errors)[dropped].max(initial=0.0)) > upper:
+            upper, uncut = highest, batch[order[:over]] if over > len(kept) else None
         trail.append((batch.parents[kept], batch.modes[kept]))
-        if not (followed and len(batch := tree.children(batch[kept]))):
+        if not (len(kept) and len(batch := tree.children(batch[kept]))):
             break
-    return Sweep(peak.witness(system, trail), float(max(upper, peak.height)), is_too_narrow)
+    is_at_limit = work < 0 or length > MAX_LETTERS - 3 or width > PAST_MEMORY * most
+    return Sweep(peak.witness(system, trail), float(max(upper, peak.height)), tree, width, is_at_limit, uncut)
+
+
+def _roots(P: Floats) -> Floats:
+    """The matrices R with P = Rᵀ R."""
+    R, _, exponent = factor(P)
+    return np.ldexp(R, exponent[:, None])
+
+
+def _bounds(tree: Tree, batch: Products, roots: list[Floats], level: float) -> tuple[Floats, int]:
+    """The least bound of a family on all that follows each product, or one under `level`; and the work."""
+    bounds, work = np.full(len(batch), np.inf), 0
+    for R in roots:
+        if not (is_open := bounds > level).any():
+            break
+        own, (rows, nodes) = np.zeros(len(batch)), np.nonzero(batch.ends & is_open[:, None])
+        work += tree.work(len(rows))
+        np.maximum.at(own, rows, norms(R[nodes] @ batch.Y[rows]))
+        np.minimum(bounds, own, out=bounds, where=is_open)
+    return bounds, work
 
 
 class _Peak(NamedTuple):

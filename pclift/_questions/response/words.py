@@ -1,104 +1,114 @@
 """The search for the switching with the largest ℓ₂ gain. It follows the dual weights of a solved graph."""
 
 from bisect import bisect
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, islice
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, combinations, islice, product
 from random import Random
+from typing import Any
 
 import numpy as np
 
 from pclift._certificate.kinds.response.witnesses import Burst
 from pclift._graphs.components import component_labels
 from pclift._graphs.graph import Word, edge_table
-from pclift._graphs.walks import heavy_cycles
-from pclift._questions.response.bursts import finite_burst, periodic_burst
-from pclift._questions.response.problems import L2GainProblem
-from pclift._questions.response.riccati import Blocks, are_over
+from pclift._graphs.walks import heavy_cycles, labels_closed_walk
+from pclift._questions.response.bursts import finite_burst, longest_word, periodic_burst
+from pclift._questions.response.problems import ResponseProblem
+from pclift._questions.response.riccati import Blocks, best_word
 from pclift._solvers.base import Answer
 from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import Deadline
 from pclift._words.words import canonical_word, least_rotation
 
-# A word has at most this many modes, and at most this many modes times inputs or outputs.
-MAX_LETTERS, MAX_ENTRIES = 128, 1000
-# One search tries about this many words, or fewer if its matrices would have more than this many entries.
-WORDS, WORD_ENTRIES = 500, 50_000
-# A word is varied by repeating or dropping a piece of at most this many modes.
-LONGEST_PIECE = 4
+# The word of a random walk has at most this many modes.
+LONGEST_WALK = 128
+# One search takes this many random steps, or fewer if their matrices would have more than this many entries.
+STEPS, STEP_ENTRIES = 500, 50_000
+# A thorough search takes this many times the steps.
+THOROUGH = 4
+# It also joins long runs of two words. These are among this many that the random walk repeats most.
+RUN_WORDS = 4
+# The runs first have these numbers of modes. The best pair of lengths is then varied by each factor in turn.
+RUN_LENGTHS, RUN_FACTORS = (8, 16, 32, 64, 128, 256, 512), (1.4, 1.2, 1.1, 1.05)
 # A word replaces the best one if its gain is larger by this fraction of the tolerance.
 WORTHWHILE = 0.2
 # The gain of a word is found to this fraction of the tolerance.
 ACCURACY = 0.02
 
 
-def better_bursts(
-    problem: L2GainProblem,
-    answer: Answer,
-    known: Burst,
-    lower: float,
-    tol: float,
-    effort: int,
-    deadline: Deadline,
-) -> Iterator[Burst]:
-    """Yield witnesses that seem better than `lower`. `effort` multiplies the number of words to try."""
-    system, table = problem.system, problem.table
-    R = np.linalg.cholesky(answer.functions.mean(axis=0)).T
-    blocks = R @ system.matrices @ np.linalg.inv(R), R @ system.B, system.C @ np.linalg.inv(R), system.D
-    longest = min(MAX_LETTERS, MAX_ENTRIES // max(system.inputs, system.outputs))
-    most = effort * max(min(WORDS, WORD_ENTRIES // system.dimension**2), 10)
-    random = Random(len(table) + effort)
+@dataclass
+class WordSearch:
+    """`gain` is the largest gain that is known. It rises with each word that is found."""
 
-    def best(words: Iterable[Word], floor: float, repeat: bool) -> tuple[Word, float] | None:
-        level = max(floor * (1 + WORTHWHILE * tol), answer.gamma * 1e-9)
-        return _best(blocks, words, (level, answer.gamma * (1 + tol)), ACCURACY * tol, repeat, deadline)
+    problem: ResponseProblem
+    answer: Answer
+    gain: float
+    tol: float
+    deadline: Deadline
 
-    def allowed(words: Iterable[Word]) -> Iterator[Word]:
-        roots = dict.fromkeys(least_rotation(word) for word in words if 0 < len(word) <= longest)
-        closed = (canonical_word(word, system.automaton) for word in roots)
-        return islice((word for word in closed if word and len(word) <= longest), most)
+    def bursts(self, known: Word, *, is_thorough: bool) -> Iterator[Burst]:
+        """Yield better and better witnesses. The input of the `known` word may be too short for `tol`."""
+        system, table, weights = self.problem.system, self.problem.table, self.answer.weights
+        steps = max(min(STEPS, STEP_ENTRIES // system.dimension**2), 10) * (THOROUGH if is_thorough else 1)
+        longest, random = min(LONGEST_WALK, longest_word(system)), Random(len(table))
+        cycles = heavy_cycles(len(self.problem.graph.nodes), table[:, :2], weights)
+        words = [known, *(tuple((table[cycle, 2] + 1).tolist()) for cycle in cycles)]
+        words += _closed_walks(table, weights, longest, steps, random)
+        counts = Counter(map(least_rotation, words))
+        allowed = [
+            word for root, _ in counts.most_common() if (word := canonical_word(root, system.automaton))
+        ]
+        if word := self._improve(allowed, repeat=True):
+            yield self._burst(word)
+        if is_thorough and (word := self._two_runs(allowed[:RUN_WORDS])):
+            yield self._burst(word)
 
-    cycles = heavy_cycles(len(problem.graph.nodes), table[:, :2], answer.weights)
-    words = [known.period, *(tuple((table[cycle, 2] + 1).tolist()) for cycle in cycles)]
-    words += _closed_walks(table, answer.weights, longest, most, random)
-    found, gain = None, lower
-    while better := best(allowed(words), gain, repeat=True):
-        found, gain = better
-        words = list(_variants(found, system.modes))
-    if found:
-        yield periodic_burst(system, blocks, found, gain, gain * (1 + 2 * ACCURACY * tol), tol, deadline)
+        # A path from one part of an automaton to another cannot be repeated.
+        automaton = system.automaton
+        if automaton and component_labels(len(automaton.nodes), edge_table(automaton)[:, :2]).any():
+            edges = random.choices(range(len(table)), weights.tolist(), k=steps // 10)
+            if word := self._improve(
+                (_path(table, weights, e, longest, random) for e in edges), repeat=False
+            ):
+                yield finite_burst(system, word)
 
-    # A path from one part of an automaton to another cannot be repeated.
-    if (
-        system.automaton
-        and component_labels(len(system.automaton.nodes), edge_table(system.automaton)[:, :2]).any()
-    ):
-        edges = random.choices(range(len(table)), answer.weights.tolist(), k=most // 10)
-        if better := best(
-            (_path(table, answer.weights, e, longest, random) for e in edges), gain, repeat=False
-        ):
-            yield finite_burst(system, better[0])
+    @cached_property
+    def _blocks(self) -> Blocks:
+        system, R = self.problem.system, np.linalg.cholesky(self.answer.functions.mean(axis=0)).T
+        return R @ system.matrices @ np.linalg.inv(R), R @ system.B, system.C @ np.linalg.inv(R), system.D
 
+    def _improve(self, words: Iterable[Word], *, repeat: bool) -> Word | None:
+        """The word with the largest gain, if that is worth a new witness."""
+        upper, longest = self.answer.gamma, longest_word(self.problem.system)
+        ends = max(self.gain * (1 + WORTHWHILE * self.tol), upper * 1e-9), upper * (1 + self.tol)
+        words = (word for word in words if len(word) <= longest)
+        word, gain = best_word(self._blocks, words, ends, ACCURACY * self.tol, repeat, self.deadline)
+        self.gain = gain if word else self.gain
+        return word
 
-def _best(
-    blocks: Blocks,
-    words: Iterable[Word],
-    ends: tuple[float, float],
-    tol: float,
-    repeat: bool,
-    deadline: Deadline,
-) -> tuple[Word, float] | None:
-    """By bisection between the `ends`, the shortest word with the largest gain, and a level just under it."""
-    left, (low, high), level = sorted(set(words), key=lambda word: (len(word), word)), ends, ends[0]
-    while left and high > low * (1 + max(tol, 1e-14)):
-        deadline.check()
-        if (is_over := are_over(blocks, left, level, repeat, deadline)).any():
-            left, low = [word for word, keep in zip(left, is_over, strict=True) if keep], level
-        elif level == low:
-            return None
-        else:
-            high = level
-        level = (low * high) ** 0.5
-    return (left[0], low) if left and level != ends[0] else None
+    def _two_runs(self, words: list[Word]) -> Word | None:
+        """A quickly sampled loop can resonate with slow changes between two patterns of switching."""
+        automaton, found = self.problem.system.automaton, None
+        choices: Any = [
+            (x, y, i, j) for x, y in combinations(words, 2) for i, j in product(RUN_LENGTHS, repeat=2)
+        ]
+        for factor in (*RUN_FACTORS, 1):
+            runs = {x * round(i / len(x)) + y * round(j / len(y)): (x, y, i, j) for x, y, i, j in choices}
+            allowed = (
+                word for word in runs if word and (not automaton or labels_closed_walk(automaton, word))
+            )
+            if not (found := self._improve(allowed, repeat=True) or found):
+                break
+            (x, y, i, j), scales = runs[found], (1, factor, 1 / factor)
+            choices = [(x, y, i * first, j * second) for first, second in product(scales, repeat=2)]
+        return found
+
+    def _burst(self, word: Word) -> Burst:
+        ends = self.gain, self.gain * (1 + 2 * ACCURACY * self.tol)
+        return periodic_burst(self.problem.system, self._blocks, word, *ends, self.tol, self.deadline)
 
 
 def _walk(table: Integers, weights: Floats, edge: int, random: Random) -> Iterator[int]:
@@ -131,11 +141,3 @@ def _path(table: Integers, weights: Floats, edge: int, longest: int, random: Ran
         for rows in (table[:, [1, 0]], table)
     )
     return tuple((table[[*before[::-1], edge, *after], 2] + 1).tolist())
-
-
-def _variants(word: Word, modes: int) -> Iterator[Word]:
-    """The periodic words that differ from `word` by one short piece, or by one mode."""
-    turns = [word[k:] + word[:k] for k in range(len(word))]
-    for length in range(1, LONGEST_PIECE + 1):
-        yield from (variant for turn in turns for variant in (turn[length:], turn[:length] + turn))
-    yield from ((mode, *turn[1:]) for turn in turns for mode in range(1, modes + 1))

@@ -61,6 +61,7 @@ class ResponseCertificate(Claim):
         The switching and the input that attain `lower`.
     graph, P
         A path-complete graph, and the form of each node. Both are None if `upper` is infinite.
+        For the overshoot, P has a first axis for its families of forms.
     growing_word
         If it is not empty, its repetition proves that the system is not stable.
     """
@@ -68,6 +69,7 @@ class ResponseCertificate(Claim):
     witness_type: ClassVar[type[Impulse] | type[Burst]]
     # The names of the matrices beside A.
     blocks: ClassVar[str]
+    has_families: ClassVar[bool] = False
 
     system: InputOutputSystem
     lower: float
@@ -138,7 +140,8 @@ class ResponseCertificate(Claim):
             return cls(system, lower, witness, growing_word=word)
         check_keys(fields, ("nodes", "edges", "P"), fields)
         graph = read_graph(fields, modes)
-        P = read_array("P", fields["P"], (len(graph.nodes), n, n))
+        families = [_length("P", fields["P"], 0)] * cls.has_families
+        P = read_array("P", fields["P"], (*families, len(graph.nodes), n, n))
         return cls(system, lower, witness, read_number("upper", fields["upper"]), graph, P, word)
 
     def to_fields(self) -> dict[str, str]:
@@ -152,7 +155,7 @@ class ResponseCertificate(Claim):
         if self.graph is None or self.P is None:
             return fields
         graph = {"nodes": write_nodes(self.graph), "edges": write_edges(self.graph)}
-        return fields | graph | {"P": write_matrices(self.P)}
+        return fields | graph | {"P": write_lines(self.P.tolist())}
 
     def witness_lines(self) -> dict[str, str]:
         return {"graph": self._size()}
@@ -179,10 +182,11 @@ class OvershootCertificate(ResponseCertificate):
     """The tree of products is not stored. The checker grows it again from the forms."""
 
     kind, quantity, witness_type, blocks = "overshoot", OVERSHOOT, Impulse, "BC"
+    has_families = True
 
     def proves_upper(self, graph: Graph, P: Floats) -> bool:
-        system = self.system
-        return bound_outputs(system, graph, P) and Tree(system, edge_table(graph), P).proves(self.upper)
+        is_valid = bound_outputs(self.system, graph, P)
+        return is_valid and Tree(self.system, edge_table(graph), P).proves(self.upper)
 
 
 class L2GainCertificate(ResponseCertificate):

@@ -14,8 +14,8 @@ from pclift._system.input_output import InputOutputSystem, varies
 
 # The limit on the work of one tree, in the units of `Tree.work`. It takes a few minutes.
 MAX_WORK = 2 * 10**11
-# One product of small matrices, and one pass of Python over a batch, cost this many multiplications.
-PRODUCT_COST, BATCH_COST = 5000, 10**6
+# The work for one product of small matrices, and for one pass of Python over a batch.
+PRODUCT_COST, BATCH_COST = 1000, 300_000
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Products:
 
     Y: Floats  # (K, n, m)
     ends: Any  # (K, V): whether a path that reads the word can end at this node
-    errors: Floats  # (K,): a bound on the rounding error of Y, in the norm of each such node
+    errors: Floats  # (K,): a bound on the rounding error of Y, in every form of each such node
     parents: Integers  # (K,): where the product without the last mode is, in the batch before
     modes: Integers  # (K,): the last mode, from 0. At a root it is the mode of B
 
@@ -36,17 +36,18 @@ class Products:
 
 
 class Tree:
-    """The forms `P` must pass `bound_outputs` on the graph with the edges `table`."""
+    """`families` has the shape (F, V, n, n). Each must pass `bound_outputs` on the graph with these edges."""
 
-    def __init__(self, system: InputOutputSystem, table: Integers, P: Floats) -> None:
-        self.system, self.P, self._C_varies = system, P, varies(system.C)
+    def __init__(self, system: InputOutputSystem, table: Integers, families: Floats) -> None:
+        self.system, self.families, self._C_varies = system, families, varies(system.C)
+        self._nodes, self._edge_count = families.shape[1], len(table)
         self._edges = {i: table[table[:, 2] == i].T[:2] for i in np.unique(table[:, 2]).tolist()}
-        # An entry of the size 1 in row j has at most this norm at every node.
-        self._row_norms = np.sqrt(P.diagonal(axis1=1, axis2=2).max(axis=0)) * ROUND_UP + TINY
+        # An entry of the size 1 in row j has at most this norm in every form.
+        self._row_norms = np.sqrt(families.diagonal(axis1=2, axis2=3).max(axis=(0, 1))) * ROUND_UP + TINY
 
     def roots(self) -> Products:
         """B itself. If it differs by mode, its mode is the first that the path reads."""
-        everywhere = np.ones((1, len(self.P)), dtype=bool)
+        everywhere = np.ones((1, self._nodes), dtype=bool)
         modes = list(self._edges) if varies(self.system.B) else [0]
         ends = np.vstack([self._after(everywhere, i) for i in modes]) if varies(self.system.B) else everywhere
         return Products(self.system.B[modes], ends, np.zeros(len(modes)), np.array(modes), np.array(modes))
@@ -69,17 +70,19 @@ class Tree:
             yield i, np.flatnonzero(batch.ends[:, sources].any(axis=1))
 
     def work(self, products: int) -> int:
-        """About how many multiplications it takes to test and to extend a batch of so many products."""
-        (modes, n, m), p = self.system.B.shape, self.system.outputs
-        edges = sum(len(sources) for sources, _ in self._edges.values())
-        each = (len(self.P) + modes) * (PRODUCT_COST + 10 * (n + m + p) * (n + m) * m) + 10 * edges
-        return BATCH_COST * (1 + modes // 4) + products * each
+        """About the nanoseconds that it takes to test so many products in one form, or to extend them."""
+        (_, n, m), p = self.system.B.shape, self.system.outputs
+        return BATCH_COST + products * (PRODUCT_COST + 5 * (n + m + p) * (n + m) * m)
+
+    def work_of_children(self, batch: Products) -> int:
+        """The work of a batch beside that of its cuts."""
+        return len(self._edges) * self.work(len(batch)) + len(batch) * self._edge_count
 
     @property
     def batch_size(self) -> int:
         """So many products can be handled at once in little memory."""
         (modes, n, m), p = self.system.B.shape, self.system.outputs
-        return max(CHUNK_ENTRIES // ((len(self.P) + modes) * (n + m + p) ** 2), 1)
+        return max(CHUNK_ENTRIES // ((self._nodes + modes) * (n + m + p) ** 2), 1)
 
     def proves(self, upper: float) -> bool:
         """Whether every ‖C A_w B‖ is at most `upper`."""
@@ -89,16 +92,19 @@ class Tree:
             if len(batch := pending.pop()) > size:
                 pending += [batch[size:], batch[:size]]
                 continue
-            limit.spend(self.work(len(batch)))
             with np.errstate(all="ignore"):
-                room = (upper - batch.errors) * (1 - 4 * UNIT)
-                rows, nodes = np.nonzero(batch.ends)
-                Y = Ball(batch.Y[rows])
-                is_cut = _is_under(Y, product(Ball(self.P[nodes]), Y), room[rows])
-                batch, room = batch[kept := np.unique(rows[~is_cut])], room[kept]
+                for P in self.families[::-1]:
+                    rows, nodes = np.nonzero(batch.ends)
+                    limit.spend(self.work(len(rows)))
+                    Y = Ball(batch.Y[rows])
+                    is_under = _is_under(Y, product(Ball(P[nodes]), Y), upper, batch.errors[rows])
+                    batch = batch[np.unique(rows[~is_under])]
+                    if not len(batch):
+                        break
+                limit.spend(self.work_of_children(batch))
                 for i, rows in self.readings(batch):
                     output = product(Ball(self.system.C[i]), Ball(batch.Y[rows]))
-                    if not _is_under(output, output, room[rows]).all():
+                    if not _is_under(output, output, upper, batch.errors[rows]).all():
                         return False
                 pending += [self.children(batch)] if len(batch) else []
         return True
@@ -111,8 +117,9 @@ class Tree:
         return reached
 
 
-def _is_under(left: Ball, right: Ball, room: Floats) -> Any:
-    """Whether the symmetric matrices leftᵀ right are shown to have all their eigenvalues under room²."""
+def _is_under(left: Ball, right: Ball, upper: float, errors: Floats) -> Any:
+    """Whether the symmetric matrices leftᵀ right are shown to have eigenvalues under (upper − errors)²."""
+    room = (upper - errors) * (1 - 4 * UNIT)
     ceiling = (room * room * (1 - 4 * UNIT))[:, None, None] * np.eye(left.middle.shape[-1])
     slack = difference(Ball(ceiling), product(left.transposed(), right))
     # A proof is tried only where it can succeed.
