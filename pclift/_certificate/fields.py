@@ -128,9 +128,9 @@ def read_automaton(value: Any, modes: int) -> Graph | None:
     return None if value is None else Graph(read_triples("automaton", value, modes))
 
 
-def read_word(value: Any, modes: int) -> Word:
-    """The field "word"."""
-    return tuple(read_mode("word", i, modes) for i in read_list("word", value))
+def read_word(value: Any, modes: int, key: str = "word") -> Word:
+    """A list of modes."""
+    return tuple(read_mode(key, i, modes) for i in read_list(key, value))
 
 
 def read_mode_names(value: Any, modes: int) -> tuple[str, ...] | None:

@@ -42,8 +42,9 @@ SHARED = [
     (times("B", 1.01), "upper: .* is not proved"),
     (times("C", 1.01), "upper: .* is not proved"),
     (times("A", 1.05), "upper: .* is not proved"),
-    (times("P", -1), "upper: .* is not proved"),
-    (unsymmetric, "upper: .* is not proved"),
+    (times("P", -1), "P of node .* is not symmetric and positive definite"),
+    (unsymmetric, "P of node .* is not symmetric"),
+    (changed(upper=None), "unknown key"),
     (changed(automaton=None), "not path-complete"),
     (lambda fields: fields["edges"].pop(), "not path-complete"),
     (changed(growing_word=[1]), "growing_word: .* is not shown"),
@@ -93,7 +94,8 @@ def test_a_true_file_opens_and_gives_its_bracket_again(verify, kind, tmp_path):
     result = getattr(pclift, kind)(certificate, time_limit=0)
     assert certificate.to_json() == text(kind) and (result.lower, result.upper) == verified
     assert getattr(pclift, kind)(certificate, tol=5e-3).status == "converged"
-    assert verify(fields | {"upper": None}) == (fields["lower"], math.inf)
+    without_graph = {key: value for key, value in fields.items() if key not in ("nodes", "edges", "P")}
+    assert verify(without_graph | {"upper": None}) == (fields["lower"], math.inf)
 
 
 def scalar(kind, **fields):
@@ -139,7 +141,28 @@ def test_the_tree_allows_for_the_rounding_of_its_products(verify):
     assert verify(fields | {"upper": 1e5}).stable
 
 
+def test_an_input_that_nearly_cancels_proves_nothing(verify):
+    # The balls show that both energies are positive, but not that their quotient is.
+    generator = [[0, 0, 0], [1, 0.9, 0], [1, 0, 0.9]]
+    for k in range(-800, -600, 2):
+        witness = {"period": [1], "repeats": 16, "generator": generator, "pattern": [[[2 ** (k / 4), 1, -1]]]}
+        with pytest.raises(pclift.PcliftError, match="is not attained"):
+            verify(scalar("l2_gain", lower=1000, upper=1000, P=[[[2]]], witness=witness))
+
+
 def test_the_work_of_a_tree_is_limited(verify, monkeypatch):
     monkeypatch.setattr(tree, "MAX_WORK", 10**6)
     with pytest.raises(pclift.PcliftError, match="past the limit on work"):
         verify(json.loads(text("overshoot")))
+
+
+def test_the_memory_of_a_tree_is_limited(verify, monkeypatch):
+    monkeypatch.setattr(tree, "MAX_NUMBERS", 10**5)
+    system = {
+        "A": [[[0.99999]]] * 2,
+        "B": [[[1]]] * 2,
+        "C": [[[1]]] * 2,
+        "edges": [["a", "a", 1], ["a", "a", 2]],
+    }
+    with pytest.raises(pclift.PcliftError, match="the memory for the tree"):
+        verify(scalar("overshoot", upper=2, P=[[[[100]]]], **system))

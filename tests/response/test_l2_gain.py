@@ -100,18 +100,19 @@ def test_the_cart_and_pendulum_needs_lifts_and_a_long_word(monkeypatch):
 
 def test_random_walks_find_words_that_no_cycle_of_the_graph_has(monkeypatch):
     monkeypatch.setattr(words, "RUN_WORDS", 0)
-    lower = pclift.l2_gain(CART, automaton=TWO_DROPS, max_nodes=3).history[0].lower
+    A, (B, C, _) = gaussian(3, 2, 0.9, 23), blocks(3, 1, 1, 1, 23)
+    lower = pclift.l2_gain(A, B[0], C[0], max_nodes=2).lower
     monkeypatch.setattr(words, "_closed_walks", lambda *_: [])
-    assert pclift.l2_gain(CART, automaton=TWO_DROPS, max_nodes=3).history[0].lower < lower / 1.0005
+    assert pclift.l2_gain(A, B[0], C[0], max_nodes=2).lower < lower / 1.05
 
 
 def test_long_runs_of_two_patterns_can_be_the_worst_switching(monkeypatch):
     plant = [[0, 1, 0, 0], [0, -0.18, 2.7, 0], [0, 0, 0, 1], [0, -0.45, 31, 0]], [[0], [1.8], [0], [4.5]]
-    loop = pclift.models.sampled_data(plant, [-1.1, -2.5, 33, 6.3], 0.02, drops=TWO_DROPS)
-    result = pclift.l2_gain(loop, [0, 0, 0, 1], [0, 1, 0, 0], max_nodes=6)
-    assert len(result.certificate.witness.period) > 100
+    loop = pclift.models.sampled_data(plant, [-1, -2, 40, 6], 0.02, drops=TWO_DROPS)
+    result = pclift.l2_gain(loop, [0, 0, 0, 1], [0, 1, 0, 0], max_nodes=3)
+    assert len(result.certificate.witness.period) > words.LONGEST_WALK
     monkeypatch.setattr(words, "RUN_WORDS", 0)
-    assert pclift.l2_gain(result.system, max_nodes=6).lower < result.lower / 1.01
+    assert pclift.l2_gain(result.system, max_nodes=3).lower < result.lower / 1.05
 
 
 def test_the_path_is_begun_again_from_badly_scaled_forms(monkeypatch):

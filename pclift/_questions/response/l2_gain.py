@@ -12,6 +12,7 @@ from pclift._certificate.kinds.response.claim import (
     L2GainCertificate,
 )
 from pclift._certificate.kinds.response.witnesses import Burst
+from pclift._errors import PcliftError
 from pclift._graphs.graph import Word
 from pclift._questions.response.bursts import finite_burst, longest_word
 from pclift._questions.response.problems import (
@@ -57,7 +58,8 @@ class L2Gain(ResponseQuestion):
             stage.record.step,
         )
         is_thorough = is_last or (step >= THOROUGH_STEP and step.bit_count() == 1)
-        with deadline.winding_down(), suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+        # A witness of a large system can be past the limits of the checker.
+        with deadline.winding_down(), suppress(np.linalg.LinAlgError, PcliftError), np.errstate(all="ignore"):
             for burst in search.bursts(stage.certificate.witness.period, is_thorough=is_thorough):
                 stage = stage.with_witness(burst)
         return stage

@@ -9,7 +9,7 @@ import numpy as np
 from pclift._certificate.kinds.response.claim import (
     OvershootCertificate,
 )
-from pclift._certificate.kinds.response.forms import MAX_FAMILIES
+from pclift._certificate.kinds.response.forms import MAX_FAMILIES, passes
 from pclift._certificate.kinds.response.tree import Tree
 from pclift._certificate.kinds.response.witnesses import Impulse
 from pclift._graphs.graph import Word
@@ -70,7 +70,7 @@ class Overshoot(ResponseQuestion):
         found = sweep(tree, width, stage.lower.value or LEAST_BOUND, CUT * run.tol, deadline)
         stage = replace(stage.with_witness(found.witness), search=found, finished=not deadline.spent)
         bounds = (max(found.upper, LEAST_BOUND) * (1 + margin) for margin in MARGINS)
-        proven = (upper for upper in bounds if upper < stage.upper and tree.proves(upper))
+        proven = (upper for upper in bounds if upper < stage.upper and passes(tree.check, upper))
         return stage.with_upper(next(proven, math.inf), solution.graph, families)
 
     def _more_families(self, problem: Any, last: Sweep, run: Run) -> Floats:

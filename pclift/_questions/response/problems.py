@@ -9,7 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from pclift._certificate.kinds.response.forms import bound_l2_gain, bound_outputs, distinct, output_rules
+from pclift._certificate.kinds.response.forms import (
+    check_families,
+    check_l2_gain,
+    distinct,
+    output_rules,
+    passes,
+)
 from pclift._certificate.kinds.response.tree import Products
 from pclift._graphs.graph import node_positions
 from pclift._solvers.base import Answer, Goal
@@ -136,7 +142,9 @@ class L2GainProblem(ResponseProblem):
 
     def prove_upper(self, answer: Answer) -> float:
         bounds = (answer.gamma * (1 + margin) for margin in MARGINS if answer.gamma < math.inf)
-        proven = (gain for gain in bounds if bound_l2_gain(self.system, self.table, answer.functions, gain))
+        proven = (
+            gain for gain in bounds if passes(check_l2_gain, self.system, self.graph, answer.functions, gain)
+        )
         return next(proven, math.inf)
 
     def _output_size(self, R: Floats, G: Floats) -> float:
@@ -180,7 +188,11 @@ class OvershootProblem(ResponseProblem):
         return max(float(norms(B).max()), LEAST_BOUND) if norms(C).max() < 1 else math.inf
 
     def prove_upper(self, answer: Answer) -> float:
-        return answer.gamma if bound_outputs(self.system, self.graph, answer.functions[None]) else math.inf
+        return (
+            answer.gamma
+            if passes(check_families, self.system, self.graph, answer.functions[None])
+            else math.inf
+        )
 
     def _output_size(self, R: Floats, G: Floats) -> float:
         return float(norms(self._ends(R)[3]).max())

@@ -38,8 +38,9 @@ from pclift._system.input_output import InputOutputSystem, read_input_output
 ACCURACY_PER_TOL, LEAST_ACCURACY = 0.02, 1e-4
 # If no input is found to reach the output, the tolerance is relative to this fraction of ‖B‖ ‖C‖.
 NEGLIGIBLE = 1e-3
-# Without a proof of stability, the worst word is followed for this many steps, or to this growth.
-UNSTABLE_STEPS, UNSTABLE_GROWTH = 50, 1e6
+# Without a proof of stability, the worst word is followed for this many steps, or to this growth, or for this
+# many multiplications.
+UNSTABLE_STEPS, UNSTABLE_GROWTH, UNSTABLE_WORK = 50, 1e6, 1e7
 
 
 class ResponseQuestion(Question):
@@ -134,7 +135,9 @@ class ResponseQuestion(Question):
         if verdict.stable is False:
             stage = replace(stage, certificate=replace(stage.certificate, growing_word=word))
         growth = math.log(max(verdict.lower, 1) + 1e-9)
-        steps = int(min(UNSTABLE_STEPS, math.log(UNSTABLE_GROWTH) / growth))
+        steps = int(
+            min(UNSTABLE_STEPS, math.log(UNSTABLE_GROWTH) / growth, UNSTABLE_WORK / self.system.dimension**3)
+        )
         with suppress(np.linalg.LinAlgError, ValueError), np.errstate(all="ignore"):
             stage = (
                 stage.with_witness(self._witness(tuple(islice(cycle(word), steps + 2)))) if word else stage

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pclift._certificate.kinds.response.tree import MAX_WORK, Products, Tree
-from pclift._certificate.kinds.response.witnesses import Impulse
+from pclift._certificate.kinds.response.witnesses import MAX_VOLUME, Impulse
 from pclift._certificate.limits import MAX_LETTERS
 from pclift._graphs.graph import Word
 from pclift._solvers.problem import factor
@@ -50,6 +50,7 @@ def sweep(tree: Tree, width: int, floor: float, tol: float, deadline: Deadline) 
     system, batch, roots = tree.system, tree.roots(), [_roots(P) for P in tree.families[::-1]]
     most = min(width, max(MOST_BATCHES * tree.batch_size // system.modes, 1))
     work, useful_length, uncut = MOST_WORK, 0, None
+    longest = min(MAX_LETTERS, MAX_VOLUME // system.dimension**3) - 2
     # For each length, the parent and the last mode of each product that was followed.
     trail: list[tuple[Integers, Integers]] = []
     peak, upper = _Peak(-1.0, 0, 0, 0, 0), 0.0
@@ -64,14 +65,14 @@ def sweep(tree: Tree, width: int, floor: float, tol: float, deadline: Deadline) 
 
         useful_length = length if bounds.max() > upper else max(useful_length, peak.length)
         work -= cost + tree.work_of_children(batch)
-        is_last = length > min(FURTHER * useful_length + MORE, MAX_LETTERS - 3) or work < 0 or deadline.spent
+        is_last = length >= min(FURTHER * useful_length + MORE, longest) or work < 0 or deadline.spent
         kept, dropped = np.split(order, [0 if is_last else min(over, most)])
         if (highest := (bounds + batch.errors)[dropped].max(initial=0.0)) > upper:
             upper, uncut = highest, batch[order[:over]] if over > len(kept) else None
         trail.append((batch.parents[kept], batch.modes[kept]))
         if not (len(kept) and len(batch := tree.children(batch[kept]))):
             break
-    is_at_limit = work < 0 or length > MAX_LETTERS - 3 or width > PAST_MEMORY * most
+    is_at_limit = work < 0 or length >= longest or width > PAST_MEMORY * most
     return Sweep(peak.witness(system, trail), float(max(upper, peak.height)), tree, width, is_at_limit, uncut)
 
 

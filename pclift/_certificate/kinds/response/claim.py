@@ -28,7 +28,7 @@ from pclift._certificate.fields import (
 )
 from pclift._certificate.kinds.base import Claim
 from pclift._certificate.kinds.quadratic import QuadraticClaim
-from pclift._certificate.kinds.response.forms import bound_l2_gain, bound_outputs
+from pclift._certificate.kinds.response.forms import check_families, check_l2_gain
 from pclift._certificate.kinds.response.tree import Tree
 from pclift._certificate.kinds.response.witnesses import Burst, Impulse
 from pclift._encoding import fits_output
@@ -46,7 +46,7 @@ from pclift._system.input_output import InputOutputSystem, describe_channel
 from pclift._system.system import SwitchedSystem
 
 KEYS = ("lower", "upper", "A", "B", "C", "automaton", "witness")
-OPTIONAL_KEYS = ("names", "nodes", "edges", "P", "growing_word")
+GRAPH_KEYS, OPTIONAL_KEYS = ("nodes", "edges", "P"), ("names", "growing_word")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,8 +84,8 @@ class ResponseCertificate(Claim):
         return False if self.growing_word else super().stable
 
     @abstractmethod
-    def proves_upper(self, graph: Graph, P: Floats) -> bool:
-        """Whether these forms prove `upper`, if the graph reads every allowed word."""
+    def check_upper(self, graph: Graph, P: Floats) -> None:
+        """Refuse unless these forms prove `upper`, if the graph reads every allowed word."""
 
     # The threads of BLAS may have other floating-point settings than this one, whose settings are checked.
     @single_threaded()
@@ -93,14 +93,13 @@ class ResponseCertificate(Claim):
         system, automaton, word = self.system, self.system.automaton, self.growing_word
         if not 0 <= self.lower <= self.upper:
             raise PcliftError(f"lower: {self.lower!r} must lie between 0 and the upper bound")
-        if self.lower > self.witness.attains(system):
+        if not self.lower <= self.witness.attains(system):
             raise PcliftError(f"lower: {self.lower!r} is not attained by the witness")
         if self.upper < math.inf:
             assert self.graph is not None and self.P is not None
             if (unread := self.graph.unreadable_word(system.modes, automaton=automaton)) is not None:
                 raise PcliftError(f"edges: the graph is not path-complete; no path reads {show(unread)}")
-            if not self.proves_upper(self.graph, self.P):
-                raise PcliftError(f"upper: {self.upper!r} is not proved by these matrices and P")
+            self.check_upper(self.graph, self.P)
         if word:
             limits.at_most("the length of the word", len(word), limits.MAX_LETTERS)
             if automaton is not None and not labels_closed_walk(automaton, word):
@@ -116,10 +115,12 @@ class ResponseCertificate(Claim):
 
     @classmethod
     def from_fields(cls, fields: Fields) -> Self:
-        check_keys(fields, (*KEYS, *cls.blocks), OPTIONAL_KEYS)
+        graph_keys = GRAPH_KEYS if fields.get("upper") is not None else ()
+        check_keys(fields, (*KEYS, *cls.blocks, *graph_keys), OPTIONAL_KEYS)
         A = read_matrices("A", fields["A"], None)
         (modes, n, _), m, p = A.shape, _length("B", fields["B"], 2), _length("C", fields["C"], 1)
         limits.at_most("the number of inputs or outputs", max(m, p), limits.MAX_DIMENSION)
+        limits.at_most("modes × inputs × outputs", modes * m * p, limits.MAX_ITEMS)
         shapes = {"B": (modes, n, m), "C": (modes, p, n), "D": (modes, p, m)}
         B, C, D = (
             read_array(key, fields[key], shape) if key in cls.blocks else np.zeros(shape)
@@ -135,10 +136,12 @@ class ResponseCertificate(Claim):
             witness = cls.witness_type.from_fields(fields["witness"], system)
         except PcliftError as error:
             raise PcliftError(f"witness, {error}") from None
-        lower, word = read_number("lower", fields["lower"]), read_word(fields.get("growing_word", []), modes)
+        lower, word = (
+            read_number("lower", fields["lower"]),
+            read_word(fields.get("growing_word", []), modes, "growing_word"),
+        )
         if fields["upper"] is None:
             return cls(system, lower, witness, growing_word=word)
-        check_keys(fields, ("nodes", "edges", "P"), fields)
         graph = read_graph(fields, modes)
         families = [_length("P", fields["P"], 0)] * cls.has_families
         P = read_array("P", fields["P"], (*families, len(graph.nodes), n, n))
@@ -184,16 +187,16 @@ class OvershootCertificate(ResponseCertificate):
     kind, quantity, witness_type, blocks = "overshoot", OVERSHOOT, Impulse, "BC"
     has_families = True
 
-    def proves_upper(self, graph: Graph, P: Floats) -> bool:
-        is_valid = bound_outputs(self.system, graph, P)
-        return is_valid and Tree(self.system, edge_table(graph), P).proves(self.upper)
+    def check_upper(self, graph: Graph, P: Floats) -> None:
+        check_families(self.system, graph, P)
+        Tree(self.system, edge_table(graph), P).check(self.upper)
 
 
 class L2GainCertificate(ResponseCertificate):
     kind, quantity, witness_type, blocks = "l2_gain", L2_GAIN, Burst, "BCD"
 
-    def proves_upper(self, graph: Graph, P: Floats) -> bool:
-        return bound_l2_gain(self.system, edge_table(graph), P, self.upper)
+    def check_upper(self, graph: Graph, P: Floats) -> None:
+        check_l2_gain(self.system, graph, P, self.upper)
 
 
 def _length(key: str, value: Any, axis: int) -> int:

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from pclift._certificate import limits
 from pclift._certificate.floating.balls import ROUND_UP, TINY, UNIT, Ball, difference, is_definite, product
+from pclift._errors import PcliftError
 from pclift._support.arrays import Floats, Integers
 from pclift._support.batched import CHUNK_ENTRIES
 from pclift._support.work_limit import WorkLimit
@@ -14,6 +16,8 @@ from pclift._system.input_output import InputOutputSystem, varies
 
 # The limit on the work of one tree, in the units of `Tree.work`. It takes a few minutes.
 MAX_WORK = 2 * 10**11
+# The products that wait for their turn have at most this many numbers.
+MAX_NUMBERS = 3 * 10**7
 # The work for one product of small matrices, and for one pass of Python over a batch.
 PRODUCT_COST, BATCH_COST = 1000, 300_000
 
@@ -36,7 +40,7 @@ class Products:
 
 
 class Tree:
-    """`families` has the shape (F, V, n, n). Each must pass `bound_outputs` on the graph with these edges."""
+    """`families` has the shape (F, V, n, n). It must pass `check_families` on the graph of `table`."""
 
     def __init__(self, system: InputOutputSystem, table: Integers, families: Floats) -> None:
         self.system, self.families, self._C_varies = system, families, varies(system.C)
@@ -84,13 +88,19 @@ class Tree:
         (modes, n, m), p = self.system.B.shape, self.system.outputs
         return max(CHUNK_ENTRIES // ((self._nodes + modes) * (n + m + p) ** 2), 1)
 
-    def proves(self, upper: float) -> bool:
-        """Whether every ‖C A_w B‖ is at most `upper`."""
+    def check(self, upper: float) -> None:
+        """Refuse unless every ‖C A_w B‖ is shown to be at most `upper`."""
+        (modes, n, m), size = self.system.B.shape, self.batch_size
+        numbers = n * m + self._nodes // 8 + 4
+        limits.at_most("the size of one product's children", modes * numbers, MAX_NUMBERS)
         limit = WorkLimit(MAX_WORK, "upper: the tree of products is past the limit on work")
-        pending, size = [self.roots()], self.batch_size
+        pending = [self.roots()]
         while pending:
+            limit.spend(100 * len(pending))
+            limits.at_most("the memory for the tree", numbers * sum(map(len, pending)), MAX_NUMBERS)
             if len(batch := pending.pop()) > size:
-                pending += [batch[size:], batch[:size]]
+                pending += [batch[np.arange(size, len(batch))], batch[:size]]
+                limit.spend(numbers * len(batch))
                 continue
             with np.errstate(all="ignore"):
                 for P in self.families[::-1]:
@@ -105,9 +115,10 @@ class Tree:
                 for i, rows in self.readings(batch):
                     output = product(Ball(self.system.C[i]), Ball(batch.Y[rows]))
                     if not _is_under(output, output, upper, batch.errors[rows]).all():
-                        return False
+                        raise PcliftError(
+                            f"upper: {upper!r} is not proved, since a product's output may pass it"
+                        )
                 pending += [self.children(batch)] if len(batch) else []
-        return True
 
     def _after(self, ends: Any, mode: int) -> Any:
         """For each set of nodes, the set to which the mode leads."""

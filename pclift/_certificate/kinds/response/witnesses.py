@@ -2,9 +2,9 @@
 
 import json
 import math
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -22,7 +22,7 @@ from pclift._system.input_output import InputOutputSystem, varies
 
 # The balls have this many bits. Products are formed by halves, which loses few of them.
 BITS = 384
-# The limit on letters × size³. At this limit a check takes some minutes.
+# The limit on the multiplications for a witness. At this limit a check takes some minutes.
 MAX_VOLUME = 10**9
 # The input of a witness has at most this many numbers.
 MAX_NUMBERS = 2 * 10**7
@@ -49,12 +49,13 @@ class Impulse:
         """‖C A_w B direction‖ / ‖direction‖, rounded down."""
         if (varies(system.B) and not self.input_mode) or (varies(system.C) and not self.output_mode):
             raise PcliftError("witness: B or C differs by mode, so input_mode or output_mode must name one")
-        _check_word(self.modes, system.automaton, system.dimension, is_repeated=False)
+        _check_word(self.modes, system.automaton, is_repeated=False)
+        limits.at_most("the work for the witness", len(self.word) * system.dimension**3, MAX_VOLUME)
         with ball_precision(BITS):
             B, C = (X[(i or 1) - 1] for X, i in ((system.B, self.input_mode), (system.C, self.output_mode)))
             A, u = {i: _ball(system.matrices[i - 1]) for i in set(self.word)}, _ball(self.direction[:, None])
             factors = [_ball(B) * u, *(A[i] for i in self.word), _ball(C)]
-            y = _by_halves(factors, lambda first, second: second * first)
+            y = _by_halves(range(len(factors)), factors.__getitem__, lambda first, second: second * first)
             return _root_of_ratio((y.transpose() * y)[0, 0], (u.transpose() * u)[0, 0])
 
     @classmethod
@@ -85,27 +86,28 @@ class Burst:
     def attains(self, system: InputOutputSystem) -> float:
         """‖y‖ / ‖u‖ over all the steps, rounded down."""
         n, g = system.dimension, len(self.generator)
-        _check_word(self.period, system.automaton, n + g, is_repeated=self.repeats > 1)
+        _check_word(self.period, system.automaton, is_repeated=self.repeats > 1)
+        joins, size = len(self.period) + 2 * self.repeats.bit_length(), n + g + system.inputs + system.outputs
+        limits.at_most("the work for the witness", joins * ((n + g) ** 2 + 10 * size) * size, MAX_VOLUME)
         limits.at_most("the length of the input", self.repeats * self.pattern[..., 0].size, MAX_NUMBERS)
         with ball_precision(BITS):
             # A span of steps acts on z = (x, the generator's state). It is the matrix that maps z, and the
             # two forms of z that give the energies of y and of u.
             state, clock = (_ball(rows) for rows in np.split(np.eye(n + g), [n]))
 
-            def step(k: int, i: int) -> tuple[Any, ...]:
-                A, B, C, D = (_ball(X[i - 1]) for X in (system.matrices, system.B, system.C, system.D))
+            def step(k: int) -> tuple[Any, ...]:
+                blocks = system.matrices, system.B, system.C, system.D
+                A, B, C, D = (_ball(X[self.period[k] - 1]) for X in blocks)
                 u = _ball(self.pattern[k]) * clock
                 turn = _ball(self.generator) * clock if k == len(self.period) - 1 else clock
                 x, y = A * state + B * u, C * state + D * u
                 return state.transpose() * x + clock.transpose() * turn, y.transpose() * y, u.transpose() * u
 
-            @cache
-            def repeated(times: int) -> Any:
-                if times == 1:
-                    return _by_halves([step(k, i) for k, i in enumerate(self.period)], _joined)
-                return _joined(repeated(times // 2), repeated(times - times // 2))
-
-            _, outputs, inputs = repeated(self.repeats)
+            span = once = _by_halves(range(len(self.period)), step, _joined)
+            for digit in f"{self.repeats:b}"[1:]:
+                span = _joined(span, span)
+                span = _joined(span, once) if digit == "1" else span
+            _, outputs, inputs = span
             return _root_of_ratio(outputs[n, n], inputs[n, n])
 
     def inputs(self) -> Floats:
@@ -118,7 +120,7 @@ class Burst:
     @classmethod
     def from_fields(cls, fields: Fields, system: InputOutputSystem) -> Self:
         check_keys(fields, ("period", "repeats", "pattern", "generator"))
-        period, repeats = read_word(fields["period"], system.modes), fields["repeats"]
+        period, repeats = read_word(fields["period"], system.modes, "period"), fields["repeats"]
         g = len(read_list("generator", fields["generator"]))
         if type(repeats) is not int or repeats < 1 or not period or not g:
             raise PcliftError("period and generator must not be empty, and repeats is a whole number from 1")
@@ -129,9 +131,8 @@ class Burst:
         return json.dumps(vars(self) | {key: vars(self)[key].tolist() for key in ("pattern", "generator")})
 
 
-def _check_word(word: Word, automaton: Graph | None, size: int, *, is_repeated: bool) -> None:
+def _check_word(word: Word, automaton: Graph | None, *, is_repeated: bool) -> None:
     limits.at_most("the length of the word", len(word), limits.MAX_LETTERS)
-    limits.at_most("the work, letters × size³,", len(word) * size**3, MAX_VOLUME)
     if automaton is None:
         return
     limits.at_most(
@@ -155,15 +156,17 @@ def _joined(first: Any, second: Any) -> Any:
     )
 
 
-def _by_halves(items: Sequence[Any], join: Callable[[Any, Any], Any]) -> Any:
-    half = len(items) // 2
-    return join(_by_halves(items[:half], join), _by_halves(items[half:], join)) if half else items[0]
+def _by_halves(places: range, item: Callable[[int], Any], join: Callable[[Any, Any], Any]) -> Any:
+    """Join the items at these places, with only a few of them in memory at a time."""
+    if not (half := len(places) // 2):
+        return item(places[0])
+    return join(_by_halves(places[:half], item, join), _by_halves(places[half:], item, join))
 
 
 def _root_of_ratio(outputs: Any, inputs: Any) -> float:
-    """A double that is at most the root of outputs / inputs; 0 unless both are shown to be positive."""
-    if not (outputs > 0 and inputs > 0):
+    """A double that is at most the root of outputs / inputs; 0 unless that is shown to be positive."""
+    if not (ratio := outputs / inputs) > 0:
         return 0.0
-    exact = (outputs / inputs).sqrt().lower()
-    value = min(float(exact), np.finfo(float).max)
-    return max(value if arb(value) <= exact else math.nextafter(value, 0), 0.0)
+    exact = ratio.lower().sqrt().lower()
+    value = min(float(exact), sys.float_info.max)
+    return value if arb(value) <= exact else math.nextafter(value, 0)
