@@ -74,10 +74,8 @@ def bounds_spec(result: Result, against: str, levels: Sequence[Record]) -> Spec:
     tolerance = result.tol * question_of(result).scale
     # The gap falls through the tolerance at the right end, so that label goes at the left one.
     traces.append(_guide("tolerance", ends, tolerance, "dot", "top right") | {"yaxis": "y2"})
-    low, high = (
-        min(r.lower for r in history),
-        max(r.upper if r.upper < math.inf else r.lower for r in (*history, *levels)),
-    )
+    low = min(r.lower for r in history)
+    high = max(r.upper if r.upper < math.inf else r.lower for r in (*history, *levels))
     if low < quantity.limit <= high:
         traces.append(_guide("stability limit", ends, quantity.limit, "dash", "top left"))
     if (estimate := getattr(result, "estimate", None)) is not None:

@@ -73,25 +73,19 @@ def trajectory_spec(
 def _compared(comparison: Comparison, title: str) -> tuple[list[Spec], Spec]:
     """The traces beside those of the modes, and the axes."""
     values, bound, signals = comparison.values, comparison.bound, comparison.signals
-    traces = [_curve(comparison.name, values, LOWER) | {"showlegend": False}] * (
-        len(values) > MAX_POINTS or len(values) == 1
-    )
+    name, traces = comparison.name, []
+    if not 1 < len(values) <= MAX_POINTS:
+        traces.append(_curve(name, values, LOWER) | {"showlegend": False})
     if bound < math.inf:
         level = _curve(f"proven bound {format_upper(bound, RATE_DIGITS)}", np.full(2, bound), UPPER, "dash")
         traces.append(level | {"x": [0, max(len(values) - 1, 1)]})
-    upper = (
-        axis(comparison.name, rangemode="tozero") if bound < math.inf else log_axis(comparison.name, values)
-    )
+    top = axis(name, rangemode="tozero") if bound < math.inf else log_axis(name, values)
     if not signals:
-        return traces, {"xaxis": axis(title), "yaxis": upper}
-    for (name, signal), colour in zip(signals.items(), (palette.MUTED, palette.mode_colour(2)), strict=True):
-        traces.append(_curve(name, signal, colour) | {"yaxis": "y2"})
-    lower = axis("signals", domain=[0, 0.34], rangemode="tozero")
-    return traces, {
-        "xaxis": axis(title, anchor="y2"),
-        "yaxis": upper | {"domain": [0.42, 1]},
-        "yaxis2": lower,
-    }
+        return traces, {"xaxis": axis(title), "yaxis": top}
+    for (label, signal), colour in zip(signals.items(), (palette.MUTED, palette.mode_colour(2)), strict=True):
+        traces.append(_curve(label, signal, colour) | {"yaxis": "y2"})
+    bottom = axis("signals", domain=[0, 0.34], rangemode="tozero")
+    return traces, {"xaxis": axis(title, anchor="y2"), "yaxis": top | {"domain": [0.42, 1]}, "yaxis2": bottom}
 
 
 def _transient(overshoot: Result) -> Spec:
@@ -105,13 +99,8 @@ def _curve(name: str, values: Floats, colour: str, dash: str = "solid") -> Spec:
     """Of a long curve, each point stands for several steps, and has the largest of their values."""
     starts = np.arange(0, len(values), math.ceil(len(values) / MAX_POINTS))
     points = {"x": starts.tolist(), "y": np.maximum.reduceat(values, starts).tolist()}
-    line = {"color": colour, "width": 2, "dash": dash}
-    return points | {
-        "type": "scatter",
-        "mode": "lines" if len(values) > 1 else "markers",
-        "name": name,
-        "line": line,
-    }
+    style = {"mode": "lines" if len(values) > 1 else "markers", "line": {"color": colour, "dash": dash}}
+    return points | style | {"type": "scatter", "name": name}
 
 
 def _moves(mode: int, modes: list[int], x: Floats, y: Floats, *, arrows: bool) -> Spec:

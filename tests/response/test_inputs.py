@@ -86,6 +86,12 @@ def test_an_undecided_system_says_so_and_a_later_run_goes_on(function):
     assert function(first).status == function(first.certificate).status == "converged"
 
 
+def test_a_verdict_that_needed_more_nodes_is_sought_again():
+    first = pclift.l2_gain(gaussian(8, 2, 0.998, 105), max_nodes=2)
+    assert (first.stable, first.status) == (None, "node_limit") and "≤ JSR ≤" in first.reason
+    assert pclift.l2_gain(first, tol=10).stable
+
+
 @both
 def test_no_path_from_the_input_to_the_output(function):
     result = function([np.diag([0.5, 0.9]), np.diag([0.9, 0.2])], [1, 0], [0, 1])

@@ -6,6 +6,8 @@ import pytest
 
 import pclift
 from pclift._questions.response import problems, words
+from pclift._solvers.base import Goal
+from pclift._support.deadline import UNLIMITED
 from tests.feedback.examples import random_word
 from tests.response.examples import (
     CART,
@@ -75,6 +77,8 @@ def test_the_margin_of_a_scalar_system_is_sharp():
     [
         (np.eye(6, k=-1), np.eye(6)[0], np.eye(6)[-1], None, None, 1),
         (0.01 * np.eye(8, k=-1), np.eye(8)[0], np.eye(8)[-1], None, None, 1e-14),
+        (np.eye(20, k=-1), np.eye(20)[0], np.eye(20)[-1], None, None, 1),
+        ([0.5], 1e-3, 1e-3, 1, None, 1 + 2e-6),
         ([0.5], 1, 0.75, -0.5, None, 1),
         ([0.5, 0.5], 0, 0, [1, -3], None, 3),
         ([0.9999], None, None, None, None, 1e4),
@@ -115,11 +119,13 @@ def test_long_runs_of_two_patterns_can_be_the_worst_switching(monkeypatch):
     assert pclift.l2_gain(result.system, max_nodes=3).lower < result.lower / 1.05
 
 
-def test_the_path_is_begun_again_from_badly_scaled_forms(monkeypatch):
-    delay = np.eye(6, k=-1), np.eye(6)[0], np.eye(6)[-1]
-    assert pclift.l2_gain(*delay).status == "converged"
-    monkeypatch.setattr(problems, "RESTART_GAIN", 1e-300)
-    assert pclift.l2_gain(*delay).upper > 10
+@pytest.mark.parametrize(("form", "D"), [(1e40, 0), (2e-4, 100)])
+def test_the_solver_begins_again_until_it_has_left_a_bad_start_behind(form, D):
+    problem = problems.L2GainProblem(pclift.l2_gain([0.5], 1, 0.005, D).system, pclift.de_bruijn(1, 0))
+    start, goal = np.full((1, 1, 1), form), Goal(accuracy=1e-7)
+    one_path = problem._follow_path(problem.unsolved(start), problem.level(start), goal.accuracy, UNLIMITED)
+    assert one_path.gamma > 1.01 * (D + 0.01)
+    assert problem.solve(start, goal, "auto", UNLIMITED).gamma == pytest.approx(D + 0.01, rel=1e-6)
 
 
 def test_the_units_of_the_state_do_not_matter():

@@ -8,17 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from pclift._certificate.kinds.response.claim import (
-    L2GainCertificate,
-)
+from pclift._certificate.kinds.response.claim import L2GainCertificate
 from pclift._certificate.kinds.response.witnesses import Burst
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Word
 from pclift._questions.response.bursts import finite_burst, longest_word
-from pclift._questions.response.problems import (
-    L2GainProblem,
-    ResponseProblem,
-)
+from pclift._questions.response.problems import L2GainProblem, ResponseProblem
 from pclift._questions.response.question import ResponseQuestion
 from pclift._questions.response.stage import ResponseStage
 from pclift._questions.response.strategy import SplitByWeight
@@ -53,11 +48,8 @@ class L2Gain(ResponseQuestion):
             return stage
         deadline = replace(run.deadline, end=max(run.deadline.end, monotonic() + GRACE_SECONDS))
         problem: Any = solved.problem
-        search, step = (
-            WordSearch(problem, solved.answer, stage.lower.value, run.tol, deadline),
-            stage.record.step,
-        )
-        is_thorough = is_last or (step >= THOROUGH_STEP and step.bit_count() == 1)
+        search = WordSearch(problem, solved.answer, stage.lower.value, run.tol, deadline)
+        is_thorough = is_last or (stage.record.step >= THOROUGH_STEP and stage.record.step.bit_count() == 1)
         # A witness of a large system can be past the limits of the checker.
         with deadline.winding_down(), suppress(np.linalg.LinAlgError, PcliftError), np.errstate(all="ignore"):
             for burst in search.bursts(stage.certificate.witness.period, is_thorough=is_thorough):

@@ -36,12 +36,12 @@ MARGINS = (1e-9, 1e-6, 1e-3, 1e-1)
 LEAST_BOUND = 1e-40
 # A path is left when λ has fallen to this, since its coordinates then no longer suit the forms.
 LEAST_VALUE = 1e-8
-# A path that has not converged is begun again if it has multiplied the bound by less than this.
-RESTART_GAIN = 0.9
 # An edge counts as tight if its dual weight is over this fraction of the mean weight.
 TIGHT_WEIGHT = 1e-2
 # Forms that only prove stability are scaled to this many times what the output needs.
 HEADROOM = 2.0
+# A flatter form loses one of these fractions of the exponents on its diagonal.
+FLATTENINGS = (0, 1 / 2, 3 / 4, 7 / 8, 15 / 16, 31 / 32, 1)
 # Forms are fitted to at most this many products, or to fewer if the graph has more than this many nodes.
 FITTED_PRODUCTS, FITTED_NODES = 32, 8
 
@@ -58,17 +58,27 @@ class ResponseProblem(GraphProblem):
         return Problem(self.system.matrices, self.table, len(self.graph.nodes))
 
     def scaled(self, P: Floats) -> Floats:
-        """Forms that satisfy the inequalities, from forms that only decrease along every edge."""
-        return P * HEADROOM * max(self._output_size(*self.stability.edge_maps(P)), LEAST_BOUND) ** 2
+        """Forms that satisfy the inequalities, from forms that only decrease along every edge.
+
+        For a chain of delays, those forms weigh the states very unequally. So flatter ones are tried too.
+        """
+        found, exponent = [P], np.frexp(P.diagonal(axis1=1, axis2=2))[1] / 2
+        for flattening in FLATTENINGS:
+            shift = -np.rint(flattening * exponent).astype(int)
+            with suppress(np.linalg.LinAlgError, OverflowError), np.errstate(all="ignore"):
+                flat = np.ldexp(P, shift[:, :, None] + shift[:, None, :])
+                size = max(self._output_size(*self.stability.edge_maps(flat)), LEAST_BOUND)
+                found += [forms] if np.isfinite(forms := flat * HEADROOM * size**2).all() else []
+        return min(found, key=self.level)
 
     def solve(self, start: Floats | None, goal: Goal, solver: str, deadline: Deadline) -> Answer:
-        """Forms for stability can be wrong by many powers of ten, so the path may have to be begun again."""
+        """The start can be wrong by many powers of ten. So the path is begun again while that gains."""
         assert start is not None
         answer, before = (
             self.unsolved(start if self.level(start) < math.inf else self.scaled(start)),
             math.inf,
         )
-        while LEAST_BOUND < (level := self.level(answer.functions)) < RESTART_GAIN * before:
+        while LEAST_BOUND < (level := self.level(answer.functions)) < (1 - goal.accuracy) * before:
             answer, before = self._follow_path(answer, level, goal.accuracy, deadline), level
             if answer.converged or deadline.spent:
                 break
@@ -184,7 +194,8 @@ class OvershootProblem(ResponseProblem):
     def level(self, P: Floats) -> float:
         if not self.gains(P).max() < 1:
             return math.inf
-        _, B, _, C = self._ends(self.stability.edge_maps(P)[0])
+        with np.errstate(all="ignore"):
+            _, B, _, C = self._ends(self.stability.edge_maps(P)[0])
         return max(float(norms(B).max()), LEAST_BOUND) if norms(C).max() < 1 else math.inf
 
     def prove_upper(self, answer: Answer) -> float:

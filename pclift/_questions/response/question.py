@@ -9,17 +9,12 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from pclift._certificate.kinds.response.claim import (
-    ResponseCertificate,
-)
+from pclift._certificate.kinds.response.claim import ResponseCertificate
 from pclift._certificate.kinds.response.witnesses import Burst, Impulse
 from pclift._errors import PcliftError
 from pclift._graphs.automata import without_dead_ends
 from pclift._graphs.graph import Graph, Word
-from pclift._questions.response.problems import (
-    LEAST_BOUND,
-    ResponseProblem,
-)
+from pclift._questions.response.problems import LEAST_BOUND, ResponseProblem
 from pclift._questions.response.stability import decide_stability, stable_forms
 from pclift._questions.response.stage import ResponseStage
 from pclift._questions.response.wording import no_bound_reason
@@ -38,15 +33,15 @@ from pclift._system.input_output import InputOutputSystem, read_input_output
 ACCURACY_PER_TOL, LEAST_ACCURACY = 0.02, 1e-4
 # If no input is found to reach the output, the tolerance is relative to this fraction of ‖B‖ ‖C‖.
 NEGLIGIBLE = 1e-3
-# Without a proof of stability, the worst word is followed for this many steps, or to this growth, or for this
-# many multiplications.
+# Without a proof of stability, the worst word is followed until one of these limits is met: on the steps, on
+# the growth, and on the multiplications.
 UNSTABLE_STEPS, UNSTABLE_GROWTH, UNSTABLE_WORK = 50, 1e6, 1e7
 
 
 class ResponseQuestion(Question):
     """Any path-complete graph gives a bound, once its forms prove stability."""
 
-    system_type, default_tol, takes_graph, goals = InputOutputSystem, 1e-3, False, ("closed", "verdict")
+    system_type, default_tol, takes_graph = InputOutputSystem, 1e-3, False
     problem_type: ClassVar[type[ResponseProblem]]
     certificate_type: ClassVar[type[ResponseCertificate]]
 
@@ -74,19 +69,21 @@ class ResponseQuestion(Question):
         if known.graph is None or known.P is None:
             return ResponseStage.of(known)
         problem = self.problem_type(system, known.graph)
-        return replace(
-            ResponseStage.of(known),
-            solution=Solution(problem, problem.unsolved(known.P[0] if known.has_families else known.P)),
-        )
+        answer = problem.unsolved(known.P[0] if known.has_families else known.P)
+        return replace(ResponseStage.of(known), solution=Solution(problem, answer))
+
+    def needs_solve(self, stage: ResponseStage, run: Run) -> bool:
+        """Each new run goes on with a search for the verdict that is still open."""
+        is_undecided = stage.stability is not None and stage.stability.stable is None
+        return not stage.finished or (is_undecided and run.moves > 0)
 
     def solve(self, stage: ResponseStage, move: Move, run: Run) -> ResponseStage:
         if self._known and move.action is None and run.deadline.spent:
             return stage
         graph, start = move.graph, inherited_functions(move.origin, move.graph)
         if start is None or stage.stability or stage.solution is None:
-            verdict = decide_stability(
-                self.system, stage.stability if move.action is None else None, graph, run
-            )
+            earlier = stage.stability if move.action is None else None
+            verdict = decide_stability(self.system, earlier, graph, run)
             if not verdict.stable:
                 return self._without_bound(stage, verdict, run)
             graph, start = stable_forms(verdict)
@@ -111,9 +108,7 @@ class ResponseQuestion(Question):
 
     def closing_reason(self, stage: ResponseStage, tol: float) -> str:
         if not stage.lower.value:
-            return (
-                "No input was found to reach the output, and the upper bound is negligible against B and C."
-            )
+            return "No input was found to reach the output, and the upper bound is negligible."
         return super().closing_reason(stage, tol)
 
     def is_done(self, stage: ResponseStage, run: Run) -> bool:
@@ -131,17 +126,13 @@ class ResponseQuestion(Question):
 
     def _without_bound(self, stage: ResponseStage, verdict: Any, run: Run) -> ResponseStage:
         """The lower bound then shows what the worst word does."""
-        word = verdict.word
+        word, growth = verdict.word, math.log(max(verdict.lower, 1) + 1e-9)
         if verdict.stable is False:
             stage = replace(stage, certificate=replace(stage.certificate, growing_word=word))
-        growth = math.log(max(verdict.lower, 1) + 1e-9)
-        steps = int(
-            min(UNSTABLE_STEPS, math.log(UNSTABLE_GROWTH) / growth, UNSTABLE_WORK / self.system.dimension**3)
-        )
-        with suppress(np.linalg.LinAlgError, ValueError), np.errstate(all="ignore"):
-            stage = (
-                stage.with_witness(self._witness(tuple(islice(cycle(word), steps + 2)))) if word else stage
-            )
+        limits = UNSTABLE_STEPS, math.log(UNSTABLE_GROWTH) / growth, UNSTABLE_WORK / self.system.dimension**3
+        if repeated := tuple(islice(cycle(word), 2 + int(min(limits)))):
+            with suppress(np.linalg.LinAlgError, ValueError), np.errstate(all="ignore"):
+                stage = stage.with_witness(self._witness(repeated))
         solution = stage_of(verdict).solution
         return replace(stage, solution=solution, stability=verdict, finished=not run.deadline.spent)
 

@@ -20,11 +20,14 @@ FEW_NODES, ATTEMPT_TIME = 200, 0.25
 # A graph that needed lifts is refined until its bound uses only this fraction of the room between JSR and 1.
 # Forms that barely prove stability give very wide bounds.
 ROOM_USED = 0.25
+# A single move, as in the explorer, seeks the verdict for at most this many seconds. It may never come.
+MOVE_SECONDS = 10.0
 
 
 def decide_stability(system: SwitchedSystem, earlier: Result | None, graph: Graph, run: Run) -> Result:
     """Refine the JSR until it has a verdict: from `earlier`, or else from `graph` if that has nodes."""
-    start, deadline = graph if graph.nodes and earlier is None else None, run.deadline
+    start = graph if graph.nodes and earlier is None else None
+    deadline = run.deadline.within(MOVE_SECONDS if run.moves < math.inf else math.inf)
     options: Any = {"graph": start, "until": "verdict", "template": "quadratic", "watched": run.watched}
     driver = Driver(JointSpectralRadius, earlier or SwitchedSystem(system), **options)
     driver.max_nodes = run.max_nodes or FEW_NODES

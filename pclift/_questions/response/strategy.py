@@ -65,11 +65,8 @@ class SearchWider(SplitByWeight):
             return Ending("stalled", "The tolerance is too small for the rounding errors of the proof.")
         gaps = [record.upper - stage.lower.value for record in stage.history[-2:]]
         has_paid = stage.record.action != WIDER and (len(gaps) == 1 or gaps[1] <= GAP_LEFT * gaps[0])
-        if (
-            has_paid
-            and details(stage.solution).answer.converged
-            and isinstance(lift := super().next_move(stage, run), Move)
-        ):
+        has_weights = details(stage.solution).answer.converged
+        if has_paid and has_weights and isinstance(lift := super().next_move(stage, run), Move):
             return lift
         if stage.search.is_at_limit:
             return Ending("stalled", "Too many products come near the peak for a proof to follow them all.")
@@ -80,4 +77,6 @@ def _no_bound(stage: ResponseStage) -> Ending:
     """How a run ends that has no finite upper bound."""
     if (result := stage.stability) is None:
         return Ending("stalled", "Double precision is not enough for that proof.")
-    return Ending("stalled" if result.status == "converged" else result.status, result.reason)
+    if result.status == "converged":
+        return Ending("stalled", "The JSR is too near to 1 for a verdict.")
+    return Ending(result.status, result.reason)

@@ -29,7 +29,7 @@ def impulse_trajectory(certificate: ResponseCertificate, steps: int | None) -> T
             break
         choices = planned[k : k + 1] or range(1, system.modes + 1)
         if not (options := [mode for mode in choices if following_states(automaton, allowed, [mode])]):
-            # At a dead end of the automaton, the last state keeps the C of the step before.
+            # At a dead end of the automaton, the last state has an output only if all modes share one C.
             states, modes = (states[:-1], modes) if impulse.output_mode else (states, [*modes, 1])
             break
         modes.append(max(options, key=lambda mode: np.abs(A[mode - 1] @ states[-1]).max()))

@@ -22,6 +22,8 @@ MAX_STEPS = 60
 RELAXATION = 0.1
 # A step goes this fraction of the way to the boundary of the cone.
 STEP_FRACTION = 0.95
+# After a step shorter than this the point is stuck at the boundary, and a new start from it is quicker.
+SHORTEST_STEP = 0.05
 
 
 @dataclass(frozen=True)
@@ -60,14 +62,14 @@ class Point:
     P: Floats  # (V, n, n)
     value: float  # λ
     weights: Floats  # (E,): ⟨Z, λ J + Uᵀ P_a U⟩, with the dual matrix Z of each inequality
-    gap: float  # the duality gap, relative to λ
+    gap: float  # the duality gap with the penalty, relative to λ; or the dual residual if that is more
 
 
 def central_path(program: Program, deadline: Deadline) -> Iterator[Point]:
-    """Yield feasible points with a falling gap. It raises `LinAlgError` once rounding ends the progress."""
+    """Yield feasible points with a falling gap, until it is stuck. Rounding may raise `LinAlgError`."""
     hessian, (a, b), (_, n, size) = Hessian(program.problem, deadline), program.ends.T, program.U.shape
     identity = np.eye(size)
-    P, value, relaxation = np.array([np.eye(n)] * program.nodes), 1.0, RELAXATION
+    P, value, relaxation, residual = np.array([np.eye(n)] * program.nodes), 1.0, RELAXATION, 1.0
     # A small penalty on the traces keeps P finite in the directions that no input reaches.
     traces = np.array([np.eye(n)[np.triu_indices(n)]] * program.nodes)
 
@@ -85,7 +87,8 @@ def central_path(program: Program, deadline: Deadline) -> Iterator[Point]:
             raise np.linalg.LinAlgError("rounding has left the feasible set")
         if not relaxation:
             supply = value * program.J + program.U.mT @ P[a] @ program.U
-            yield Point(P, value, np.einsum("eij,eij->e", C, supply @ C), products.sum() / value)
+            gap = (products.sum() + products.mean() * np.einsum("vii->", P)) / value
+            yield Point(P, value, np.einsum("eij,eij->e", C, supply @ C), max(gap, residual))
 
         # In the basis T, the slack and the dual matrix are the same diagonal matrix, `point`.
         diagonal = np.sqrt(products)
@@ -114,7 +117,9 @@ def central_path(program: Program, deadline: Deadline) -> Iterator[Point]:
             second_order = (cross + cross.mT) / (diagonal[:, :, None] + diagonal[:, None, :])
             aim = centre * identity / diagonal[:, :, None] - min(primal, dual) * second_order
 
+        if max(primal, dual) < SHORTEST_STEP and not relaxation:
+            return
         # The step aims at the negative of the relaxation, so half a step is enough to remove it.
         P, value = P + primal * dP, value + primal * dvalue
         relaxation *= max(1 - 2 * primal, 0.0)
-        C = T @ np.linalg.cholesky(point + dual * dZ)
+        C, residual = T @ np.linalg.cholesky(point + dual * dZ), residual * (1 - dual)

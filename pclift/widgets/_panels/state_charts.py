@@ -104,8 +104,6 @@ class TrajectoryChart(Chart):
         if (system := wording_of(result).transient_system()) is None:
             return None
         if self._overshoot is None or self._overshoot[0] != system:
-            self._overshoot = (
-                system,
-                overshoot(SwitchedSystem(system), time_limit=TRANSIENT_SECONDS, progress=False),
-            )
+            found = overshoot(SwitchedSystem(system), time_limit=TRANSIENT_SECONDS, progress=False)
+            self._overshoot = system, found
         return self._overshoot[1]
