@@ -8,7 +8,7 @@ import numpy as np
 
 from pclift._drawing import palette
 from pclift._errors import PcliftError
-from pclift._refinement.result import Result, stage_of
+from pclift._refinement.result import Result, question_of, stage_of
 from pclift._solution.lyapunov_function import Combination, lyapunov_function
 from pclift._solution.solution import details
 from pclift._support.arrays import Floats
@@ -83,7 +83,8 @@ def level_sets_spec(result: Result, plane: Any) -> Spec:
         remark = f"V is the {_COMBINATIONS[function.combination]}."
         ball = level * curves[None]
         traces.append(_curve(ball, "V", "V", UPPER, 3, fill="toself", fillcolor=_TINT, hoveron="points"))
-        if dimension == 2 and system.modes <= MAX_CURVES and result.upper > 0 and system is result.system:
+        is_rate = question_of(result).takes_graph and result.upper > 0
+        if dimension == 2 and system.modes <= MAX_CURVES and is_rate:
             remark += "<br>Each mode, divided by γ, maps its level set inside."
             for mode, matrix in enumerate(system.real_matrices, start=1):
                 name = f"{plain(system.names[mode - 1])} / γ"

@@ -1,6 +1,7 @@
 """The explorer, worked with mouse and keyboard in JupyterLab."""
 
 import pclift
+from tests.response.examples import CART, TWO_DROPS
 
 
 def test_a_click_on_the_canvas_lifts_a_node_and_the_bound_falls(show):
@@ -13,6 +14,14 @@ def test_a_click_on_the_canvas_lifts_a_node_and_the_bound_falls(show):
     assert panel.bracket[1] >= panel.notebook.value("e.result.upper")
     assert len(panel.chart("data[0].x.length === 2")[1]["y"]) == 2
     assert not panel.page.locator(".pclift-still").is_visible()
+
+
+def test_a_click_lowers_a_gain_and_the_trajectory_tab_shows_its_input(show):
+    gain = f"pclift.l2_gain({CART}, automaton={list(TWO_DROPS.edges)}, max_nodes=3)"
+    panel = show(f"import pclift\npclift.explore({gain})").settled(3)
+    upper = panel.bracket[1]
+    assert panel.click(panel.labels(".candidate")[0]).settled(4).bracket[1] < upper
+    panel.tab("Trajectory").root.get_by_text("proven bound").wait_for()
 
 
 def test_the_last_click_turns_the_bracket_into_the_exact_value(show, tmp_path):

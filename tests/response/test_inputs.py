@@ -99,6 +99,12 @@ def test_no_path_from_the_input_to_the_output(function):
     assert "No input was found to reach the output" in result.reason
 
 
+@both
+def test_a_smaller_tolerance_goes_on_where_no_lift_is_possible(function):
+    coarse = function(gaussian(3, 1, 0.9, 1), [1, 0, 0], [0, 1, 1], tol=0.9)
+    assert coarse.gap > 1e-3 and function(coarse, tol=1e-6).status == "converged"
+
+
 def test_one_answer_can_be_the_system_of_another():
     gain = pclift.l2_gain(A, B, C, D, tol=0.1)
     assert pclift.overshoot(gain).lower == pclift.overshoot(A, B, C).lower

@@ -33,6 +33,10 @@ def test_each_plot_shows_its_witness_against_the_bound():
         assert plots.trajectory(result, plane=(1, 2)).data and plots.level_sets(result).data
 
 
+def test_the_level_sets_do_not_divide_the_modes_by_a_gain():
+    assert plots.level_sets(pclift.l2_gain(SHEAR)).data[-1].name == "V"
+
+
 @pytest.mark.filterwarnings("ignore:The automaton never uses")
 @pytest.mark.parametrize("C", [1, [1, 5]])
 def test_a_transient_ends_at_a_dead_end(C):

@@ -50,7 +50,7 @@ class Overshoot(ResponseQuestion):
     def solve(self, stage: ResponseStage, move: Move, run: Run) -> ResponseStage:
         """Only a new graph needs new forms. Its search begins again with one family."""
         if stage.search is not None and move.action in (WIDER, None):
-            return stage
+            return replace(stage, tol=run.tol)
         return super().solve(replace(stage, search=None), move, run)
 
     def bound(self, stage: ResponseStage, run: Run) -> ResponseStage:

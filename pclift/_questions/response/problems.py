@@ -37,7 +37,7 @@ LEAST_BOUND = 1e-40
 # A path is left when λ has fallen to this, since its coordinates then no longer suit the forms.
 LEAST_VALUE = 1e-8
 # An edge counts as tight if its dual weight is over this fraction of the mean weight.
-TIGHT_WEIGHT = 1e-2
+TIGHT_WEIGHT = 1e-3
 # Forms that only prove stability are scaled to this many times what the output needs.
 HEADROOM = 2.0
 # A flatter form loses one of these fractions of the exponents on its diagonal.

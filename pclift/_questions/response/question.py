@@ -73,9 +73,10 @@ class ResponseQuestion(Question):
         return replace(ResponseStage.of(known), solution=Solution(problem, answer))
 
     def needs_solve(self, stage: ResponseStage, run: Run) -> bool:
-        """Each new run goes on with a search for the verdict that is still open."""
+        """A new run goes on with a search for the verdict, and a smaller tolerance needs a finer solve."""
         is_undecided = stage.stability is not None and stage.stability.stable is None
-        return not stage.finished or (is_undecided and run.moves > 0)
+        is_coarse = run.tol < stage.tol and not self.is_done(stage, run)
+        return not stage.finished or (run.moves > 0 and (is_undecided or is_coarse))
 
     def solve(self, stage: ResponseStage, move: Move, run: Run) -> ResponseStage:
         if self._known and move.action is None and run.deadline.spent:
@@ -94,7 +95,7 @@ class ResponseQuestion(Question):
         if details(solution := Solution(problem, answer)).proven_gamma == math.inf:
             # The optimum leaves little slack, and rounding the forms can take that away.
             solution = Solution(problem, replace(problem.unsolved(start), weights=answer.weights))
-        return replace(stage, solution=solution, stability=None, finished=answer.converged)
+        return replace(stage, solution=solution, stability=None, finished=answer.converged, tol=run.tol)
 
     def certificate(self, stage: ResponseStage) -> ResponseCertificate:
         return stage.certificate

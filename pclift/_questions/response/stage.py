@@ -26,6 +26,8 @@ class ResponseStage(Stage):
 
     lower: LowerBound
     certificate: ResponseCertificate
+    # The tolerance for which the graph was solved.
+    tol: float = 0.0
     # The result for the JSR, if that has not proven stability.
     stability: Result | None = None
     # For the overshoot: the last search through the tree.
