@@ -313,6 +313,15 @@ def answer(
     return replace(result, _met_ctrl_c=driver._met_ctrl_c)
 
 
+def run_within(driver: Driver, deadline: Deadline, fraction: float) -> Result:
+    """Run as a part of other work, for a fraction of its time. Ctrl-C ends that work too."""
+    seconds = 0.0 if deadline.spent else fraction * deadline.remaining
+    result = driver.run(time_limit=seconds if seconds < math.inf else None, stop=deadline.stop)
+    if driver._met_ctrl_c and deadline.interrupt is not None:
+        deadline.interrupt.set()
+    return result
+
+
 def leave_unfinished(driver: Driver) -> None:
     """Go back from a graph whose solve was cut short, unless the verdict or the goal rests on it.
 

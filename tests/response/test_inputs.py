@@ -9,7 +9,8 @@ import pytest
 from scipy import signal
 
 import pclift
-from tests.response.examples import SHEAR, blocks, gaussian, verified
+from pclift._questions.jsr.strategy import DefaultStrategy
+from tests.response.examples import CART, SHEAR, TWO_DROPS, blocks, gaussian, verified
 
 both = pytest.mark.parametrize("function", [pclift.overshoot, pclift.l2_gain])
 A, (B, C, D) = np.array(SHEAR), blocks(2, 1, 2, 2, 0)
@@ -90,6 +91,19 @@ def test_a_verdict_that_needed_more_nodes_is_sought_again():
     first = pclift.l2_gain(gaussian(8, 2, 0.998, 105), max_nodes=2)
     assert (first.stable, first.status) == (None, "node_limit") and "≤ JSR ≤" in first.reason
     assert pclift.l2_gain(first, tol=10).stable
+
+
+@both
+def test_ctrl_c_during_the_proof_of_stability_ends_the_whole_run(function, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    # The search for the JSR has met its goal by then.
+    monkeypatch.setattr(DefaultStrategy, "final_move", interrupt)
+    result = function(CART, automaton=TWO_DROPS)
+    assert (
+        result.status == "interrupted" and result.stable and verified(result) == (result.lower, result.upper)
+    )
 
 
 @both

@@ -7,6 +7,8 @@ from scipy.linalg import expm
 import pclift
 from pclift._questions.response import overshoot as question
 from pclift._questions.response import problems, stability
+from pclift._refinement.driver import Driver
+from pclift._solution.solution import details
 from tests.response.examples import CART, SHEAR, TWO_DROPS, blocks, gaussian, highest_peak, response, verified
 
 
@@ -84,16 +86,30 @@ def test_further_families_close_a_quickly_sampled_system(monkeypatch):
     assert result.status == "converged" and len(result.certificate.P) > 2
     assert verified(result) == (result.lower, result.upper)
     monkeypatch.setattr(question, "MAX_FAMILIES", 1)
-    driver = pclift._refinement.driver.Driver(question.Overshoot, result.system)
+    driver = Driver(question.Overshoot, result.system)
     for _ in result.history:
         driver.step()
     assert driver.result.gap > 0.01
 
 
+def test_the_first_moves_lift_the_graph_and_that_lowers_the_bound():
+    system = pclift.overshoot(CART, [1, 0, 0, 0], [0, 1, 0, 0], automaton=TWO_DROPS, time_limit=0).system
+    first, second = Driver(question.Overshoot, system).step().history
+    assert second.lifted and second.upper < 0.97 * first.upper
+
+
+def test_a_solve_that_was_put_off_is_made_when_the_search_fails(monkeypatch):
+    monkeypatch.setattr(question, "QUICK_SECONDS", 0.0)
+    result = pclift.overshoot(CART, automaton=TWO_DROPS)
+    assert (
+        result.history[0].upper > 2 * result.upper and len(result.history) == len(result.certificate.P) == 2
+    )
+
+
 def first_gap(A):
     system = pclift.overshoot(A, time_limit=0).system
-    driver = pclift._refinement.driver.Driver(question.Overshoot, system, watched=False)
-    solved = pclift._solution.solution.details(driver.solution)
+    driver = Driver(question.Overshoot, system, watched=False)
+    solved = details(driver.solution)
     return solved.problem.level(solved.functions) / driver.result.lower - 1
 
 

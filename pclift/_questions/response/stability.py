@@ -5,13 +5,12 @@ from typing import Any
 
 from pclift._graphs.graph import Graph, node_positions
 from pclift._questions.jsr.question import JointSpectralRadius
-from pclift._refinement.driver import Driver
+from pclift._refinement.driver import Driver, run_within
 from pclift._refinement.result import Result
 from pclift._refinement.run import Run
 from pclift._solution.graph_checks import restricted_graph
 from pclift._solution.solution import details
 from pclift._support.arrays import Floats
-from pclift._support.deadline import Deadline
 from pclift._system.system import SwitchedSystem
 
 # The graph has at most this many nodes, unless the verdict needs more. Each attempt within that limit may use
@@ -31,23 +30,14 @@ def decide_stability(system: SwitchedSystem, earlier: Result | None, graph: Grap
     options: Any = {"graph": start, "until": "verdict", "template": "quadratic", "watched": run.watched}
     driver = Driver(JointSpectralRadius, earlier or SwitchedSystem(system), **options)
     driver.max_nodes = run.max_nodes or FEW_NODES
-    result = _run(driver, deadline, ATTEMPT_TIME)
+    result = run_within(driver, deadline, ATTEMPT_TIME)
     if result.stable and len(result.history) > 1 and result.lower:
         driver.until, driver.tol = "closed", ROOM_USED * min(1 / result.lower - 1, 1)
-        refined = _run(driver, deadline, ATTEMPT_TIME)
+        refined = run_within(driver, deadline, ATTEMPT_TIME)
         return refined if refined.stable else result
     if result.stable is None and not deadline.spent:
         driver.max_nodes = run.max_nodes
-        return _run(driver, deadline, 1.0)
-    return result
-
-
-def _run(driver: Driver, deadline: Deadline, fraction: float) -> Result:
-    seconds = 0.0 if deadline.spent else fraction * deadline.remaining
-    result = driver.run(time_limit=seconds if seconds < math.inf else None, stop=deadline.stop)
-    # That run has caught Ctrl-C for itself.
-    if result.status == "interrupted" and not deadline.stopped and deadline.interrupt:
-        deadline.interrupt.set()
+        return run_within(driver, deadline, 1.0)
     return result
 
 
