@@ -74,10 +74,8 @@ class ResponseProblem(GraphProblem):
     def solve(self, start: Floats | None, goal: Goal, solver: str, deadline: Deadline) -> Answer:
         """The start can be wrong by many powers of ten. So the path is begun again while that gains."""
         assert start is not None
-        answer, before = (
-            self.unsolved(start if self.level(start) < math.inf else self.scaled(start)),
-            math.inf,
-        )
+        start = start if self.level(start) < math.inf else self.scaled(start)
+        answer, before = self.unsolved(start), math.inf
         while LEAST_BOUND < (level := self.level(answer.functions)) < (1 - goal.accuracy) * before:
             answer, before = self._follow_path(answer, level, goal.accuracy, deadline), level
             if answer.converged or deadline.spent:
@@ -199,20 +197,17 @@ class OvershootProblem(ResponseProblem):
         return max(float(norms(B).max()), LEAST_BOUND) if norms(C).max() < 1 else math.inf
 
     def prove_upper(self, answer: Answer) -> float:
-        return (
-            answer.gamma
-            if passes(check_families, self.system, self.graph, answer.functions[None])
-            else math.inf
-        )
+        is_proven = passes(check_families, self.system, self.graph, answer.functions[None])
+        return answer.gamma if is_proven else math.inf
 
     def _output_size(self, R: Floats, G: Floats) -> float:
         return float(norms(self._ends(R)[3]).max())
 
     @cached_property
     def _output_groups(self) -> list[tuple[int, list[int]]]:
-        """Pairs of a C and some nodes. It is enough if one node of each pair bounds its C.
+        """Groups of nodes, each with the number of a C. One node of each group must cover that C.
 
-        After forward lifts, a path can end at any copy of the automaton's state, so these copies form a pair.
+        After forward lifts, a path can end at any copy of the automaton's state, so these copies are a group.
         """
         system, graph, table = self.system, self.graph, self.table.tolist()
         states = node_positions(system.automaton) if system.automaton else {}

@@ -70,9 +70,8 @@ class WordSearch:
         automaton = system.automaton
         if automaton and component_labels(len(automaton.nodes), edge_table(automaton)[:, :2]).any():
             edges = random.choices(range(len(table)), weights.tolist(), k=steps // 10)
-            if word := self._improve(
-                (_path(table, weights, e, longest, random) for e in edges), repeat=False
-            ):
+            paths = (_path(table, weights, edge, longest, random) for edge in edges)
+            if word := self._improve(paths, repeat=False):
                 yield finite_burst(system, word)
 
     @cached_property
