@@ -8,7 +8,7 @@ from pclift._certificate import limits
 from pclift._certificate.fields import Fields, show
 from pclift._certificate.floating.arithmetic import check_arithmetic
 from pclift._certificate.kinds.base import FORMAT, Claim
-from pclift._certificate.kinds.continuous.claim import ContinuousCertificate
+from pclift._certificate.kinds.continuous.claim import ContinuousCertificate, PolynomialCertificate
 from pclift._certificate.kinds.copositive import CopositiveClaim
 from pclift._certificate.kinds.discrete import DiscreteClaim
 from pclift._certificate.kinds.exact.claim import ExactClaim
@@ -22,6 +22,7 @@ from pclift._errors import PcliftError
 KINDS: dict[str, type[Claim]] = {
     QuadraticClaim.kind: QuadraticClaim,
     ContinuousCertificate.kind: ContinuousCertificate,
+    PolynomialCertificate.kind: PolynomialCertificate,
     CopositiveClaim.kind: CopositiveClaim,
     ExactClaim.kind: ExactClaim,
     MeanSquareCertificate.kind: MeanSquareCertificate,

@@ -174,7 +174,7 @@ def _largest_margin(
         raise _Failure("its answer is not finite")
     duals = [constraint.dual_value for constraint in constraints[: len(cones[0])]]
     weights = np.einsum("eii->e", np.reshape(duals, G.shape)).clip(0)
-    return float(margin.value), P.value, weights / (weights.sum() or 1)
+    return np.asarray(margin.value).item(), np.asarray(P.value), weights / (weights.sum() or 1)
 
 
 def _solves_programs(solver: str) -> bool:

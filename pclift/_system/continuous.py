@@ -1,11 +1,8 @@
 """The system dx/dt = A_σ(t) x."""
 
 import math
-import reprlib
-import sys
 from collections.abc import Iterable, Mapping, Sequence, Set
-from itertools import islice
-from numbers import Real
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -17,8 +14,9 @@ from pclift._support.labels import aligned, default_names
 from pclift._support.warn import recorded_warnings
 from pclift._system.display import summary, system_html, system_text
 from pclift._system.matrix import is_list, is_model
-from pclift._system.modes import in_order_of_modes, split_modes
+from pclift._system.modes import split_modes
 from pclift._system.random import NO_AUTOMATON, RandomSystem
+from pclift._system.stays import StayRules, checked_rules
 from pclift._system.system import SwitchedSystem, as_system, with_notes
 
 # With dwell times every mode may follow every other, so the smallest graph has this many edges squared.
@@ -29,8 +27,6 @@ MAX_DIMENSION = 100
 MAX_DWELL = 1e12
 # Entries between this and its inverse leave room for squares, and for times of one over an entry.
 MAX_ENTRY = 1e100
-# More dwell times than this are not listed in a display.
-SHOWN_TIMES = 8
 
 
 class _Default(float):
@@ -52,6 +48,12 @@ class ContinuousSystem:
         The least time, in seconds, for which a mode stays on: one number, a list with one for each mode, or
         a dict or a series by the modes' names or numbers, in which a missing mode has 0. 0 allows any
         switching. If it is not given, a `ContinuousSystem` keeps its own.
+    max_dwell_time
+        The longest time for which a mode stays on, in the same forms. `math.inf` is no limit, and a mode
+        that is missing from a dict has none. If it equals `dwell_time`, the modes switch on a clock.
+    switches
+        The allowed switches, as pairs (from, to) of the modes' numbers or names. By default every mode may
+        follow every other. With None, here and for `max_dwell_time`, a `ContinuousSystem` keeps its own.
     names
         One name for each mode. The default is the keys of a dict, or else A1, A2, ...
 
@@ -73,13 +75,24 @@ class ContinuousSystem:
     _modes: SwitchedSystem
 
     def __init__(
-        self, matrices: Any, *, dwell_time: Any = DEFAULT_DWELL_TIME, names: Iterable[str] | None = None
+        self,
+        matrices: Any,
+        *,
+        dwell_time: Any = DEFAULT_DWELL_TIME,
+        max_dwell_time: Any = None,
+        switches: Any = None,
+        names: Iterable[str] | None = None,
     ) -> None:
         if isinstance(matrices, ContinuousSystem):
             dwell_time = matrices.dwell_time if dwell_time is DEFAULT_DWELL_TIME else dwell_time
+            max_dwell_time = matrices.max_dwell_time if max_dwell_time is None else max_dwell_time
+            switches = matrices.switches if switches is None else switches
             matrices = matrices._modes
-        if isinstance(matrices, Set) and (is_list(dwell_time) or isinstance(dwell_time, Mapping)):
-            raise PcliftError("a Python set has no order, and dwell times are listed by mode: use a list")
+        by_mode = any(is_list(times) or isinstance(times, Mapping) for times in (dwell_time, max_dwell_time))
+        if isinstance(matrices, Set) and (by_mode or switches is not None):
+            raise PcliftError(
+                "a Python set has no order, and dwell times and switches are listed by mode: use a list"
+            )
         if not isinstance(matrices, SwitchedSystem):
             modes, keys = split_modes(matrices)
             if isinstance(modes, list) and any(map(is_model, modes)):
@@ -91,12 +104,14 @@ class ContinuousSystem:
         if self._modes.automaton is not None:
             raise PcliftError(
                 "an automaton counts steps, which a continuous-time system does not have: "
-                "limit its switching with dwell_time"
+                "limit its switching with dwell_time, max_dwell_time and switches"
             )
+        _check_limits(self.real_matrices)
         with recorded_warnings() as messages:
-            self._dwell_time = _checked_times(dwell_time, self.names)
+            self._rules = checked_rules(dwell_time, max_dwell_time, switches, self.names)
         self._modes = with_notes(self._modes, self.reading, messages)
-        check_limits(self.real_matrices, self._dwell_time)
+        _check_stays(self.real_matrices, "dwell_time", self.dwell_time)
+        _check_stays(self.real_matrices, "max_dwell_time", self.max_dwell_time)
 
     @property
     def matrices(self) -> np.ndarray:
@@ -126,11 +141,21 @@ class ContinuousSystem:
     @property
     def dwell_time(self) -> tuple[float, ...]:
         """The dwell times of modes 1 to M, in seconds."""
-        return self._dwell_time
+        return self._rules.dwell_time
+
+    @property
+    def max_dwell_time(self) -> tuple[float, ...]:
+        """The longest stays in modes 1 to M, in seconds. It is `math.inf` for a mode that has no limit."""
+        return self._rules.max_dwell_time
+
+    @property
+    def switches(self) -> tuple[tuple[int, int], ...] | None:
+        """The allowed pairs (from, to) of modes; None if every mode may follow every other."""
+        return self._rules.switches
 
     @property
     def automaton(self) -> None:
-        """None: only dwell times limit the switching."""
+        """None: only dwell times and `switches` limit the switching."""
         return None
 
     @property
@@ -141,10 +166,10 @@ class ContinuousSystem:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ContinuousSystem):
             return NotImplemented
-        return self._modes == other._modes and self._dwell_time == other._dwell_time
+        return self._modes == other._modes and self._rules == other._rules
 
     def __hash__(self) -> int:
-        return hash((self._modes, self._dwell_time))
+        return hash((self._modes, self._rules))
 
     @fits_output
     def __repr__(self) -> str:
@@ -154,7 +179,7 @@ class ContinuousSystem:
         return system_html(self, "ContinuousSystem", self._remarks(), warnings_of(self))
 
     def _remarks(self) -> list[str]:
-        return [describe_switching(self._dwell_time), *filter(None, [self.reading])]
+        return [describe_switching(self), *filter(None, [self.reading])]
 
 
 AnySystem = SwitchedSystem | ContinuousSystem
@@ -185,13 +210,13 @@ def with_warnings(system: AnySystem, warnings: Sequence[str]) -> AnySystem:
         return system
     if isinstance(system, SwitchedSystem):
         return with_notes(system, system.reading, warnings)
-    return ContinuousSystem(with_warnings(system._modes, warnings), dwell_time=system.dwell_time)
+    return with_rules_of(system, with_warnings(system._modes, warnings))
 
 
 def describe_system(system: AnySystem) -> str:
     """The system's size and its switching in one line."""
     if isinstance(system, ContinuousSystem):
-        return f"{summary(system)}, {describe_switching(system.dwell_time)}"
+        return f"{summary(system)}, {describe_switching(system)}"
     return summary(system)
 
 
@@ -200,21 +225,22 @@ def entry_size(system: AnySystem) -> float:
     return float(np.abs(system.real_matrices.diagonal(axis1=1, axis2=2)).max())
 
 
-def describe_switching(dwell_time: tuple[float, ...]) -> str:
-    """Say that time is continuous, and which switching is allowed.
-
-    >>> describe_switching((0.0, 0.0)), describe_switching((0.5, 0.0))
-    ('continuous time, any switching', 'continuous time, dwell times 0.5, 0 s')
-    """
-    texts = [repr(seconds).removesuffix(".0") for seconds in dwell_time]
-    if len(set(texts)) == 1:
-        return "continuous time, " + (f"dwell time {texts[0]} s" if dwell_time[0] else "any switching")
-    listed = ", ".join(texts[:SHOWN_TIMES]) + ", ..." * (len(texts) > SHOWN_TIMES)
-    return f"continuous time, dwell times {listed} s"
+def describe_switching(system: ContinuousSystem) -> str:
+    """Say that time is continuous, and which switching is allowed."""
+    return f"continuous time, {rules_of(system).describe()}"
 
 
-def check_limits(A: Floats, dwell_time: tuple[float, ...]) -> None:
-    """Refuse real matrices and dwell times that are past what the reduction to discrete time can take."""
+def rules_of(system: ContinuousSystem) -> StayRules:
+    return system._rules
+
+
+def with_rules_of(system: ContinuousSystem, matrices: Any) -> ContinuousSystem:
+    """Other matrices under the same switching."""
+    return ContinuousSystem(matrices, **asdict(system._rules))
+
+
+def _check_limits(A: Floats) -> None:
+    """Refuse real matrices that are past what the reduction to discrete time can take."""
     if len(A) > MAX_MODES:
         raise PcliftError(f"there are {len(A):,} modes, and in continuous time the limit is {MAX_MODES}")
     if A.shape[1] > MAX_DIMENSION:
@@ -228,9 +254,13 @@ def check_limits(A: Floats, dwell_time: tuple[float, ...]) -> None:
             f"the largest entry is {largest:g}, and in continuous time it must lie between "
             f"{1 / MAX_ENTRY:g} and {MAX_ENTRY:g}: choose another unit of time"
         )
-    if largest * max(dwell_time) > MAX_DWELL:
+
+
+def _check_stays(A: Floats, option: str, times: tuple[float, ...]) -> None:
+    longest = max(filter(math.isfinite, times), default=0.0)
+    if float(np.abs(A).max()) * longest > MAX_DWELL:
         raise PcliftError(
-            f"dwell_time {max(dwell_time):g} is too long for these matrices: "
+            f"{option} {longest:g} is too long for these matrices: "
             f"times their largest entry it must be at most {MAX_DWELL:g}"
         )
 
@@ -244,22 +274,3 @@ def _state_matrix(mode: Any, number: int) -> Any:
             f"matrix {number} is a discrete-time system (dt={mode.dt}), not dx/dt = A x: use pclift.jsr"
         )
     return mode.A
-
-
-def _checked_times(dwell_time: Any, names: tuple[str, ...]) -> tuple[float, ...]:
-    modes, dwell_time = len(names), in_order_of_modes("dwell_time", dwell_time, names)
-    times = list(islice(dwell_time, modes + 1)) if is_list(dwell_time) else [dwell_time] * modes
-    if len(times) != modes:
-        raise PcliftError(
-            f"dwell_time has too {'few' if len(times) < modes else 'many'} entries for {modes} "
-            f"mode{'s' * (modes != 1)}: give one number, or a list with one for each mode"
-        )
-    return tuple(map(_checked_time, times))
-
-
-def _checked_time(value: Any) -> float:
-    number: Any = value.item() if isinstance(value, np.ndarray | np.generic) and not value.ndim else value
-    is_number = isinstance(number, Real) and not isinstance(number, bool)
-    if not (is_number and 0 <= number <= sys.float_info.max):
-        raise PcliftError(f"dwell_time must be a finite number of seconds from 0, not {reprlib.repr(number)}")
-    return math.fabs(number)

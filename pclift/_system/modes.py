@@ -188,8 +188,8 @@ def as_sparse(value: Any, label: str) -> Any:
     return matrix
 
 
-def in_order_of_modes(option: str, value: Any, names: Sequence[str]) -> Any:
-    """A dict or a labelled series as a list, with 0 for a missing mode. Any other value stays as it is."""
+def in_order_of_modes(option: str, value: Any, names: Sequence[str], missing: float = 0) -> Any:
+    """A dict or a labelled series as a list, with `missing` for a mode that it lacks. Other values stay."""
     numbers, value = range(1, len(names) + 1), keyed_by_mode(option, value, names)
     if not isinstance(value, Mapping):
         return value
@@ -198,4 +198,4 @@ def in_order_of_modes(option: str, value: Any, names: Sequence[str]) -> Any:
             f"{option} names the mode {key!r}, but the modes are {listing(names, 'and')}, "
             f"or 1 to {len(names)}"
         )
-    return [value.get(mode, 0) for mode in numbers]
+    return [value.get(mode, missing) for mode in numbers]

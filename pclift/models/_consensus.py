@@ -8,7 +8,7 @@ from pclift._errors import PcliftError
 from pclift._support.quantity import INPUT_ROUNDING
 from pclift._support.wording import printable
 from pclift._system import SwitchedSystem, as_system
-from pclift._system.continuous import ContinuousSystem, warnings_of, with_warnings
+from pclift._system.continuous import ContinuousSystem, warnings_of, with_rules_of, with_warnings
 from pclift._system.limits import check_size
 from pclift._system.system import entries_to_copy, with_notes
 from pclift.models._model import Model
@@ -27,7 +27,7 @@ def consensus(matrices: Any) -> Any:
     matrices
         Averaging matrices W of x(k+1) = W x(k), whose rows sum to 1. Or Laplacians L of dx/dt = −L x, whose
         rows sum to 0. They may have any form that `SwitchedSystem` takes. Their names are kept, and so are
-        the automaton of a `SwitchedSystem` and the dwell times of a `ContinuousSystem`.
+        the automaton of a `SwitchedSystem` and the switching of a `ContinuousSystem`.
 
     Returns
     -------
@@ -63,7 +63,8 @@ def consensus(matrices: Any) -> Any:
     _check_signs(system)
     modes = SwitchedSystem([-X for X in differences], automaton=system.automaton, names=system.names)
     remark = f"The disagreement of {system.dimension} agents under dx/dt = −L x. {STATE}"
-    model = ContinuousSystem(with_notes(modes, remark, ()), dwell_time=getattr(matrices, "dwell_time", 0))
+    modes = with_notes(modes, remark, ())
+    model = with_rules_of(matrices, modes) if is_continuous else ContinuousSystem(modes)
     return with_warnings(model, warnings_of(matrices if is_continuous else system))
 
 

@@ -22,7 +22,7 @@ from pclift._graphs.constraints.weakly_hard import max_misses
 from pclift._graphs.graph import Graph, Word
 from pclift._support.warn import recorded_warnings
 from pclift._system import SwitchedSystem
-from pclift._system.continuous import AnySystem, ContinuousSystem, describe_switching, warnings_of
+from pclift._system.continuous import AnySystem, ContinuousSystem, rules_of, warnings_of
 from pclift._system.input_output import with_input_of
 from pclift._system.random import RandomSystem, describe_draws
 from pclift._system.system import entries_to_copy, with_notes
@@ -150,7 +150,7 @@ def recognise(system: AnySystem) -> Constraint:
 def describe_constraint(system: AnySystem) -> str:
     """The allowed switching in words. An automaton from a file has no meaning of its own, but may get one."""
     if isinstance(system, ContinuousSystem):
-        return describe_switching(system.dwell_time).removeprefix("continuous time, ")
+        return rules_of(system).describe()
     if isinstance(system, RandomSystem):
         return describe_draws(system.probabilities)
     automaton = system.automaton

@@ -17,6 +17,8 @@ def lyapunov_exponent(
     matrices: Any,
     *,
     dwell_time: Any = DEFAULT_DWELL_TIME,
+    max_dwell_time: Any = None,
+    switches: Any = None,
     tol: float = 1e-3,
     time_limit: float | None = 60,
     until: str = "closed",
@@ -37,6 +39,12 @@ def lyapunov_exponent(
         The least time, in seconds, for which a mode stays on: one number, a list with one for each mode, or
         a dict or a series by the modes' names or numbers, in which a missing mode has 0. 0 allows any
         switching. If it is not given, a `ContinuousSystem` keeps its own.
+    max_dwell_time
+        The longest time for which a mode stays on, in the same forms. `math.inf` is no limit, and a mode
+        that is missing from a dict has none. If it equals `dwell_time`, the modes switch on a clock.
+    switches
+        The allowed switches, as pairs (from, to) of the modes' numbers or names. By default every mode may
+        follow every other. With None, here and for `max_dwell_time`, a `ContinuousSystem` keeps its own.
     tol
         Converged means that upper − lower is at most `tol` times the largest spectral radius of a mode.
         While 0 is inside the bracket it goes on, down to 1e-6 of that.
@@ -60,12 +68,18 @@ def lyapunov_exponent(
     (False, [(1, 2.52), (2, 3.17)])
     >>> lyapunov_exponent(A, dwell_time=2.75).stable
     True
+
+    With a longest stay, a mode that is unstable by itself can be part of a stable system:
+
+    >>> round(lyapunov_exponent([1, -3], dwell_time=1, max_dwell_time=2).lower, 6)
+    -0.333333
     """
-    start, tol = _start(matrices, dwell_time), checked_tol(tol)
+    start = _start(matrices, dwell_time=dwell_time, max_dwell_time=max_dwell_time, switches=switches)
+    tol = checked_tol(tol)
     return answer(LyapunovExponent, start, tol=tol, time_limit=time_limit, until=until, progress=progress)
 
 
-def _start(matrices: Any, dwell_time: Any) -> Any:
+def _start(matrices: Any, **rules: Any) -> Any:
     """The system that the arguments stand for, or a result or a certificate about it to go on from."""
     is_answer = isinstance(matrices, Result | Certificate | ContinuousCertificate)
     given = matrices.system if is_answer else matrices
@@ -75,5 +89,5 @@ def _start(matrices: Any, dwell_time: Any) -> Any:
             f"this {type(matrices).__name__} is about a discrete-time system, x(k+1) = A x(k): "
             "use pclift.jsr. To read its matrices as dx/dt = A x, pass them to pclift.ContinuousSystem"
         )
-    system = ContinuousSystem(given, dwell_time=dwell_time)
+    system = ContinuousSystem(given, **rules)
     return matrices if is_answer and given == system else system

@@ -49,13 +49,14 @@ def rescaled_bound(present: Round, solution: Solution, best: UpperBound, deadlin
     """
     reduction, graph, answer = present.reduction, solution.graph, details(solution).answer
     table, step = edge_table(graph), reduction.step
-    entries = [k for k, letter in enumerate(reduction.letters) if not letter.modes]
-    dwell = np.array([reduction.dwell(q) for q in range(len(entries))])
-    if deadline.spent or not (entries and 0 < answer.gamma < math.inf):
+    if deadline.spent or not (any(reduction.sources) and 0 < answer.gamma < math.inf):
         return best
-    weights = np.bincount(table[:, 2], answer.weights, len(reduction.letters))[entries]
+    by_letter = dict(
+        zip(reduction.letters, np.bincount(table[:, 2], answer.weights, len(reduction.letters)), strict=True)
+    )
+    weights = np.array([by_letter.get(entry, 0.0) for entry in reduction.scale])
     excess = math.log(answer.gamma) + weights @ (present.room - np.log(reduction.scales))
-    width = float(excess / max(step + weights @ (dwell - 2 * step), step))
+    width = float(excess / max(step + weights @ present.allowed_times(), step))
     if not 0 < width < best.value - reduction.shift:
         return best
     reduction = present.scaled_for(width)

@@ -12,23 +12,26 @@ SIAM Journal on Control and Optimization 45 (2006).
 
 import math
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
+from flint import arb
 from scipy.linalg import expm
 
+from pclift._certificate.exact.radius import rational
+from pclift._certificate.kinds.continuous.cycles import largest_cycle_rate
 from pclift._certificate.kinds.continuous.reduction import Reduction
 from pclift._certificate.kinds.continuous.remainder import Remainder
 from pclift._certificate.kinds.continuous.upper import Witness
 from pclift._certificate.prove import prove_upper
 from pclift._errors import PcliftError
-from pclift._graphs.graph import Graph
-from pclift._questions.continuous.signals import balancing_units, candidates_above
+from pclift._questions.continuous.durations import balancing_units
+from pclift._questions.continuous.signals import candidates_above
 from pclift._solvers.base import Goal
 from pclift._solvers.problem import Problem
 from pclift._solvers.table import AUTO, solve_problem
 from pclift._support.arrays import Floats
 from pclift._support.deadline import Deadline
+from pclift._system.stays import StayRules
 
 # No bracket is narrowed further than this fraction of the speed, where rounding errors begin to matter.
 FINEST_WIDTH = 1e-8
@@ -44,10 +47,12 @@ class UpperBound:
     witness: Witness
 
 
-def plain_bound(A: Floats, dwell_time: tuple[float, ...], speed: float) -> UpperBound:
+def plain_bound(A: Floats, rules: StayRules, speed: float) -> UpperBound:
     """The bound of the Euclidean norm, in the given or in balanced units, which needs no solve."""
-    reduction = Reduction(A, dwell_time, tuple(range(len(A))), 0.0)
-    forms = [np.eye(A.shape[1])[None], np.diag(balancing_units(A) ** -2)[None]]
+    reduction = Reduction(A, rules, tuple(range(len(A))), 0.0)
+    forms = (
+        np.array([P] * len(reduction.states)) for P in (np.eye(A.shape[1]), np.diag(balancing_units(A) ** -2))
+    )
     return min((_proven(reduction, P, speed) for P in forms), key=lambda bound: bound.value)
 
 
@@ -57,7 +62,7 @@ def quadratic_bound(
     """The better of `best` and the best bound from one form for the `free` modes and one for each other."""
     if best.value - lower <= FINEST_WIDTH * speed:
         return best
-    start = replace(best.witness.reduction, free=free, step=0.0, scales=())
+    start = replace(best.witness.reduction, free=free, step=0.0, scales=(), stays={})
     tried: list[tuple[float, Reduction, Floats]] = []
     logs: dict[float, float] = {}
 
@@ -97,19 +102,20 @@ def _entries(reduction: Reduction) -> Floats:
     """The letters in floating point, which is quicker than in balls."""
     n = reduction.A.shape[1]
     B = reduction.A - reduction.shift * np.eye(n)
-    flows = [expm(B[reduction.states[q][0]] * reduction.dwell(q)) for q, _ in reduction.letters]
+    flows = [expm(B[reduction.states[q][0]] * reduction.dwell(q)) for q, _, _ in reduction.letters]
     return np.nan_to_num(flows, posinf=0, neginf=0).reshape(-1, n, n)
 
 
 def _estimate(reduction: Reduction, P: Floats) -> float:
     """The exponent that the forms give, in floating point."""
     rate = _flow_rate(reduction, P)
-    if len(P) == 1:
+    if not reduction.letters:
         return rate
     gamma = Problem(_entries(reduction), reduction.transitions, len(P)).gamma(P)
-    pairs = combinations(map(reduction.dwell, range(len(P))), 2)
-    growth = 2 * math.log(gamma) if gamma else -math.inf
-    return max(rate, *(reduction.shift + growth / (s + t) for s, t in pairs))
+    if not 0 < gamma < math.inf:
+        return math.inf if gamma else rate
+    visits = {q: [(rational(math.log(gamma)), rational(seconds))] for q, _, seconds in reduction.letters}
+    return max(rate, reduction.shift + float(arb(largest_cycle_rate(visits, reduction.sources))))
 
 
 def _flow_rate(reduction: Reduction, P: Floats) -> float:
@@ -124,14 +130,13 @@ def _flow_rate(reduction: Reduction, P: Floats) -> float:
 
 def _proven(reduction: Reduction, P: Floats, speed: float) -> UpperBound:
     table, flow_rate = reduction.transitions, _flow_rate(reduction, P)
-    graph = Graph([(p + 1, q + 1, k + 1) for p, q, k in table.tolist()], nodes=range(1, len(P) + 1))
-    witness = Witness(reduction, graph, P, np.eye(len(P)), 0.0)
+    witness = Witness(reduction, reduction.automaton, P, np.eye(len(P)), 0.0)
     try:
         gamma = prove_upper(reduction.matrices, table, P, 0.0) * (1 + GAMMA_MARGIN)
     except PcliftError:
         return UpperBound(math.inf, witness)
     rates = candidates_above(flow_rate, max(speed, abs(flow_rate))) if flow_rate < math.inf else []
     value = next(filter(witness.flows_within, rates), math.inf)
-    if len(P) > 1:
+    if reduction.letters:
         value = max(value, Remainder(reduction, P, witness.weights).exponent(gamma))
     return UpperBound(value, replace(witness, gamma=gamma))

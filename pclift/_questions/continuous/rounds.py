@@ -12,6 +12,7 @@ from pclift._certificate.kinds.continuous.reduction import Reduction
 from pclift._certificate.kinds.continuous.upper import Witness
 from pclift._questions.continuous.quadratic import UpperBound
 from pclift._questions.continuous.signals import LowerBound
+from pclift._questions.continuous.stay_grid import stay_grid
 from pclift._solvers.problem import Problem
 from pclift._support.arrays import Floats
 from pclift._support.batched import norms
@@ -52,7 +53,7 @@ class Round:
     width: float
     error_factor: float
     start_width: float  # of the bracket when the round began
-    room: Floats  # for the part step after the entry of each state
+    room: Floats  # for the part steps next to each entry
     idle_rounds: int = 0  # the rounds in a row before this one that have hardly narrowed the bracket
 
     @classmethod
@@ -62,39 +63,69 @@ class Round:
         """Choose the longest step whose error, as the forms of `upper` predict it, leaves room in `width`."""
         guide, signal = upper.witness, lower.signal
         order = next(k for k in range(MAX_ORDER, 0, -1) if k == 1 or len(free) ** k <= MAX_LETTERS)
-        reduction = Reduction(guide.reduction.A, guide.reduction.dwell_time, free, lower.value, order=order)
+        reduction = Reduction(guide.reduction.A, guide.reduction.rules, free, lower.value, order=order)
         states = range(len(reduction.states))
-        sizes, bends = np.array([_sizes(guide, reduction, q) for q in states]).T
+        modes = [_in_mean_form(guide, reduction, q) for q in states]
+        sizes, bends = np.array([_sizes(modes[q], reduction, q) for q in states]).T
         dwell = np.array([reduction.dwell(q) for q in states])
         typical = sum(seconds for _, seconds in signal) / len(signal) if len(signal) > 1 else math.inf
         # The room of the entries grows with the planned stay, and a signal with far shorter stays cannot
         # afford it. So each step that proves too long moves the planned stay towards the dwell times.
         stay = min(typical, LONGEST_STAY / max(*bends, width)) / error_factor
         stay = max(stay, float(np.sort(dwell)[:2].mean()))
+        grids = {}
+        for q, (i, *_) in enumerate(reduction.states):
+            limits = reduction.rules.dwell_time[i], reduction.rules.max_dwell_time[i]
+            if not reduction.is_free(q) and limits[1] < math.inf:
+                budget = STEP_FRACTION * width / (SPREAD * error_factor)
+                if grid := stay_grid(modes[q][0], *limits, budget, stay):
+                    grids[q] = grid
+        stepped = [q for q in states if q not in grids]
+        entered = bends[[q for q in stepped if reduction.sources[q]]]
 
         def error(step: float) -> float:
-            entries = SPREAD * np.square(step * bends).mean() / 8 / stay if len(states) > 1 else 0.0
-            return error_factor * (entries + (_free_error(step * sizes[0], order) / step if free else 0.0))
+            entries = SPREAD * np.square(step * entered).mean() / 8 / stay if len(entered) else 0.0
+            frees = (_free_error(step * sizes[q], order) / step for q in stepped if reduction.is_free(q))
+            return error_factor * (entries + max(frees, default=0.0))
 
-        step = 1 / max(*bends, width)
+        # If no letter is a step, the step only says for how long a time γ stands.
+        step = (
+            1 / max(*bends[stepped], width) if stepped else min(max(stay, typical / error_factor), 1 / width)
+        )
         while error(step) > STEP_FRACTION * width:
             step *= STEP_RATIO
         step = float(f"{step:.1e}")
-        room = ENTRY_SAFETY * SPREAD * error_factor * np.square(step * bends) / 8
-        planned = cls(replace(reduction, step=step), width, error_factor, upper.value - lower.value, room)
+        errors = [grids[q].errors if q in grids else [(step * bends[q]) ** 2 / 8] for q in states]
+        room = ENTRY_SAFETY * SPREAD * error_factor * np.concatenate(errors)
+        stays = {reduction.states[q][0]: grid.times for q, grid in grids.items()}
+        planned = cls(
+            replace(reduction, step=step, stays=stays), width, error_factor, upper.value - lower.value, room
+        )
         return replace(planned, reduction=planned.scaled_for(width, DWELL_FRACTION))
 
     @property
     def least_tol(self) -> float:
         return LEAST_DISCRETE_GAP * self.width * self.reduction.step
 
+    def allowed_times(self, dwell_fraction: float = 1.0) -> Floats:
+        """For each entry, the time for which it may grow at the rate `width`, less what γ has of that time.
+
+        γ stands for one step. It is paid for the entry, and once more if a step can follow. A stay between
+        two entries is charged for both, so an entry has the time of the one before it.
+        """
+        reduction, times = self.reduction, []
+        for q in range(len(reduction.states)):
+            seconds = [entry.seconds for entry in reduction.entries(q)]
+            steps = 1 if reduction.has_stays(q) else 2
+            times += [dwell_fraction * t - steps * reduction.step for t in [seconds[0], *seconds[:-1]]]
+        return np.array(times)
+
     def scaled_for(self, width: float, dwell_fraction: float = 1.0) -> Reduction:
         """The reduction in which steps and entries meet `width` at one and the same γ, exp(width × step)."""
         reduction = self.reduction
-        if len(reduction.states) == 1:
+        if not any(reduction.sources):
             return reduction
-        dwell = np.array([reduction.dwell(q) for q in range(len(reduction.states))])
-        logs = width * (2 * reduction.step - dwell_fraction * dwell) + self.room
+        logs = self.room - width * self.allowed_times(dwell_fraction)
         return replace(reduction, scales=tuple(np.exp(np.clip(logs, -MAX_LOG_SCALE, MAX_LOG_SCALE)).tolist()))
 
 
@@ -104,15 +135,19 @@ def _free_error(x: float, order: int) -> float:
     return SPREAD * tail + (SWITCHING_ERROR * x**3 / (order - 1) if order > 1 else x**2 / 2)
 
 
-def _sizes(guide: Witness, reduction: Reduction, q: int) -> tuple[float, float]:
-    """For state q in the guide's mean form: the largest ‖B_i‖, and √(‖B² D‖ / ‖D‖) for its entry D."""
+def _in_mean_form(guide: Witness, reduction: Reduction, q: int) -> Floats:
+    """The shifted modes B_i of state q, in coordinates in which the guide's mean form is the identity."""
     modes = list(reduction.states[q])
     weights = next(
         row for row, members in zip(guide.weights, guide.reduction.states, strict=True) if modes[0] in members
     )
     mean = np.tensordot(weights, guide.P, 1)[None]
     B = reduction.A[modes] - reduction.shift * np.eye(reduction.A.shape[1])
-    B = Problem(B, np.array([(0, 0, i) for i in range(len(B))]), 1).edge_maps(mean)[1]
+    return Problem(B, np.array([(0, 0, i) for i in range(len(B))]), 1).edge_maps(mean)[1]
+
+
+def _sizes(B: Floats, reduction: Reduction, q: int) -> tuple[float, float]:
+    """For the modes B of state q: the largest ‖B_i‖, and √(‖B² D‖ / ‖D‖) for its entry D."""
     size = float(norms(B).max())
     if not size:
         return size, size

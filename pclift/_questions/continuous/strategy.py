@@ -1,10 +1,15 @@
-"""The moves in continuous time: lift the discrete system's graph while that helps, then shorten the step."""
+"""The moves in continuous time: try a polynomial, lift the discrete system's graph, or shorten the step."""
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
+
+from pclift._certificate.kinds.continuous.reduction import Reduction
+from pclift._questions.continuous.degrees import next_degree
 from pclift._questions.continuous.letters import discrete_system, start_graph, word_of
 from pclift._questions.continuous.quadratic import FINEST_WIDTH
 from pclift._questions.continuous.rounds import STEP_FRACTION, Round
@@ -18,7 +23,7 @@ from pclift._refinement.run import Run
 from pclift._refinement.strategies.base import Strategy
 from pclift._support.deadline import OutOfTime
 from pclift._support.quantity import EXPONENT, JSR
-from pclift._system.continuous import ContinuousSystem
+from pclift._system.continuous import ContinuousSystem, rules_of
 from pclift._templates.quadratic.template import Quadratic
 
 # While 0 is inside the bracket, a run goes on down to this fraction of the scale.
@@ -48,6 +53,13 @@ class NewRound(Move):
 
     round: Round
     question: JointSpectralRadius
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NewPolynomial(Move):
+    """The move that tries polynomials of some degree, and leaves the graph as it is."""
+
+    degree: int
 
 
 @dataclass(frozen=True)
@@ -83,17 +95,35 @@ class Planner:
         aim = wanted if floor < wanted else floor / STEP_FRACTION
         excess = (discrete.upper - lower - aim) * discrete.round.reduction.step
         tol = DISCRETE_GAP * (math.log1p(gap) - excess)
-        return replace(run, tol=tol if least < tol < gap else least, until="closed")
+        # Its clock stands still during other work, so that it can judge the time of its own rounds.
+        start = run.clock_start + sum(stage.searches) + sum(trial.seconds for trial in stage.trials)
+        return replace(run, tol=tol if least < tol < gap else least, until="closed", clock_start=start)
+
+    @cached_property
+    def stepless(self) -> Reduction:
+        """The states for which polynomials are sought."""
+        return Reduction(self.system.real_matrices, rules_of(self.system), self.free_modes(), 0.0)
+
+    def polynomial_move(self, stage: ExponentStage, run: Run, *, must: bool = False) -> NewPolynomial | None:
+        """The next degree, if it is its turn. A polynomial cannot make use of a longest stay."""
+        modes = self.system.real_matrices[list(rules_of(self.system).lasting)]
+        if stage.upper <= np.linalg.eigvals(modes).real.max() + self.final_width(stage, run) / 2:
+            return None
+        degree = next_degree(self.stepless, stage, self.wanted_width(stage, run), run, must)
+        if degree is None or not stage.finished:
+            return None
+        return NewPolynomial(stage.completion().graph, f"polynomial of degree {degree}", degree=degree)
 
     def first_round(self, stage: ExponentStage, run: Run) -> NewRound:
-        """The first round. It belongs to the first record."""
-        return replace(self._round(stage, run, 1.0, 0), action=None)
+        """The first round. It belongs to the first record, unless a polynomial has come before it."""
+        move = self._round(stage, run, 1.0, 0)
+        return move if stage.record.step else replace(move, action=None)
 
     def next_round(self, stage: ExponentStage, discrete: Discrete, run: Run) -> NewRound | Ending:
         """The round with the next step, unless that cannot help."""
         last, lower = discrete.round, stage.lower.value
-        idle_rounds = (last.idle_rounds + 1) * (stage.width > IDLE_WIDTH * last.start_width)
-        if stage.width <= FINEST_WIDTH * self.speed:
+        idle_rounds = (last.idle_rounds + 1) * (stage.graph_width > IDLE_WIDTH * last.start_width)
+        if stage.graph_width <= FINEST_WIDTH * self.speed:
             return AT_PRECISION
         if idle_rounds >= MAX_IDLE_ROUNDS:
             return STALLED
@@ -105,19 +135,21 @@ class Planner:
         return self._round(stage, run, error_factor, idle_rounds)
 
     def free_modes(self, longest: float = 0.0) -> tuple[int, ...]:
-        """The modes with dwell times up to `longest`, if there are several; one alone has a plain state."""
-        modes = tuple(i for i, seconds in enumerate(self.system.dwell_time) if seconds <= longest)
-        return modes if len(modes) > 1 else ()
+        """The modes with dwell times up to `longest`, that lead to one another. One alone is not free."""
+        modes = [i for i, seconds in enumerate(self.system.dwell_time) if seconds <= longest]
+        return tuple(
+            sorted(i for group in rules_of(self.system).groups(modes) if len(group) > 1 for i in group)
+        )
 
     def _round(self, stage: ExponentStage, run: Run, error_factor: float, idle_rounds: int) -> NewRound:
         width = self._next_width(stage, run)
-        planned = Round.plan(stage.lower, stage.best_upper, self.free_modes(), width, error_factor)
+        planned = Round.plan(stage.lower, stage.graph_bound, self.free_modes(), width, error_factor)
         free = self.free_modes(SHORT_DWELL * planned.reduction.step)
         if free != planned.reduction.free and self._may_be_free(stage, run, free, width):
-            planned = Round.plan(stage.lower, stage.best_upper, free, width, error_factor)
+            planned = Round.plan(stage.lower, stage.graph_bound, free, width, error_factor)
         reduction = planned.reduction
         graph, system = start_graph(reduction), discrete_system(reduction, self.system.names)
-        forms = stage.best_upper.witness.P[[0] * len(graph.nodes)]
+        forms = stage.graph_bound.witness.P[[0] * len(graph.nodes)]
         # The best signal gives the discrete system a word that its own search would take long to find.
         word = word_of(reduction, stage.lower.signal)
         question = JointSpectralRadius(Quadratic(system, graph), forms, word)
@@ -126,11 +158,13 @@ class Planner:
 
     def _may_be_free(self, stage: ExponentStage, run: Run, free: tuple[int, ...], width: float) -> bool:
         """Whether no much faster signal is found if these modes have no dwell time."""
-        dwell_time = [0.0 if i in free else seconds for i, seconds in enumerate(self.system.dwell_time)]
+        dwell_time = tuple(0.0 if i in free else seconds for i, seconds in enumerate(self.system.dwell_time))
         to_beat = replace(stage.lower, value=stage.lower.value + SMALL_RISE * width)
         with suppress(OutOfTime):
-            relaxed = SignalSearch(self.system.real_matrices, dwell_time)
-            return next(relaxed.improvements(to_beat, run.deadline), None) is None
+            relaxed = SignalSearch(
+                self.system.real_matrices, replace(rules_of(self.system), dwell_time=dwell_time)
+            )
+            return next(relaxed.improvements(to_beat, SMALL_RISE * width, run.deadline), None) is None
         return False
 
     def _next_width(self, stage: ExponentStage, run: Run) -> float:
@@ -146,13 +180,27 @@ def _gap(discrete: Discrete) -> float:
 
 
 class LiftThenShorten(Strategy):
-    """`new_lifting()` gives the strategy for the discrete system of one round."""
+    """`new_lifting()` gives the strategy for the discrete system of one round.
 
-    def __init__(self, planner: Planner, new_lifting: Callable[[], Strategy]) -> None:
+    With `tries_polynomials`, a run also tries polynomials. A single step never does, since it is made to
+    see the graph change.
+    """
+
+    def __init__(
+        self, planner: Planner, new_lifting: Callable[[], Strategy], tries_polynomials: bool
+    ) -> None:
         self._planner, self._new_lifting, self._lifting = planner, new_lifting, new_lifting()
-        self.rough = self._lifting.rough
+        self.rough, self._tries_polynomials = self._lifting.rough, tries_polynomials
 
     def next_move(self, stage: ExponentStage, run: Run) -> Move | Ending:
+        if not self._tries_polynomials or run.moves < math.inf:
+            return self._graph_move(stage, run)
+        choice = self._planner.polynomial_move(stage, run) or self._graph_move(stage, run)
+        if isinstance(choice, Ending):
+            return self._planner.polynomial_move(stage, run, must=True) or choice
+        return choice
+
+    def _graph_move(self, stage: ExponentStage, run: Run) -> Move | Ending:
         planner, discrete = self._planner, stage.discrete
         if discrete is None:
             return planner.first_round(stage, run)

@@ -6,14 +6,14 @@ from itertools import cycle, islice
 import numpy as np
 from scipy.linalg import expm
 
-from pclift._certificate.kinds.continuous.lower import Signal
 from pclift._errors import PcliftError
-from pclift._questions.continuous.signals import balancing_units, merged_stays
+from pclift._questions.continuous.durations import balancing_units
 from pclift._refinement.wording import PERIODS, RATE_DIGITS, Trajectory
 from pclift._support.arrays import Floats
 from pclift._support.products import leading_state
 from pclift._support.rounding import format_lower
-from pclift._system.continuous import ContinuousSystem
+from pclift._system.continuous import ContinuousSystem, rules_of
+from pclift._system.stays import Signal
 
 # A trajectory lasts at least this many time constants, which is enough to see a trend.
 TIME_CONSTANTS = 6.0
@@ -50,7 +50,7 @@ def follow_signal(system: ContinuousSystem, signal: Signal, proven_exponent: flo
     is_proven = proven_exponent is not None
     written = format_lower(exponent, RATE_DIGITS) if is_proven else f"{exponent:.{RATE_DIGITS}g}"
     directions, decades = x / norms[:, None], np.log10(norms / norms[0]) + t * slope
-    trend, allowed = f"exp({written} t)", _is_allowed(system, signal)
+    trend, allowed = f"exp({written} t)", not rules_of(system).violation(signal)
     return Trajectory(t, modes, directions, decades, slope, trend, has_steps=False, is_allowed=allowed)
 
 
@@ -70,9 +70,3 @@ def _flows(A: Floats, signal: Signal) -> list[Floats]:
     if not np.isfinite(flows).all():
         raise PcliftError(_OUT_OF_RANGE)
     return flows
-
-
-def _is_allowed(system: ContinuousSystem, signal: Signal) -> bool:
-    """Whether the signal respects the dwell times if it is repeated for ever."""
-    stays = merged_stays(signal)
-    return len(stays) == 1 or all(seconds >= system.dwell_time[mode - 1] for mode, seconds in stays)

@@ -7,7 +7,7 @@ from pclift._errors import PcliftError
 from pclift._questions.continuous.trajectory import follow_signal
 from pclift._refinement.wording import SAVED_DIGITS, Trajectory, Wording, growth_sentence
 from pclift._support.rounding import format_upper
-from pclift._system.continuous import describe_switching, entry_size
+from pclift._system.continuous import describe_switching, entry_size, rules_of
 from pclift._system.sequences import read_signal
 
 # A saved bracket has at least this many digits.
@@ -35,19 +35,18 @@ class ExponentWording(Wording):
         return f"gap {format_upper(self.stage.width, 2)}"
 
     def witness(self) -> str:
-        return f"worst signal: {signal_text(self.stage.signal, self.system.names)}"
+        return f"worst signal: {signal_text(self.stage.signal, self.system)}"
 
     def facts(self) -> str:
-        switching = describe_switching(self.system.dwell_time).removeprefix("continuous time, ")
-        return f"{switching} · {self.witness()}"
+        return f"{rules_of(self.system).describe()} · {self.witness()}"
 
     def summary(self) -> str:
-        switching = describe_switching(self.system.dwell_time)
+        switching = describe_switching(self.system)
         return f"{self.bracket()}; {self.verdict().lower()}; {self.ending.status}; {switching}"
 
     def growth(self) -> str:
         signal, names, exponent = self.stage.signal, self.system.names, self.stage.lower.value
-        named = signal_text(signal, names) if len(signal) <= NAMED_STAYS else "the worst signal"
+        named = signal_text(signal, self.system) if len(signal) <= NAMED_STAYS else "the worst signal"
         action = f"Repeating {named}" if len(signal) > 1 else f"Staying in {names[signal[0][0] - 1]}"
         if exponent >= math.log(2):
             return f"{action} doubles the state every {format_upper(math.log(2) / exponent, 3)} s."

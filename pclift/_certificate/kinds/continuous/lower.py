@@ -9,9 +9,7 @@ from pclift._certificate.exact.dyadic import exact_matrices, exact_number
 from pclift._certificate.exact.precision import ball_precision
 from pclift._certificate.exact.roots import has_mirrored_roots, has_root_outside_balls
 from pclift._support.arrays import Floats
-
-# Pairs (mode from 1, seconds), repeated for ever.
-Signal = tuple[tuple[int, float], ...]
+from pclift._system.stays import Signal
 
 # Bits of the balls. The first settles simple eigenvalues; a cluster of m takes some hundred times m.
 PRECISIONS = (256, 1024, 4096, 16384)

@@ -6,13 +6,15 @@ of the nodes' forms, and c_q times that. So ‖X‖ from V_p to V_q is at most c
 
 import math
 from collections.abc import Iterable
-from itertools import combinations
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb, arb_mat, fmpq
 
 from pclift._certificate.exact.precision import ball_precision
+from pclift._certificate.exact.radius import rational
+from pclift._certificate.kinds.continuous.cycles import largest_cycle_rate
 from pclift._certificate.kinds.continuous.reduction import PRECISION, Reduction, identity
 from pclift._certificate.prove import prove_upper
 from pclift._errors import PcliftError
@@ -43,12 +45,14 @@ class Remainder:
         with ball_precision(PRECISION):
             self._means = [_mean(P, row) for row in weights]
             self._inverses = [mean.inv(nonstop=True) for mean in self._means]
-            # What a step and an entry can add to γ, and what the part step after an entry can add.
-            self._step, self._entry, self._part = ([arb(0) for _ in states] for _ in range(3))
-            for q in states:
+            # What a step of each state and what each entry can add to γ.
+            self._step, self._entry = [arb(0) for _ in states], {}
+            # For each entry, what the part step that follows it can add.
+            self._part = {}
+            for q, sources in enumerate(reduction.sources):
                 c = self._spread(P[weights[q] > 0], q)
                 size = _largest(self._norm(B[i], q, q) for i in reduction.states[q])
-                others = [p for p in states if p != q]
+                lengths = {a: arb(b.seconds) - a.seconds for a, b in pairwise(reduction.entries(q))}
                 for letter, ball, double in zip(reduction.letters, balls, doubles, strict=True):
                     if letter.state != q:
                         continue
@@ -56,30 +60,37 @@ class Remainder:
                     if letter.modes:
                         self._step[q] = self._step[q].max(c * self._norm(error, q, q, 0))
                     else:
-                        self._entry[q] = c * _largest(self._norm(error, p, q, 0) for p in others)
-                        bend = self._bend(B, q, size, ball / arb(reduction.scale(q)), others)
-                        self._part[q] = c * arb(reduction.step) ** 2 / 8 * bend
+                        self._entry[letter] = c * _largest(self._norm(error, p, q, 0) for p in sources)
+                        h = lengths.get(letter, arb(0 if reduction.has_stays(q) else reduction.step))
+                        bend = self._bend(q, h, size, ball / arb(reduction.scale[letter]))
+                        self._part[letter] = c * h**2 / 8 * bend
                 if reduction.is_free(q):
-                    self._step[q] += c * self._tail([B[i] for i in reduction.free], size)
+                    self._step[q] += c * self._tail(q, size)
 
     def exponent(self, gamma: float) -> float:
         """An upper bound on the exponent, if each edge's gain is at most `gamma`; it may be infinite.
 
         With a step of 0 it speaks of the entries alone, and holds only if the flows are no faster.
         """
-        reduction, states = self._reduction, range(len(self._means))
+        reduction, rates, visits = self._reduction, [], {}
         with ball_precision(PRECISION):
-            steps = [(arb(gamma) + self._step[q]).max(1) if reduction.step else arb(1) for q in states]
-            entries = [
-                steps[q] * (arb(gamma) + self._entry[q]) / arb(reduction.scale(q)) + self._part[q]
-                for q in states
-            ]
-            logs = [(entry.upper() + TINY_GAIN).log() for entry in entries]
-            rates = [step.log() / arb(reduction.step) for step in steps if reduction.step]
-            rates += [
-                (logs[p] + logs[q]) / (arb(reduction.dwell(p)) + reduction.dwell(q))
-                for p, q in combinations(states, 2)
-            ]
+            for q, sources in enumerate(reduction.sources):
+                step = arb(1)
+                if reduction.step:
+                    step = step if reduction.has_stays(q) else step.max(arb(gamma) + self._step[q])
+                    rates.append(step.log() / arb(reduction.step))
+                if sources:
+                    entries = reduction.entries(q)
+                    gains = {e: step * (arb(gamma) + self._entry[e]) / reduction.scale[e] for e in entries}
+                    # A part step lies between its entry and the next, if there is one.
+                    ends = [*pairwise(entries)] or [(entries[0], entries[0])]
+                    bounds = [(gains[a].max(gains[b]) + self._part[a], a.seconds) for a, b in ends]
+                    visits[q] = [((gain.upper() + TINY_GAIN).log(), t) for gain, t in bounds]
+            if not all(x.is_finite() for x in [*rates, *(log for row in visits.values() for log, _ in row)]):
+                return math.inf
+            if visits:
+                exact = {q: [(_above(log), rational(t)) for log, t in row] for q, row in visits.items()}
+                rates.append(arb(largest_cycle_rate(exact, reduction.sources)))
             if not rates:
                 return -math.inf
             bound = _largest(rates) + reduction.shift
@@ -100,30 +111,37 @@ class Remainder:
         """A bound on the norm of X from L_p to L_q."""
         return _root_of_radius(self._inverses[p] * X.transpose() * self._means[q] * X, squarings)
 
-    def _tail(self, modes: list[Any], size: Any) -> Any:
-        """A bound on the terms of the Peano–Baker series that the free state's letters leave out."""
-        order, x = self._reduction.order, arb(self._reduction.step) * size
+    def _tail(self, q: int, size: Any) -> Any:
+        """A bound on the terms of the Peano–Baker series that the letters of a free state leave out."""
+        reduction = self._reduction
+        order, x = reduction.order, arb(reduction.step) * size
         tail = x.exp() - sum(x**m / math.factorial(m) for m in range(order + 1))
         if order == 1 or not x > 0:
             return tail
         # Each term has this many pairs of factors, whose products are often well under size².
-        pair = _largest(self._norm(second * first, 0, 0) for first in modes for second in modes)
+        modes = [reduction.shifted[i] for i in reduction.states[q]]
+        pair = _largest(self._norm(second * first, q, q) for first in modes for second in modes)
         return tail * (pair / size**2) ** ((order + 1) // 2)
 
-    def _bend(self, B: list[Any], q: int, size: Any, entry: Any, others: list[int]) -> Any:
-        """A bound on the second derivative of the part step that follows the entry of state q."""
-        h = arb(self._reduction.step)
-        if not (self._reduction.step and size.is_finite()):
+    def _bend(self, q: int, h: Any, size: Any, entry: Any) -> Any:
+        """A bound on the second derivative of a part step of at most `h` that follows an entry of state q."""
+        reduction, sources = self._reduction, self._reduction.sources[q]
+        if h.is_zero() or not size.is_finite():
             return size
-        if self._reduction.is_free(q):
-            return size**2 * (h * size).exp() * _largest(self._norm(entry, p, q) for p in others)
-        mode = B[self._reduction.states[q][0]]
+        if reduction.is_free(q):
+            return size**2 * (h * size).exp() * _largest(self._norm(entry, p, q) for p in sources)
+        mode = reduction.shifted[reduction.states[q][0]]
         halvings = next((k for k in range(MAX_HALVINGS) if h * size < SHORT_TIME * 2**k), MAX_HALVINGS)
         peak = (h * size / 2**halvings).exp()
         flow = (mode * (h / 2**halvings)).exp() if halvings else identity(mode.nrows())
         for _ in range(halvings):
             peak, flow = peak * self._norm(flow, q, q).max(1), flow * flow
-        return peak * _largest(self._norm(mode * mode * entry, p, q) for p in others)
+        return peak * _largest(self._norm(mode * mode * entry, p, q) for p in sources)
+
+
+def _above(ball: Any) -> Any:
+    """The upper end of a finite ball as a rational. It is rounded up, so that its length is bounded."""
+    return fmpq((ball * 2**PRECISION).upper().ceil().unique_fmpz(), 2**PRECISION)
 
 
 def _mean(P: Floats, weights: Floats) -> Any:
