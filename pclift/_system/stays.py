@@ -62,6 +62,28 @@ class StayRules:
         """The modes in which a signal can spend an unlimited time, in one stay or in many."""
         return tuple(np.flatnonzero(self.recurring.any(axis=1) | np.isinf(self.max_dwell_time)).tolist())
 
+    @cached_property
+    def restarts(self) -> dict[int, list[int]]:
+        """For each mode with a longest stay, the modes with no dwell time that lead back to it, if any do.
+
+        A signal can pass through these modes in as short a time as it likes, and then begin a new stay.
+        """
+        is_instant, result = np.array(self.dwell_time) == 0, {}
+        for i in np.flatnonzero(np.isfinite(self.max_dwell_time)).tolist():
+            paths, is_new = [[i]], is_instant.copy()
+            for path in paths:
+                if self.allowed[path[-1], i]:
+                    result[i] = path[1:]
+                    break
+                paths += [[*path, j] for j in np.flatnonzero(self.allowed[path[-1]] & is_new).tolist()]
+                is_new &= ~self.allowed[path[-1]]
+        return result
+
+    def is_limited(self, mode: int) -> bool:
+        """Whether the mode has a longest stay that has an effect. With restarts its stays can add up."""
+        least, longest = self.dwell_time[mode], self.max_dwell_time[mode]
+        return longest < math.inf and not (mode in self.restarts and 2 * least <= longest)
+
     def groups(self, modes: Sequence[int]) -> list[tuple[int, ...]]:
         """The largest groups of these modes, in each of which every mode leads to every other."""
         labels = _components(self.allowed[np.ix_(modes, modes)]).tolist() if modes else []

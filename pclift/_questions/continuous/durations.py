@@ -1,5 +1,6 @@
 """The exponent of a periodic signal in floating point, and the changes of its stays that raise it."""
 
+import math
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
@@ -19,6 +20,8 @@ SHORTEST = 1e-4
 TIME_CONSTANTS = 20.0
 # Whatever the eigenvalues are, that limit lies between these two times.
 LONGEST = (50.0, 1e6)
+# A mode that can be left for an instant is begun at most this many times in a row.
+MAX_RESTARTS = 100
 # The flows of each mode are tabulated for this many durations.
 GRID = 48
 # The durations of the grid begin this long after the dwell time.
@@ -55,10 +58,11 @@ class Durations:
         shortest, longest = (
             np.array(times) * self.speed for times in (rules.dwell_time, rules.max_dwell_time)
         )
+        is_limited = np.isfinite(longest) & ~np.isin(range(len(A)), list(rules.restarts))
         self.least = np.maximum(shortest, SHORTEST * np.minimum(longest, 1))
-        self.most = np.where(
-            longest < np.inf, longest, self.least + max(TIME_CONSTANTS / slowest, LONGEST[0])
-        )
+        self.most = np.where(is_limited, longest, self.least + max(TIME_CONSTANTS / slowest, LONGEST[0]))
+        self.most = np.minimum(self.most, MAX_RESTARTS * longest)
+        self._longest = longest
         spans = np.maximum(self.most - self.least, SHORTEST * self.least)
         extra = np.geomspace(np.minimum(GRID_START, spans / GRID), spans, GRID - 1).T
         self.grid = np.minimum(self.least[:, None] + np.c_[0 * spans, extra], self.most[:, None])
@@ -71,6 +75,22 @@ class Durations:
             with np.errstate(all="ignore"):
                 self._flows.append(expm(self.grid[i, :, None, None] * self._B[i]))
         return np.array(self._flows)
+
+    def with_restarts(self, stays: Stays) -> Stays:
+        """The signal in which each stay that is too long is cut into pieces, with instants between them."""
+        if not self.rules.restarts:
+            return stays
+        result = []
+        for i, time in zip(stays.modes.tolist(), stays.times.tolist(), strict=True):
+            pieces = max(math.ceil(time / self._longest[i]), 1)
+            stay = (i, max(time / pieces, self.least[i]))
+            instants = [(j, SHORTEST * self.least[j]) for j in self.rules.restarts.get(i, ())]
+            result += [stay, *instants] * (pieces - 1) + [stay] + instants * (len(stays.modes) == 1)
+        modes, times = map(np.array, zip(*result, strict=True))
+        return self.rated(Stays(modes, times))
+
+    def rated(self, stays: Stays) -> Stays:
+        return Stays(stays.modes, stays.times, self._analysed(stays.modes, stays.times)[0])
 
     def seconds(self, stays: Stays) -> Floats:
         """The stays in seconds. One that is at a limit is exactly at it."""
@@ -117,7 +137,7 @@ class Durations:
         least, most = self.least[stays.modes], self.most[stays.modes]
         low, high = np.log(least + offset), np.log(most + offset)
         if (low == high).all():
-            return Stays(stays.modes, least, -objective(low)[0])
+            return self.rated(Stays(stays.modes, least))
         found = minimize(
             objective,
             np.clip(np.log(stays.times + offset), low, high),
@@ -135,8 +155,8 @@ class Durations:
         shorter = self.allowed(zip(stays.modes[kept].tolist(), stays.times[kept].tolist(), strict=True))
         if kept.all() or shorter is None:
             return stays
-        rate = self._analysed(shorter.modes, shorter.times)[0]
-        return shorter._replace(rate=rate) if rate >= stays.rate - SHORTEST**2 else stays
+        shorter = self.rated(shorter)
+        return shorter if shorter.rate >= stays.rate - SHORTEST**2 else stays
 
     def with_new_stays(self, stays: Stays, least_gain: float, deadline: Deadline) -> Stays | None:
         """The signal with a new stay inside each old one in which that promises to raise the rate.

@@ -50,7 +50,7 @@ def expected_seconds(reduction: Reduction, degree: int) -> float:
     """About how long a solve takes; inf if it is too large to try."""
     n, states, switches = reduction.A.shape[1], len(reduction.states), len(reduction.transitions)
     points, rows = math.comb(n - 1 + degree, degree), math.comb(n - 1 + degree // 2, n - 1)
-    count = states + sum(map(len, reduction.states)) + switches
+    count = states + len(reduction.flows) + switches
     if degree > MAX_DEGREE or (2 * count + states**2) * points**2 > MAX_NUMBERS:
         return math.inf
     operations = (3 * count + switches + states**3 / 3) * points**3 + 200 * count * points * rows**2
@@ -71,7 +71,7 @@ def polynomial_bound(
         frames = np.linalg.cholesky([forms[modes[0]] for modes in reduction.states]).mT
         Z, inequalities, speed = _program(reduction, frames, degree, deadline)
         for point in central_path(Z, inequalities, deadline):
-            value = reduction.shift + point.value * speed
+            value = float(reduction.shift + point.value * speed)
             visited.append((value, point))
             if value <= enough or point.gap * speed < ACCURACY * (value - lower):
                 break
@@ -99,8 +99,8 @@ def _program(
     """The monomials at the points, the inequalities, and the exponent for which λ = 1 stands."""
     n, inverses = frames.shape[1], np.linalg.inv(frames)
     B = reduction.A - reduction.shift * np.eye(n)
-    flows = [(q, frames[q] @ B[i] @ inverses[q]) for q, modes in enumerate(reduction.states) for i in modes]
-    speed = float(norms(np.array([mode for _, mode in flows])).max())
+    modes = {i: frames[q] @ B[i] @ inverses[q] for q, members in enumerate(reduction.states) for i in members}
+    speed = float(norms(np.array([*modes.values()])).max())
     points = _points(n, degree)
     values = _values(points, degree)
     factor, powers = lu_factor(values.T), _powers(n, degree)
@@ -111,8 +111,8 @@ def _program(
         return np.asfortranarray(lu_solve(factor, images.T, check_finite=False).T)
 
     inequalities = [Inequality(q, q) for q in range(len(frames))]
-    for q, mode in flows:
-        derivatives = values * ((points @ mode.T / points) @ powers.T)
+    for q, i in reduction.flows:
+        derivatives = values * ((points @ modes[i].T / points) @ powers.T)
         inequalities.append(Inequality(q, q, on_values(derivatives / (degree * speed)), is_flow=True))
     for p, q, _ in reduction.transitions.tolist():
         seconds = reduction.dwell(q)

@@ -29,7 +29,7 @@ from pclift._questions.continuous.signals import candidates_above
 from pclift._solvers.base import Goal
 from pclift._solvers.problem import Problem
 from pclift._solvers.table import AUTO, solve_problem
-from pclift._support.arrays import Floats
+from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import Deadline
 from pclift._system.stays import StayRules
 
@@ -92,10 +92,13 @@ def quadratic_bound(
 def _cayley_problem(reduction: Reduction, speed: float) -> Problem:
     identity = np.eye(reduction.A.shape[1])
     B = (reduction.A - reduction.shift * identity) / speed
-    loops = [(q, q, i) for q, modes in enumerate(reduction.states) for i in modes]
-    table = np.concatenate([loops, reduction.transitions + np.array([0, 0, len(B)])])
+    table = np.concatenate([_loops(reduction), reduction.transitions + np.array([0, 0, len(B)])])
     matrices: Floats = np.concatenate([np.linalg.solve(identity - B, identity + B), _entries(reduction)])
     return Problem(matrices, table, len(reduction.states))
+
+
+def _loops(reduction: Reduction) -> Integers:
+    return np.array([(q, q, i) for q, i in reduction.flows], dtype=np.intp).reshape(-1, 3)
 
 
 def _entries(reduction: Reduction) -> Floats:
@@ -120,9 +123,10 @@ def _estimate(reduction: Reduction, P: Floats) -> float:
 
 def _flow_rate(reduction: Reduction, P: Floats) -> float:
     """The largest logarithmic norm of a mode in the form of its state."""
-    loops = np.array([(q, q, i) for q, modes in enumerate(reduction.states) for i in modes])
+    if not reduction.flows:
+        return -math.inf
     try:
-        G = Problem(reduction.A, loops, len(P)).edge_maps(P)[1]
+        G = Problem(reduction.A, _loops(reduction), len(P)).edge_maps(P)[1]
         return float(np.linalg.eigvalsh(G + G.mT).max() / 2)
     except np.linalg.LinAlgError:
         return math.inf
@@ -135,8 +139,8 @@ def _proven(reduction: Reduction, P: Floats, speed: float) -> UpperBound:
         gamma = prove_upper(reduction.matrices, table, P, 0.0) * (1 + GAMMA_MARGIN)
     except PcliftError:
         return UpperBound(math.inf, witness)
-    rates = candidates_above(flow_rate, max(speed, abs(flow_rate))) if flow_rate < math.inf else []
-    value = next(filter(witness.flows_within, rates), math.inf)
+    rates = candidates_above(flow_rate, max(speed, abs(flow_rate))) if math.isfinite(flow_rate) else []
+    value = next(filter(witness.flows_within, rates), math.inf) if reduction.flows else -math.inf
     if reduction.letters:
         value = max(value, Remainder(reduction, P, witness.weights).exponent(gamma))
     return UpperBound(value, replace(witness, gamma=gamma))

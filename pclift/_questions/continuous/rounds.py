@@ -76,7 +76,7 @@ class Round:
         grids = {}
         for q, (i, *_) in enumerate(reduction.states):
             limits = reduction.rules.dwell_time[i], reduction.rules.max_dwell_time[i]
-            if not reduction.is_free(q) and limits[1] < math.inf:
+            if not reduction.is_free(q) and reduction.rules.is_limited(i):
                 budget = STEP_FRACTION * width / (SPREAD * error_factor)
                 if grid := stay_grid(modes[q][0], *limits, budget, stay):
                     grids[q] = grid

@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from pclift._certificate.kinds.continuous.claim import MAX_STAYS as MAX_SIGNAL
 from pclift._certificate.kinds.continuous.lower import MAX_WORK, SignalRate
 from pclift._questions.continuous.durations import GRID, SHORTEST, Durations, Stays
 from pclift._support.arrays import Floats, Integers
@@ -63,7 +64,11 @@ class SignalSearch:
 
     def first_bound(self) -> LowerBound:
         """The bound of one mode. If every stay is limited, that of a short cycle of modes."""
-        if (best := self.single_mode()).signal:
+        best = self.single_mode()
+        for i in self._rules.restarts:
+            time = self._rules.max_dwell_time[i] * self.speed
+            best = self._better(best, Stays(np.array([i]), np.array([time]), self._durations.decay[i]))
+        if best.signal:
             return best
         cycles = (((i, 1.0), (j, 1.0)) for i, j in np.argwhere(self._rules.recurring).tolist())
         for cycle in islice(cycles, len(self._A)):
@@ -93,8 +98,13 @@ class SignalSearch:
         self, best: LowerBound, seed: Iterable[tuple[int, float]], deadline: Deadline
     ) -> LowerBound:
         """Optimise the durations of the stays (mode from 0, seconds), if that gives a better bound."""
-        stays = self._durations.allowed((i, t * self.speed) for i, t in merged_stays(seed)[:MAX_SEED])
-        return best if stays is None else self._better(best, self._durations.optimised(stays, deadline))
+        times = [(i, t * self.speed) for i, t in merged_stays(seed)]
+        if stays := self._durations.allowed(times[:MAX_SEED]):
+            best = self._better(best, self._durations.optimised(stays, deadline))
+        # Under a quick clock a signal needs many stays, and their times need no optimiser.
+        if MAX_SEED < len(times) <= MAX_SIGNAL and (stays := self._durations.allowed(times)):
+            best = self._better(best, self._durations.rated(stays))
+        return best
 
     def _draws(self, seed: int, deadline: Deadline) -> Iterator[Stays]:
         """The fastest of many random signals, whose times are those of the grid."""
@@ -128,9 +138,11 @@ class SignalSearch:
             yield (stays := longer)
 
     def _better(self, best: LowerBound, stays: Stays, least_gain: float = 0.0) -> LowerBound:
-        estimate = self._durations.top + stays.rate * self.speed
-        if not estimate > best.value + max(least_gain, IMPROVEMENT * self.speed):
+        needed = (best.value + max(least_gain, IMPROVEMENT * self.speed) - self._durations.top) / self.speed
+        stays = self._durations.with_restarts(stays) if stays.rate > needed else stays
+        if not stays.rate > needed or len(stays.modes) > MAX_SIGNAL:
             return best
+        estimate = self._durations.top + float(stays.rate) * self.speed
         signal = list(zip((stays.modes + 1).tolist(), self._durations.seconds(stays).tolist(), strict=True))
         first = signal.index(min(signal))
         return self._proven(best, estimate, (*signal[first:], *signal[:first]))

@@ -104,10 +104,14 @@ class Planner:
         """The states for which polynomials are sought."""
         return Reduction(self.system.real_matrices, rules_of(self.system), self.free_modes(), 0.0)
 
+    @cached_property
+    def _fastest_flow(self) -> float:
+        modes = self.system.real_matrices[[i for _, i in self.stepless.flows]]
+        return float(np.linalg.eigvals(modes).real.max(initial=-math.inf))
+
     def polynomial_move(self, stage: ExponentStage, run: Run, *, must: bool = False) -> NewPolynomial | None:
-        """The next degree, if it is its turn. A polynomial cannot make use of a longest stay."""
-        modes = self.system.real_matrices[list(rules_of(self.system).lasting)]
-        if stage.upper <= np.linalg.eigvals(modes).real.max() + self.final_width(stage, run) / 2:
+        """The next degree, if it is its turn. No polynomial can prove less than the exponent of a flow."""
+        if stage.upper <= self._fastest_flow + self.final_width(stage, run) / 2:
             return None
         degree = next_degree(self.stepless, stage, self.wanted_width(stage, run), run, must)
         if degree is None or not stage.finished:

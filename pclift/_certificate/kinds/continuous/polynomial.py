@@ -75,10 +75,9 @@ class Polynomials:
     def check(self, upper: float) -> None:
         """Raise a PcliftError unless the exponent is at most `upper`."""
         reduction, half, work = self.reduction, self.degree // 2, limits.exact_work()
-        flows = [(q, i) for q, modes in enumerate(reduction.states) for i in modes]
         if not reduction.shift <= upper:
             raise PcliftError(f"upper: {upper!r} is not proved; the polynomials are for {reduction.shift!r}")
-        if len(self.squares) != len(flows) + len(reduction.transitions):
+        if len(self.squares) != len(reduction.flows) + len(reduction.transitions):
             raise PcliftError("squares: one matrix is needed for each flow, and one for each switch")
         for q, form in enumerate(self.P):
             if not _is_definite(form, work):
@@ -89,7 +88,7 @@ class Polynomials:
             inverses = [frame.inv(nonstop=True) for frame in R]
             if not all(x.is_finite() for inverse in inverses for x in inverse.entries()):
                 raise PcliftError("frames: a matrix is not invertible")
-            for q, i in flows:
+            for q, i in reduction.flows:
                 decrease = P[q] * _derivative(R[q] * reduction.shifted[i] * inverses[q], half) * -2
                 if not _is_sum_of_squares(decrease, next(squares), products, work):
                     raise PcliftError(f"squares: the polynomial is not proved to fall in mode {i + 1}")

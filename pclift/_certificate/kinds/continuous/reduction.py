@@ -67,6 +67,13 @@ class Reduction:
         leads = members @ self.rules.recurring @ members.T & ~np.eye(len(members), dtype=bool)
         return [np.flatnonzero(column).tolist() for column in leads.T]
 
+    @cached_property
+    def flows(self) -> list[tuple[int, int]]:
+        """The pairs (state, mode) in which a mode can stay on after the entry. On a clock it cannot."""
+        least, longest = self.rules.dwell_time, self.rules.max_dwell_time
+        pairs = ((q, i) for q, modes in enumerate(self.states) for i in modes)
+        return [(q, i) for q, i in pairs if i in self.free or least[i] < longest[i]]
+
     def is_free(self, state: int) -> bool:
         """Whether `state` is one of free modes."""
         return self.states[state][0] in self.free

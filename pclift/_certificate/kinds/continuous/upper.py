@@ -130,11 +130,11 @@ class Witness:
             raise PcliftError(f"upper: {upper!r} is not proved; gamma and the remainder give {bound!r}")
 
     def flows_within(self, rate: float, work_limit: WorkLimit | None = None) -> bool:
-        """Decide whether A_iᵀ P_a + P_a A_i ⪯ 2 `rate` P_a for the modes i and the nodes a of each state."""
+        """Decide whether A_iᵀ P_a + P_a A_i ⪯ 2 `rate` P_a for the flows i and the nodes a of each state."""
         modes, forms, (m, e) = exact_matrices(self.reduction.A), exact_matrices(self.P), exact_number(rate)
-        for q, a in np.argwhere(self.weights > 0):
-            P = forms[a][0]
-            for N, p in (modes[i] for i in self.reduction.states[q]):
+        for q, i in self.reduction.flows:
+            N, p = modes[i]
+            for P, _ in (forms[a] for a in np.flatnonzero(self.weights[q] > 0)):
                 least = min(e, p)
                 half = P * (m << e - least) - P * N * (1 << p - least)
                 if not is_positive(half + half.transpose(), work_limit):
