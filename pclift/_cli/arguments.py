@@ -6,17 +6,18 @@ from typing import Any
 from pclift import __version__
 from pclift._errors import PcliftError
 from pclift._system.continuous import AnySystem, ContinuousSystem
+from pclift._system.sequences import read_switches
 
 _READING = ("variable", "mode_axis", "sheet", "decimal", "header", "index", "encoding")
+_SWITCHING = ("dwell_time", "max_dwell_time", "switches")
 _LAB_OPTIONS = (
     "help",
     "dir",
     "notebook-dir",
     "continuous",
-    "dwell-time",
     "no-header",
     "no-index",
-    *(n.replace("_", "-") for n in _READING),
+    *(n.replace("_", "-") for n in (*_READING, *_SWITCHING)),
 )
 # JupyterLab's options that take no value. After any other, the next word is its value and not our FILE.
 _JUPYTER_FLAGS = (
@@ -48,12 +49,20 @@ def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name in _READING if (value := getattr(arguments, name)) is not None}
 
 
+def switching_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Give the options for `ContinuousSystem` that were set."""
+    return {name: value for name in _SWITCHING if (value := getattr(arguments, name)) is not None}
+
+
 def in_its_time(system: AnySystem, arguments: argparse.Namespace) -> AnySystem:
     """The system that was read, in continuous time if the options say so."""
+    options = switching_options(arguments)
     if arguments.continuous:
-        return ContinuousSystem(system, dwell_time=arguments.dwell_time or 0.0)
-    if arguments.dwell_time is not None:
-        raise PcliftError("--dwell-time is in seconds, for dx/dt = A x: give --continuous as well")
+        switches = read_switches(options.get("switches", ""), system.names)
+        return ContinuousSystem(system, **options | {"switches": switches})
+    for name in options:
+        unit = "in seconds, " * (name != "switches")
+        raise PcliftError(f"--{name.replace('_', '-')} is {unit}for dx/dt = A x: give --continuous as well")
     return system
 
 
@@ -105,6 +114,10 @@ def _add_time(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("for a system in continuous time").add_argument
     add("--continuous", action="store_true", help="the system is dx/dt = A x: bound its Lyapunov exponent")
     add("--dwell-time", type=_times, metavar="T", help="least seconds in a mode, or T1,T2,... by mode")
+    add(
+        "--max-dwell-time", type=_times, metavar="T", help="most seconds in a mode, likewise; inf is no limit"
+    )
+    add("--switches", metavar="PAIRS", help="the allowed switches, such as 1-2,2-3,3-1")
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ import sys
 from argparse import Namespace
 from urllib.parse import quote
 
-from pclift._cli.arguments import in_its_time, reading_options
+from pclift._cli.arguments import in_its_time, reading_options, switching_options
 from pclift._cli.console import say_fields, say_warnings
 from pclift._cli.notebooks import copy_tutorials, exploring_notebook, writable_folder
 from pclift._errors import PcliftError
@@ -25,15 +25,14 @@ def run_lab(arguments: Namespace) -> int:
         system = in_its_time(load(arguments.file, **options), arguments)
         say_fields(input=system.reading, system=describe_system(system))
         say_warnings(warnings_of(system))
-    elif arguments.continuous or arguments.dwell_time is not None:
-        raise PcliftError("--continuous and --dwell-time describe the system in a FILE, and none is given")
+    elif arguments.continuous or switching_options(arguments):
+        raise PcliftError("--continuous and its options describe the system in a FILE, and none is given")
     if importlib.util.find_spec("jupyterlab") is None:
         raise PcliftError("JupyterLab is not installed for this Python: run `pip install jupyterlab`")
     folder = writable_folder(arguments.dir)
     notebooks = copy_tutorials(folder)
     if arguments.file is not None:
-        dwell_time = (arguments.dwell_time or 0.0) if arguments.continuous else None
-        notebooks.insert(0, exploring_notebook(folder, arguments.file, options, dwell_time))
+        notebooks.insert(0, exploring_notebook(folder, arguments.file, options, system))
     if not notebooks:
         raise PcliftError("this installation has no tutorials: install pclift again, or give a FILE")
     say_fields(opening=str(notebooks[0]))

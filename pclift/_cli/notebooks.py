@@ -3,13 +3,16 @@
 import contextlib
 import itertools
 import json
+import math
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from pclift._errors import PcliftError
 from pclift._support.atomic_files import check_writable
+from pclift._system.continuous import AnySystem, ContinuousSystem
 
 DEFAULT_FOLDER = "pclift-tutorials"
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -44,16 +47,16 @@ def copy_tutorials(folder: Path) -> list[Path]:
     return [folder / tutorial.name for tutorial in tutorials]
 
 
-def exploring_notebook(folder: Path, file: str, options: dict[str, Any], dwell_time: Any = None) -> Path:
+def exploring_notebook(folder: Path, file: str, options: dict[str, Any], system: AnySystem) -> Path:
     """Write a notebook that explores `file`, or give the one written earlier if it still loads that file.
 
-    With a `dwell_time`, which may be 0, the system is one in continuous time.
+    `system` is what the file and the options stand for. The notebook has its time and its switching.
     """
     path = os.path.abspath(os.path.expanduser(file))
     # The name appears only as a Python literal, so no character in it can become code or markup.
     call = f"pclift.load({', '.join([ascii(path), *(f'{k}={v!a}' for k, v in options.items())])})"
-    if dwell_time is not None:
-        call = f"pclift.ContinuousSystem({call}, dwell_time={dwell_time!r})"
+    if isinstance(system, ContinuousSystem):
+        call = f"pclift.ContinuousSystem({call}, {_switching_code(system)})"
     content = _notebook(
         ("markdown", "# Your system\n\nRun each cell with Shift+Enter. First check how the file was read."),
         ("code", f"import pclift\n\nsystem = {call}\nsystem"),
@@ -65,6 +68,18 @@ def exploring_notebook(folder: Path, file: str, options: dict[str, Any], dwell_t
     return next(
         notebook for notebook in notebooks if _create(notebook, content) or _has(notebook, f"= {call}")
     )
+
+
+def _switching_code(system: ContinuousSystem) -> str:
+    def short(times: Sequence[float | None]) -> Any:
+        return times[0] if len(set(times)) == 1 else list(times)
+
+    rules = {
+        "dwell_time": short(system.dwell_time),
+        "max_dwell_time": short([t if t < math.inf else None for t in system.max_dwell_time]),
+        "switches": None if system.switches is None else list(system.switches),
+    }
+    return ", ".join(f"{name}={value!r}" for name, value in rules.items() if value is not None)
 
 
 def _notebook(*cells: tuple[str, str]) -> bytes:

@@ -4,6 +4,7 @@ What is saved in notebooks has few digits and no times, so that it is the same o
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -13,6 +14,7 @@ from pclift._refinement.record import OPEN, Ending
 from pclift._support.arrays import Floats
 from pclift._support.quantity import Quantity
 from pclift._support.rounding import DIGITS, format_lower, format_upper
+from pclift._support.wording import printable
 from pclift._system.continuous import warnings_of
 
 # A saved bracket has this many digits, which is few enough for all builds of BLAS to agree on them.
@@ -63,6 +65,15 @@ class Trajectory:
     remark: str = ""
     # What is drawn against time, if that is not the norm of the state.
     comparison: Comparison | None = None
+
+
+@dataclass(frozen=True)
+class LyapunovFunctions:
+    """Functions by name, each from points (n, count) to values (count,) that grow like a norm."""
+
+    functions: dict[str, Callable[[Floats], Floats]]
+    # What they are, in plotly's HTML.
+    remark: str
 
 
 @dataclass(frozen=True)
@@ -181,6 +192,18 @@ class Wording:
         """A sentence on what keeps the system from being stable. It is asked only of one that is not."""
         return ""
 
+    def obstacle(self) -> str:
+        """A sentence on a mode that is unstable by itself, for a search that has found no stable value."""
+        return ""
+
+    def upper_source(self, *, is_earlier_graph: bool) -> str:
+        """A sentence if the upper bound is not that of the graph that is drawn."""
+        return "The upper bound comes from an earlier graph." * is_earlier_graph
+
+    def lyapunov_functions(self) -> LyapunovFunctions | None:
+        """The functions that give the upper bound, if they are not those of a graph's nodes."""
+        return None
+
     def after_closing(self) -> tuple[Node, ...]:
         """The nodes whose lift may lead to the exact value, once the bracket is closed."""
         return ()
@@ -210,6 +233,10 @@ def word_text(word: Word, shown: int = SHOWN_LETTERS) -> str:
     """A switching word, first mode first."""
     letters = " ".join(map(str, word[:shown])) or "none"
     return letters + f" … ({len(word)} modes)" * (len(word) > shown)
+
+
+def unstable_mode_sentence(name: str) -> str:
+    return f"{printable(name)} is unstable by itself and may stay on for ever, so no dwell time can help."
 
 
 def growth_sentence(action: str, growth: float, period: str) -> str:

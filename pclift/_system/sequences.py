@@ -14,6 +14,7 @@ MAX_LETTERS = 1000
 
 # The words that pclift itself prints around a sequence, so that its own text can be pasted.
 _FILLERS = ("worst", "word", "signal", "repeating", "mode", "for", "s")
+_ARROW = "->|[>→:-]"
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴-⁹]+")
 
 
@@ -60,6 +61,23 @@ def read_signal(typed: str, names: Sequence[str]) -> tuple[tuple[int, float], ..
     if not all(stay for _, stay in signal):
         raise PcliftError("a stay must be longer than 0 seconds")
     return signal
+
+
+def read_switches(typed: str, names: Sequence[str]) -> tuple[tuple[int, int], ...] | None:
+    """Pairs of modes, by number or name. A longer chain stands for each of its pairs. None allows all.
+
+    >>> read_switches("1>2, slow → 3 -> 1", ["fast", "slow", "off"]), read_switches("any", ["A1"])
+    (((1, 2), (2, 3), (3, 1)), None)
+    """
+    if typed.strip() not in names and typed.strip().lower() in ("", "any", "none"):
+        return () if typed.strip().lower() == "none" else None
+    items = _items(typed, names, rf"{_ARROW}|(?:(?!{_ARROW})[^][\s,;()])+")
+    is_arrow = [bool(re.fullmatch(_ARROW, item)) for item in items]
+    if not re.fullmatch("(m(>m)+)+", "".join(">" if arrow else "m" for arrow in is_arrow)):
+        raise PcliftError(f"type the switches with arrows, such as 1>2, 2>3, 3>1, and not as {typed!r}")
+    return tuple(
+        (_mode(items[k - 1], names), _mode(items[k + 1], names)) for k, arrow in enumerate(is_arrow) if arrow
+    )
 
 
 def _items(typed: str, names: Sequence[str], pattern: str) -> list[str]:

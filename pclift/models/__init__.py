@@ -8,6 +8,7 @@ True
 """
 
 from pclift.models._consensus import consensus
+from pclift.models._corners import corners
 from pclift.models._deadline_misses import deadline_misses
 from pclift.models._feedback import closed_loop, sampled_data
 from pclift.models._lags import regime_var, varying_delay
@@ -16,6 +17,7 @@ from pclift.models._sampled import sampled
 __all__ = [
     "closed_loop",
     "consensus",
+    "corners",
     "deadline_misses",
     "regime_var",
     "sampled",

@@ -10,8 +10,10 @@ from scipy.linalg import expm
 
 from pclift._errors import PcliftError
 from pclift._graphs.constraints.dwell_time import dwell_time
+from pclift._graphs.graph import Graph
+from pclift._support.wording import printable
 from pclift._system import SwitchedSystem
-from pclift._system.continuous import ContinuousSystem, warnings_of
+from pclift._system.continuous import ContinuousSystem, rules_of, warnings_of
 from pclift._system.limits import check_size
 from pclift.models._model import Model
 
@@ -29,7 +31,8 @@ def sampled(A: Any, *, period: float = 0.1) -> SwitchedSystem:
     ----------
     A
         The continuous-time modes, in any form that `ContinuousSystem` takes. The dwell times of a
-        `ContinuousSystem` are rounded up to whole periods, and the automaton of a `SwitchedSystem` is kept.
+        `ContinuousSystem` are rounded up to whole periods, and its longest stays are rounded down. Its
+        `switches` are kept, and so is the automaton of a `SwitchedSystem`.
     period
         In the unit of time of `A`.
 
@@ -47,19 +50,36 @@ def sampled(A: Any, *, period: float = 0.1) -> SwitchedSystem:
         raise PcliftError(f"period must be a positive, finite number, not {period!r}")
     period = float(period)
     system = _continuous_modes(A)
-    automaton = system.automaton
-    if isinstance(system, ContinuousSystem) and max(system.dwell_time) * (1 - ROUNDING) > period:
-        try:
-            steps = [max(math.ceil(seconds / period * (1 - ROUNDING)), 1) for seconds in system.dwell_time]
-            automaton = dwell_time(system.modes, steps)
-        except (PcliftError, OverflowError) as error:
-            raise PcliftError(f"period {period:g} is too short for the dwell time: {error}") from None
+    automaton = _automaton(system, period) if isinstance(system, ContinuousSystem) else system.automaton
     with np.errstate(all="ignore"):
         modes = expm(period * system.matrices)
     if not np.isfinite(modes).all():
         raise PcliftError(f"period {period:g} is too long: exp(period × A) overflows")
     remark = f"dx/dt = A x, sampled with the period {period:g}."
     return Model(modes, system.names, remark, automaton, warnings_of(system, with_automaton=False))
+
+
+def _automaton(system: ContinuousSystem, period: float) -> Graph | None:
+    """The sequences of periods that obey the system's rules; None if all do."""
+    try:
+        least = [max(math.ceil(t / period * (1 - ROUNDING)), 1) for t in system.dwell_time]
+        most = [
+            math.floor(t / period * (1 + ROUNDING)) if t < math.inf else None for t in system.max_dwell_time
+        ]
+        for name, low, high in zip(system.names, least, most, strict=True):
+            if high is not None and high < low:
+                raise PcliftError(f"no allowed stay in {printable(name)} is a whole number of periods")
+        if max(least) == 1 and not any(most) and system.switches is None:
+            return None
+        automaton = dwell_time(system.modes, least, at_most=most)
+    except (PcliftError, OverflowError) as error:
+        raise PcliftError(f"period {period:g} does not suit the dwell times: {error}") from None
+    if system.switches is None:
+        return automaton
+    allowed = rules_of(system).allowed | np.eye(system.modes, dtype=bool)
+    # Every edge into a state has the mode that runs in that state.
+    mode_of = {b: mode for _, b, mode in automaton.edges}
+    return Graph((a, b, mode) for a, b, mode in automaton.edges if allowed[mode_of[a] - 1, mode - 1])
 
 
 def _continuous_modes(A: Any) -> SwitchedSystem | ContinuousSystem:

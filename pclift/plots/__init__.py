@@ -55,8 +55,8 @@ def level_sets(result: Result, *, plane: Any = (1, 2)) -> Figure:
     minimum of maxima on any other; with an automaton there is one V for each of its states. The
     figure says which. In dimension 2 it also shows each matrix, divided by the upper bound, mapping
     the level set of V into itself. Complex matrices are drawn in their real form. The copositive
-    template has weighted 1-norms in place of the forms. In continuous time the forms are those of the
-    last discrete system that was lifted.
+    template has weighted 1-norms in place of the forms. In continuous time it draws the polynomial if
+    that gives the upper bound, and otherwise the forms of the last discrete system that was lifted.
 
     Parameters
     ----------

@@ -8,7 +8,8 @@ import numpy as np
 
 from pclift._drawing import palette
 from pclift._errors import PcliftError
-from pclift._refinement.result import Result, question_of, stage_of
+from pclift._refinement.result import Result, question_of, stage_of, wording_of
+from pclift._refinement.wording import LyapunovFunctions
 from pclift._solution.lyapunov_function import Combination, lyapunov_function
 from pclift._solution.solution import details
 from pclift._support.arrays import Floats
@@ -32,6 +33,8 @@ _COMBINATIONS = {
 
 def level_sets_spec(result: Result, plane: Any) -> Spec:
     """See `pclift.plots.level_sets`."""
+    if (own := wording_of(result).lyapunov_functions()) is not None:
+        return _functions_spec(own, plane, real_dimension(result.system))
     if (solution := stage_of(result).witness) is None:
         raise PcliftError("this bracket needed no graph, so there is none to draw; pclift.explore solves one")
     system, graph, dimension = solution.system, solution.graph, real_dimension(solution.system)
@@ -74,8 +77,7 @@ def level_sets_spec(result: Result, plane: Any) -> Spec:
         remark = f"One function for each state of the automaton:<br>a {_COMBINATIONS[function.combination]}."
         if len(curves) < len(function.families):
             remark += f" The first {len(curves)} are drawn."
-        colours = (UPPER, LOWER, *reversed(palette.MODE_COLOURS))
-        for colour, (state, points) in zip(colours, curves.items(), strict=False):
+        for colour, (state, points) in zip(_COLOURS, curves.items(), strict=False):
             traces.append(
                 _curve(level * points, f"state {plain(state)}", f"state {plain(state)}", colour, 2.5)
             )
@@ -90,9 +92,31 @@ def level_sets_spec(result: Result, plane: Any) -> Spec:
                 name = f"{plain(system.names[mode - 1])} / γ"
                 image = basis.T @ (matrix / result.upper) @ basis @ ball
                 traces.append(_curve(image, name, name, palette.mode_colour(mode), 1.6))
+    return _spec(traces, titles, remark, level * extent, dimension)
+
+
+def _functions_spec(own: LyapunovFunctions, plane: Any, dimension: int) -> Spec:
+    basis, titles = plane_basis(plane, dimension)
+
+    def level_set(function: Callable[[Floats], Floats]) -> Floats:
+        rays = _rays(lambda points: function(basis @ points)[None], CURVE_POINTS)
+        return rays / function(basis @ rays)
+
+    curves = {plain(name): level_set(function) for name, function in list(own.functions.items())[:MAX_CURVES]}
+    extent = np.abs([*curves.values()]).max(axis=(0, 2))
+    style = {"fill": "toself", "fillcolor": _TINT, "hoveron": "points"} if len(curves) == 1 else {}
+    traces = [
+        _curve(points / extent.max(), name, name, colour, 3, **style)
+        for colour, (name, points) in zip(_COLOURS, curves.items(), strict=False)
+    ]
+    remark = own.remark + f" The first {len(curves)} are drawn." * (len(curves) < len(own.functions))
+    return _spec(traces, titles, remark, extent / extent.max(), dimension)
+
+
+def _spec(traces: list[Spec], titles: Any, remark: str, extent: Floats, dimension: int) -> Spec:
     if dimension > 2:
         remark += f"<br>A slice through the origin of {dimension} dimensions."
-    x, y = (REACH * level * extent).tolist()
+    x, y = (REACH * extent).tolist()
     return {
         "data": traces,
         "layout": layout(
@@ -103,6 +127,7 @@ def level_sets_spec(result: Result, plane: Any) -> Spec:
 
 
 _TINT = "rgba(116,97,230,0.08)"
+_COLOURS = (UPPER, LOWER, *reversed(palette.MODE_COLOURS))
 
 
 def _rays(values: Callable[[Floats], Floats], count: int) -> Floats:

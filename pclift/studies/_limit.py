@@ -203,7 +203,9 @@ def _limit(search: Search, outcomes: Outcomes, cut_short: str | None) -> Stabili
     at_stable, at_unstable = (None if value is None else results[value] for value in (stable, unstable))
     status, reason = _ending(search, outcomes, cut_short)
     if stable is None and at_unstable is not None:
-        reason = f"{reason} {wording_of(at_unstable).hint()}".rstrip()
+        reason = " ".join(
+            filter(None, (reason, wording_of(at_unstable).obstacle(), wording_of(at_unstable).hint()))
+        )
     return StabilityLimit(stable, unstable, at_stable, at_unstable, status, reason, outcomes)
 
 

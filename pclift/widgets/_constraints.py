@@ -6,6 +6,7 @@ and believes the guess only if that constraint gives the very same automaton.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -53,12 +54,23 @@ class Constraint:
 
 @dataclass(frozen=True)
 class DwellSeconds(Constraint):
-    """Continuous time, with a least stay: one for all modes, or one for each."""
+    """Continuous time, with a least and a longest stay: one for all modes, or one for each."""
 
     seconds: tuple[float, ...] = (0.0,)
+    longest: tuple[float, ...] = (math.inf,)
+    # The allowed switches, and the number of modes that they are for.
+    switches: tuple[tuple[int, int], ...] | None = None
+    modes: int = 0
 
     def apply(self, system: AnySystem) -> AnySystem:
-        return ContinuousSystem(_discrete(system, None), dwell_time=_by_mode(self.seconds, system.modes))
+        if self.switches is not None:
+            _check_count(self.modes, system.modes)
+        least, longest = (
+            _by_mode(self.seconds, system.modes),
+            _by_mode(self.longest, system.modes, "longest stays"),
+        )
+        matrices = _discrete(system, None)
+        return ContinuousSystem(matrices, dwell_time=least, max_dwell_time=longest, switches=self.switches)
 
     def any_switching(self) -> Constraint:
         return DwellSeconds()
@@ -139,7 +151,8 @@ def recognise(system: AnySystem) -> Constraint:
     MaxMisses(misses=2, window=5, miss=(2,), modes=2)
     """
     if isinstance(system, ContinuousSystem):
-        return DwellSeconds(_shortened(system.dwell_time))
+        times = _shortened(system.dwell_time), _shortened(system.max_dwell_time)
+        return DwellSeconds(*times, system.switches, system.modes * (system.switches is not None))
     if isinstance(system, RandomSystem):
         return RandomDraws(tuple(map(tuple, np.atleast_2d(system.probabilities).tolist())))
     if system.automaton is None:
@@ -209,9 +222,9 @@ def _shortened(times: tuple[Any, ...]) -> tuple[Any, ...]:
     return times[:1] if len(set(times)) == 1 else times
 
 
-def _by_mode(times: tuple[Any, ...], modes: int) -> tuple[Any, ...]:
+def _by_mode(times: tuple[Any, ...], modes: int, what: str = "dwell times") -> tuple[Any, ...]:
     if len(times) not in (1, modes):
-        raise PcliftError(f"there are {len(times)} dwell times for {count(modes, 'mode')}")
+        raise PcliftError(f"there are {len(times)} {what} for {count(modes, 'mode')}")
     return times * (modes // len(times))
 
 

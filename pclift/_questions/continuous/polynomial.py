@@ -93,6 +93,14 @@ def polynomial_bound(
     return None
 
 
+def norm_at(witness: Polynomials, state: int, points: Floats) -> Floats:
+    """The root of a state's polynomial that grows like a norm, at the points (n, count)."""
+    images, half = (witness.frames[state] @ points).T, witness.degree // 2
+    lengths = np.linalg.norm(images, axis=1)
+    z = _values(images / lengths[:, None], half) / _weights(len(points), half)
+    return lengths * ((z @ witness.P[state]) * z).sum(axis=1) ** (1 / witness.degree)
+
+
 def _program(
     reduction: Reduction, frames: Floats, degree: int, deadline: Deadline
 ) -> tuple[Floats, list[Inequality], float]:

@@ -1,11 +1,21 @@
 """A result for the Lyapunov exponent in words."""
 
 import math
+from functools import partial
 
 from pclift._certificate.kinds.continuous.claim import signal_text
 from pclift._errors import PcliftError
+from pclift._questions.continuous.polynomial import norm_at
+from pclift._questions.continuous.signals import SignalSearch
 from pclift._questions.continuous.trajectory import follow_signal
-from pclift._refinement.wording import SAVED_DIGITS, Trajectory, Wording, growth_sentence
+from pclift._refinement.wording import (
+    SAVED_DIGITS,
+    LyapunovFunctions,
+    Trajectory,
+    Wording,
+    growth_sentence,
+    unstable_mode_sentence,
+)
 from pclift._support.rounding import format_upper
 from pclift._system.continuous import describe_switching, entry_size, rules_of
 from pclift._system.sequences import read_signal
@@ -53,7 +63,36 @@ class ExponentWording(Wording):
         return growth_sentence(action, math.expm1(exponent), "a second")
 
     def own_move(self, action: str) -> str:
-        return f"began again with a time {action}"
+        return f"began again with a time {action}" if action.startswith("step") else f"tried a {action}"
+
+    def obstacle(self) -> str:
+        alone = SignalSearch(self.system.real_matrices, rules_of(self.system)).single_mode()
+        if alone.value < 0:
+            return ""
+        return f"{unstable_mode_sentence(self.system.names[alone.signal[0][0] - 1])} A max_dwell_time may."
+
+    def upper_source(self, *, is_earlier_graph: bool) -> str:
+        if not self.stage.polynomial_leads:
+            return super().upper_source(is_earlier_graph=is_earlier_graph)
+        return f"The upper bound comes from a polynomial of degree {self.stage.polynomial.witness.degree}."
+
+    def other_progress(self) -> str:
+        bound = format_upper(self.stage.graph_bound.value, self.headline_digits)
+        return f"the best bound of a graph is {bound}" * self.stage.polynomial_leads
+
+    def lyapunov_functions(self) -> LyapunovFunctions | None:
+        if not self.stage.polynomial_leads:
+            return None
+        witness = self.stage.polynomial.witness
+        states = witness.reduction.states
+        names = [" or ".join(self.system.names[i] for i in modes) for modes in states]
+        names = ["V"] if len(states) == 1 else [f"V in {name}" for name in names]
+        remark = f"V is a polynomial of degree {witness.degree}" + ", which changes with the mode" * (
+            len(states) > 1
+        )
+        return LyapunovFunctions(
+            {name: partial(norm_at, witness, q) for q, name in enumerate(names)}, f"{remark}."
+        )
 
     def plateau(self) -> str:
         return "The bound stays: it may take several lifts, or a shorter step, to lower it."

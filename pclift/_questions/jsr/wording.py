@@ -9,7 +9,13 @@ import numpy as np
 from pclift._certificate.exact.value import LONGEST_RUN, doubles_remark, equation
 from pclift._graphs.graph import Node, Word, describe_size
 from pclift._questions.jsr.trajectory import LONG_RUN, follow_word
-from pclift._refinement.wording import SAVED_DIGITS, Trajectory, Wording, growth_sentence
+from pclift._refinement.wording import (
+    SAVED_DIGITS,
+    Trajectory,
+    Wording,
+    growth_sentence,
+    unstable_mode_sentence,
+)
 from pclift._solution.solution import candidate_edges, details
 from pclift._system.continuous import entry_size
 from pclift._system.sequences import read_word
@@ -98,6 +104,11 @@ class JsrWording(Wording):
         runs = [(str(mode), len(list(run))) for mode, run in groupby(word)]
         text = " ".join(f"{mode}^{n}" if n > LONGEST_RUN else " ".join([mode] * n) for mode, n in runs)
         return {"word": f"{text} (length {len(word)}, first mode first)" if len(word) > 1 else text or "none"}
+
+    def obstacle(self) -> str:
+        word = self.stage.word
+        is_alone = len(set(word)) == 1 and self.bounds[0] >= 1 and self.system.automaton is not None
+        return unstable_mode_sentence(self.system.names[word[0] - 1]) if is_alone else ""
 
     def after_closing(self) -> tuple[Node, ...]:
         solution = self.stage.solution

@@ -25,7 +25,7 @@ def status_line(result: Result, notice: str, message: str, *, from_earlier_graph
     # A new system has more to say than that it can be clicked, or that its bracket is closed.
     if (message == CLICK_HINT and (notice or hint)) or (notice and growth and is_closed(result)):
         message = ""
-    earlier = "The upper bound comes from an earlier graph." * from_earlier_graph
+    earlier = wording.upper_source(is_earlier_graph=from_earlier_graph)
     # What just happened matters more than the growth, which the headline shows too.
     has_room = sum(map(len, (notice, growth, hint, message, earlier))) <= LINE_LETTERS
     line = " ".join(filter(None, (notice, growth * has_room, hint, message, earlier)))

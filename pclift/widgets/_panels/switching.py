@@ -1,5 +1,6 @@
 """The choice of discrete or continuous time, and of which switching is allowed."""
 
+import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,7 +10,7 @@ import ipywidgets
 
 from pclift._errors import PcliftError
 from pclift._system.continuous import AnySystem
-from pclift._system.sequences import read_seconds, read_word
+from pclift._system.sequences import read_seconds, read_switches, read_word
 from pclift.widgets._component import Component, Quiet
 from pclift.widgets._constraints import (
     Constraint,
@@ -32,6 +33,8 @@ _KINDS: dict[type[Constraint], tuple[str, tuple[str, ...]]] = {
     RandomDraws: ("Random", ("probabilities",)),
     GivenAutomaton: ("The given automaton", ()),
 }
+# The boxes in continuous time, which has no menu.
+_CONTINUOUS = ("seconds", "longest", "switches")
 # The label, the first value and the tooltip of each box.
 _BOXES = {
     "seconds": (
@@ -39,6 +42,12 @@ _BOXES = {
         "0",
         "The least seconds for which a mode stays: one number, or one for each mode",
     ),
+    "longest": (
+        "Longest stay, s",
+        "",
+        "The most seconds for which a mode stays: one number, or one for each mode, with inf for no limit",
+    ),
+    "switches": ("Switches", "", "The only switches that are allowed, such as 1>2, 2>3, 3>1"),
     "steps": (
         "Steps",
         "2",
@@ -73,7 +82,12 @@ class SwitchingChoice(Component):
             name: ipywidgets.Text(value, description=label, tooltip=tooltip, continuous_update=False)
             for name, (label, value, tooltip) in _BOXES.items()
         }
-        self._boxes["words"].placeholder = "2 2; 1 2 1"
+        for name, example in {
+            "words": "2 2; 1 2 1",
+            "longest": "no limit",
+            "switches": "any, or 1>2>3>1",
+        }.items():
+            self._boxes[name].placeholder = example
         controls = [self._time, self._kind, *self._boxes.values()]
         for control in controls:
             control.observe(self._changed, "value")
@@ -105,12 +119,14 @@ class SwitchingChoice(Component):
             self._time.value = time_of(system)
             self._kind.value = type(constraint) if type(constraint) in _KINDS else Constraint
             for name in self._wanted:
-                self._boxes[name].value = _written(getattr(constraint, name))
+                self._boxes[name].value = (_written_switches if name == "switches" else _written)(
+                    getattr(constraint, name)
+                )
         self._show_boxes()
 
     @property
     def _wanted(self) -> tuple[str, ...]:
-        return ("seconds",) if self._time.value == "continuous" else _KINDS[self._kind.value][1]
+        return _CONTINUOUS if self._time.value == "continuous" else _KINDS[self._kind.value][1]
 
     def _show_boxes(self) -> None:
         self._kind.layout.display = "none" if self._time.value == "continuous" else None
@@ -125,13 +141,9 @@ class SwitchingChoice(Component):
     def _read(self) -> Constraint:
         kind, typed = self._kind.value, {name: box.value for name, box in self._boxes.items()}
         if self._time.value == "continuous":
-            if comma := re.search(r"(?<![0-9.,])([0-9]+),([0-9]+)(?![0-9.,])", typed["seconds"]):
-                raise PcliftError(
-                    f"{comma[0]} may be one time or two: type {comma[1]}.{comma[2]}, or {comma[1]} {comma[2]}"
-                )
-            return DwellSeconds(
-                tuple(read_seconds(item) for item in _items(typed["seconds"].removesuffix("s")))
-            )
+            times = _times(typed["seconds"]), _times(typed["longest"], may_be_endless=True)
+            switches = read_switches(typed["switches"], self._names)
+            return DwellSeconds(*times, switches, len(self._names) * (switches is not None))
         if kind is DwellSteps:
             return DwellSteps(tuple(_whole(item, "a dwell time") for item in _items(typed["steps"])))
         if kind is MaxMisses:
@@ -155,6 +167,16 @@ def _items(typed: str) -> list[str]:
     return re.findall(r"[^\s,;()\[\]]+", typed) or [""]
 
 
+def _times(typed: str, *, may_be_endless: bool = False) -> tuple[float, ...]:
+    if comma := re.search(r"(?<![0-9.,])([0-9]+),([0-9]+)(?![0-9.,])", typed):
+        raise PcliftError(
+            f"{comma[0]} may be one time or two: type {comma[1]}.{comma[2]}, or {comma[1]} {comma[2]}"
+        )
+    endless = ("", "inf", "∞") if may_be_endless else ()
+    items = _items(typed.removesuffix("s"))
+    return tuple(math.inf if item.lower() in endless else read_seconds(item) for item in items)
+
+
 def _whole(typed: str, what: str) -> int:
     if not re.fullmatch("[0-9]{1,9}", typed.strip()):
         raise PcliftError(f"{what} must be a whole number, not {typed!r}")
@@ -169,7 +191,13 @@ def _probability(typed: str) -> float:
         raise PcliftError(f"a probability must be a number such as 0.25 or 1/3, not {typed!r}") from None
 
 
+def _written_switches(pairs: Any) -> str:
+    return "" if pairs is None else ", ".join(f"{i}>{j}" for i, j in pairs) or "none"
+
+
 def _written(value: Any) -> str:
+    if value == (math.inf,):
+        return ""
     if not isinstance(value, tuple):
         return f"{value:.15g}"
     return ("; " if isinstance(value[0], tuple) else " ").join(map(_written, value))
