@@ -2,19 +2,25 @@
 
 import argparse
 import time
+from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 
 import pclift
+from benchmarks.release import release
 from benchmarks.report import header, row
 from tests.continuous.examples import CASES, oscillators, scale
 
 DEFAULT_TOL = 1e-3
 # Dimension, modes and dwell time of the random systems.
-SHAPES = [(n, M, dwell) for n, M in [(3, 2), (5, 2), (10, 2), (2, 4), (3, 6)] for dwell in (0, 1)]
-# A random system whose quadratic bound is within this share of the scale is passed over: it needs no graph.
+SHAPES = [(n, M, dwell) for n, M in [(3, 2), (5, 2), (10, 2), (2, 4), (3, 6), (5, 4)] for dwell in (0, 1)]
+# A random system whose quadratic bound is within this share of the scale is passed over: it needs nothing more.
 LEAST_WIDTH = 0.01
+
+# It calls a function in another release, if one is given.
+Other = Callable[..., Any] | None
 
 
 def run(A: Any, dwell_time: Any, **options: Any) -> tuple[Any, float, float]:
@@ -26,63 +32,91 @@ def run(A: Any, dwell_time: Any, **options: Any) -> tuple[Any, float, float]:
     return result, found - began, time.process_time() - found
 
 
-def literature(time_limit: float) -> None:
-    header(
+def proof(result: Any) -> str:
+    """What proves the upper bound."""
+    witness = result.certificate.witness
+    if result.certificate.kind == "polynomial":
+        return f"degree {witness.degree}"
+    return f"{len(witness.graph.nodes)} nodes"
+
+
+def width_and_seconds(A: Any, dwell_time: Any, options: dict[str, Any]) -> tuple[float, float]:
+    """For a run in another release. The width is a fraction of the scale."""
+    result, seconds, _ = run(A, dwell_time, **options)
+    return (result.upper - result.lower) / scale(A), seconds
+
+
+def literature(time_limit: float, other: Other) -> None:
+    titles = [
         "system",
         "n, M",
         "dwell time",
         "lower",
         "width",
-        "nodes",
-        "step",
+        "proof",
         "verdict (s)",
         "closed (s)",
         "check (s)",
-    )
-    for name, case in CASES.items():
-        tol = min(DEFAULT_TOL, (case.width or np.inf) / scale(case.matrices))
-        verdict, verdict_seconds, _ = run(
-            case.matrices, case.dwell_time, until="verdict", time_limit=time_limit
-        )
-        result, seconds, checking = run(case.matrices, case.dwell_time, tol=tol, time_limit=time_limit)
-        witness = result.certificate.witness
+    ]
+    header(*titles, *["time / release's"] * bool(other))
+    for name, (A, dwell_time, rate, width) in CASES.items():
+        options = {"tol": min(DEFAULT_TOL, (width or np.inf) / scale(A)), "time_limit": time_limit}
+        verdict, verdict_seconds, _ = run(A, dwell_time, until="verdict", time_limit=time_limit)
+        result, seconds, checking = run(A, dwell_time, **options)
         row(
             name,
             f"{result.system.dimension}, {result.system.modes}",
-            case.dwell_time,
+            dwell_time,
             f"{result.lower:.6g}",
-            f"{result.upper - result.lower:.1e}",
-            len(witness.graph.nodes),
-            witness.reduction.step or "none",
-            verdict_seconds if verdict.stable is (case.rate < 0) else "NO",
+            f"{result.gap:.1e}",
+            proof(result),
+            verdict_seconds if verdict.stable is (rate < 0) else "NO",
             seconds if result.status == "converged" else "NO",
             checking,
+            *([seconds / other(width_and_seconds, A, dwell_time, options)[1]] if other else []),
         )
 
 
-def growth(time_limit: float) -> None:
-    header("n", "M", "dwell time", "seed", "quadratic width", "width", "nodes", "status", "time (s)")
+def growth(time_limit: float, other: Other) -> None:
+    titles = ["n", "M", "dwell time", "seed", "quadratic width", "width", "proof", "status", "time (s)"]
+    header(*titles, *["width / release's"] * bool(other))
     for n, modes, dwell_time in SHAPES:
         for seed in range(100):
             A = oscillators(n, modes, seed)
-            # Shifted to be unstable, a run for the verdict ends with the quadratic bounds.
-            quadratic = run(A + np.eye(n), dwell_time, until="verdict")[0]
-            if (first := (quadratic.upper - quadratic.lower) / scale(A)) > LEAST_WIDTH:
+            # With a tolerance that any bracket meets, a run ends with the quadratic bounds.
+            quadratic = run(A + np.eye(n), dwell_time, tol=0.9)[0]
+            if (first := quadratic.gap / scale(A)) > LEAST_WIDTH:
                 break
         result, seconds, _ = run(A, dwell_time, time_limit=time_limit)
-        width, nodes = (result.upper - result.lower) / scale(A), len(result.certificate.witness.graph.nodes)
-        row(n, modes, dwell_time, seed, f"{first:.1e}", f"{width:.1e}", nodes, result.status, seconds)
+        width = result.gap / scale(A)
+        ratio = (
+            [width / other(width_and_seconds, A, dwell_time, {"time_limit": time_limit})[0]] if other else []
+        )
+        row(
+            n,
+            modes,
+            dwell_time,
+            seed,
+            f"{first:.1e}",
+            f"{width:.1e}",
+            proof(result),
+            result.status,
+            seconds,
+            *ratio,
+        )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--only", choices=("literature", "growth"))
+    parser.add_argument("--release", metavar="COMMIT", help="also run this commit, and give the ratios to it")
     arguments = parser.parse_args()
-    for table in (literature, growth):
-        if arguments.only in (None, table.__name__):
-            table(arguments.time_limit)
-            print()
+    with release(arguments.release) if arguments.release else nullcontext() as other:
+        for table in (literature, growth):
+            if arguments.only in (None, table.__name__):
+                table(arguments.time_limit, other)
+                print()
 
 
 if __name__ == "__main__":

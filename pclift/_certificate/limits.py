@@ -77,7 +77,7 @@ def exact_work() -> WorkLimit:
     return WorkLimit(MAX_POLYNOMIAL_WORK, "the certificate needs too much exact arithmetic")
 
 
-def at_most(what: str, value: int, limit: int) -> None:
+def at_most(what: str, value: float, limit: int) -> None:
     """Refuse a `value` above its `limit`."""
     if value > limit:
         raise PcliftError(f"the certificate is too large: {what} is over the limit of {limit:,}")

@@ -58,8 +58,8 @@ def in_its_time(system: AnySystem, arguments: argparse.Namespace) -> AnySystem:
     """The system that was read, in continuous time if the options say so."""
     options = switching_options(arguments)
     if arguments.continuous:
-        switches = read_switches(options.get("switches", ""), system.names)
-        return ContinuousSystem(system, **options | {"switches": switches})
+        options["switches"] = read_switches(options.get("switches", ""), system.names)
+        return ContinuousSystem(system, **options)
     for name in options:
         unit = "in seconds, " * (name != "switches")
         raise PcliftError(f"--{name.replace('_', '-')} is {unit}for dx/dt = A x: give --continuous as well")

@@ -65,8 +65,8 @@ def corners(function: Callable[..., Any], ranges: Mapping[str, Any]) -> dict[str
     ends = {name: _checked_range(name, pair) for name, pair in ranges.items()}
     if (count := math.prod(map(len, ends.values()))) > MAX_CORNERS:
         raise PcliftError(
-            f"{count.bit_length() - 1} parameters give too many corners: the limit is {MAX_CORNERS:,}, which is "
-            f"{MAX_CORNERS.bit_length() - 1} parameters. Fix those that matter least"
+            f"{count.bit_length() - 1} parameters give too many corners: the limit is {MAX_CORNERS:,}, "
+            f"which is {MAX_CORNERS.bit_length() - 1} parameters. Fix those that matter least"
         )
     points = [dict(zip(ends, values, strict=True)) for values in product(*ends.values())]
     results = {_name(point): _evaluated(function, point) for point in points}

@@ -123,6 +123,7 @@ def test_in_continuous_time_the_dwell_time_cures_and_a_paste_stays_continuous(sh
     panel.says("stay in A1", "legend").click("1").settled(3).tab("Trajectory").says("seconds", "plot")
     enter(panel.tab("System"), "Dwell time, s", "4").says("dwell time 4 s", "scope")
     assert panel.text("verdict") == "Stable"
+    enter(panel, "Longest stay, s", "5").says("longest stay 5 s", "scope")
     paste(panel, "A1 = [-3]; A2 = [-2];").says("continuous time · pasted", "scope")
     panel.choose("Time", "discrete").says("Every mode is Hurwitz").says("discrete time", "scope")
 

@@ -34,7 +34,20 @@ def test_the_options_reach_the_run(run):
     found = json.loads(run("jsr pair.m --continuous --dwell-time 0,2 --until verdict --json")[1])
     assert (found["stable"], found["status"], found["dwell_time"]) == (False, "decided", [0, 2])
     assert found["signal"][1] == [2, 2]
-    assert json.loads(run("jsr pair.m --continuous --max-nodes 2 --json")[1])["status"] == "node_limit"
+    assert (
+        json.loads(run("jsr pair.m --continuous --max-nodes 2 --tol 1e-6 --json")[1])["status"]
+        == "node_limit"
+    )
+
+
+def test_longest_stays_and_switches_reach_the_run_and_the_file(run):
+    Path("ring.m").write_text("{[2], [1], [-6]}")
+    options = "--dwell-time 1 --max-dwell-time 1,2,inf --switches 1-2-3,A3-A1"
+    text = run(f"jsr ring.m --continuous {options} --certificate proof.json")[1]
+    assert "longest stays 1, 2, inf s, switches 1→2, 2→3, 3→1" in text and "A2 for 2 s" in text
+    values = json.loads(run("verify proof.json --json")[1])
+    assert (values["max_dwell_time"], values["switches"]) == ([1, 2, None], [[1, 2], [2, 3], [3, 1]])
+    assert values["lower"] == pytest.approx(-0.5) and values["stable"]
 
 
 def test_a_discrete_verdict_names_its_time_and_points_to_the_other(run):
@@ -48,6 +61,11 @@ def test_a_discrete_verdict_names_its_time_and_points_to_the_other(run):
     ("options", "message"),
     [
         ("--dwell-time 1", "--continuous"),
+        ("--max-dwell-time 1", "--max-dwell-time is in seconds"),
+        ("--switches 1-2", "--continuous"),
+        ("--continuous --dwell-time 2 --max-dwell-time 1", "under its dwell_time"),
+        ("--continuous --switches 1,2", "with arrows"),
+        ("--continuous --switches 1-3", "no mode '3'"),
         ("--continuous --dwell-time -1", "dwell_time"),
         ("--continuous --dwell-time nan", "dwell_time"),
         ("--continuous --dwell-time 1,2,3", "too many"),
@@ -67,3 +85,5 @@ def test_lab_writes_a_notebook_for_each_time(run, monkeypatch):
     run("lab pair.m --dir out")
     assert "dwell_time=3.0" in Path("out/explore-pair.ipynb").read_text()
     assert "ContinuousSystem" not in Path("out/explore-pair-2.ipynb").read_text()
+    run("lab --continuous --max-dwell-time 2,inf --switches 1-2 pair.m --dir out")
+    assert "max_dwell_time=[2.0, None], switches=[(1, 2)]" in Path("out/explore-pair-3.ipynb").read_text()

@@ -4,6 +4,7 @@ The systems are named for the papers that they follow. `rate` is the exponent of
 """
 
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 from scipy.linalg import expm, logm
@@ -61,6 +62,25 @@ CASES = {
     "dwell_by_mode": Case([[[0, 0], [1, 0]], _TURN], [0.5, 1], 0.3313717097, 0.0005),
 }
 PAIR = np.array(CASES["geromel_colaneri"].matrices)
+
+
+def without_polynomials():
+    """A context, or a decorator, in which the graph alone gives the upper bound."""
+    return patch("pclift._questions.continuous.strategy.next_degree", new=lambda *_: None)
+
+
+def random_signals(system, random, count):
+    """Periodic signals that the system allows, with many stays at their limits."""
+    modes, least, most = range(1, system.modes + 1), system.dwell_time, system.max_dwell_time
+    pairs = [(i, j) for i in modes for j in modes if i != j] if system.switches is None else system.switches
+    for _ in range(count):
+        word = [int(random.choice(modes))]
+        for _ in range(random.integers(1, 8)):
+            word += [int(j) for j in random.permutation([j for i, j in pairs if i == word[-1]])[:1]]
+        if (word[-1], word[0]) in pairs:
+            spans = [(max(least[i - 1], 1e-3), min(most[i - 1], least[i - 1] + 5)) for i in word]
+            shares = random.uniform(-0.3, 1.3, len(word)).clip(0, 1)
+            yield [(i, a + share * (b - a)) for i, (a, b), share in zip(word, spans, shares, strict=True)]
 
 
 def scale(A):

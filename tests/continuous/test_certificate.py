@@ -13,7 +13,8 @@ import pclift
 from pclift._certificate.kinds.continuous.lower import SignalRate
 from pclift._certificate.kinds.continuous.reduction import Reduction
 from pclift._certificate.kinds.continuous.remainder import Remainder
-from tests.continuous.examples import CASES, PAIR, flow, rate_of, zelentsovsky
+from pclift._system.stays import StayRules
+from tests.continuous.examples import CASES, PAIR, flow, rate_of, without_polynomials, zelentsovsky
 
 SYSTEMS = {
     "steps": (zelentsovsky(4), 0),
@@ -23,7 +24,12 @@ SYSTEMS = {
 }
 
 
+def rules(*dwell_time):
+    return StayRules(dwell_time, (math.inf,) * len(dwell_time))
+
+
 @cache
+@without_polynomials()
 def text_of(name):
     A, dwell_time = SYSTEMS[name]
     return pclift.lyapunov_exponent(A, dwell_time=dwell_time, until="verdict").certificate.to_json()
@@ -75,7 +81,7 @@ def test_a_forgery_is_refused(verify, name, key, forge):
     [
         ("dwell", "dwell_time", times(0.99), "gamma"),
         ("dwell", "dwell_time", times(1.01), "signal"),
-        ("dwell", "dwell_time", times(0), "free"),
+        ("dwell", "dwell_time", times(0), "gamma"),
         ("a form a mode", "dwell_time", times(0.9), "gamma"),
         ("dwell", "scales", times(1.01), "gamma"),
         ("dwell", "scales", times(0.99), "upper"),
@@ -89,7 +95,7 @@ def test_a_forgery_is_refused(verify, name, key, forge):
         ("steps", "step", times(0.5), "gamma"),
         ("steps", "step", times(0), "unknown mode"),
         ("steps", "step", times(-1), "negative"),
-        ("steps", "step", times(1e300), "overflows"),
+        ("steps", "step", times(1e300), "^step: .* overflows"),
         ("steps", "order", lambda order: 4, "not entered"),
         ("steps", "order", lambda order: 10**9, "order"),
         ("steps", "free", lambda free: [1, 1], "twice"),
@@ -110,6 +116,12 @@ def test_a_malformed_field_is_a_pclift_error(verify, value):
     for key in sorted(set(fields) - {"names", "free", "lower", "upper"}):
         with pytest.raises(pclift.PcliftError):
             verify(fields | {key: value})
+
+
+def test_a_huge_shift_counts_towards_the_work(verify):
+    fields = json.loads(text_of("steps")) | {"matrices": [np.eye(100).tolist()] * 2, "shift": 1e200}
+    with pytest.raises(pclift.PcliftError, match="the work for the letters"):
+        verify(fields)
 
 
 def test_samples_alone_prove_nothing(verify):
@@ -137,9 +149,9 @@ def test_samples_alone_prove_nothing(verify):
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 def test_the_flow_is_the_mean_of_the_letters_up_to_the_tail(order):
-    """Lemma 2 of the manual, for a signal that switches twice within the step."""
+    """Lemma 4 of the manual, for a signal that switches twice within the step."""
     A, step, shares = np.random.default_rng(order).standard_normal((3, 3, 3)), 0.05, [0.2, 0.5, 0.3]
-    letters = Reduction(A, (0, 0, 0), (0, 1, 2), 0.0, step, order).matrices.reshape(*[3] * order, 3, 3)
+    letters = Reduction(A, rules(0, 0, 0), (0, 1, 2), 0.0, step, order).matrices.reshape(*[3] * order, 3, 3)
     mean = sum(math.prod(shares[i] for i in w) * letters[*sorted(w)] for w in product(range(3), repeat=order))
     exact = flow(A, [(i, share * step) for i, share in enumerate(shares, 1)])
     x = step * np.linalg.norm(A, 2, axis=(1, 2)).max()
@@ -150,7 +162,7 @@ def test_the_flow_is_the_mean_of_the_letters_up_to_the_tail(order):
 @pytest.mark.parametrize("step", [0.03, 0.4, 2.5])
 def test_the_bound_holds_for_any_step_and_any_forms(free, order, step):
     A, dwell_time, rate, _ = CASES["dwell_by_mode"]
-    reduction = Reduction(np.array(A, dtype=float), tuple(dwell_time), free, 0.3, step, order)
+    reduction = Reduction(np.array(A, dtype=float), rules(*dwell_time), free, 0.3, step, order)
     states, random = len(reduction.states), np.random.default_rng(0)
     for _ in range(5):
         R = np.eye(2) + 0.3 * random.standard_normal((states, 2, 2))
@@ -162,14 +174,14 @@ def test_the_bound_holds_for_any_step_and_any_forms(free, order, step):
 def test_the_remainder_makes_up_for_letters_that_grow_too_slowly():
     """For dx/dt = x every polynomial falls short of exp(h), by just the tail."""
     for order in (1, 2, 3):
-        reduction = Reduction(np.ones((2, 1, 1)), (0, 0), (0, 1), 0.0, 0.5, order)
+        reduction = Reduction(np.ones((2, 1, 1)), rules(0, 0), (0, 1), 0.0, 0.5, order)
         gamma = float(reduction.matrices.max())
         assert math.log(gamma) / 0.5 < 0.999
         assert 1 <= Remainder(reduction, np.ones((1, 1, 1)), np.ones((1, 1))).exponent(gamma) < 1 + 1e-12
 
 
 def test_the_remainder_covers_the_rounding_of_the_letters():
-    reduction = Reduction(np.ones((1, 1, 1)), (0,), (), 0.0, 1e-17)
+    reduction = Reduction(np.ones((1, 1, 1)), rules(0), (), 0.0, 1e-17)
     assert reduction.matrices.item() == 1 == expm(np.array([[1e-17]])).item()
     for each in (reduction, replace(reduction, free=(0,))):
         assert Remainder(each, np.ones((1, 1, 1)), np.ones((1, 1))).exponent(1.0) >= 1

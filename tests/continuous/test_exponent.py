@@ -7,7 +7,15 @@ from scipy.linalg import expm
 
 import pclift
 from pclift import lyapunov_exponent
-from tests.continuous.examples import CASES, PAIR, oscillators, rate_of, scale, zelentsovsky
+from tests.continuous.examples import (
+    CASES,
+    PAIR,
+    oscillators,
+    rate_of,
+    scale,
+    without_polynomials,
+    zelentsovsky,
+)
 
 # These are left to benchmarks/continuous.py.
 SLOW = ("three_modes", "chesi", "pyatnitskiy_rapoport", "dayawansa_martin")
@@ -136,6 +144,7 @@ def test_nilpotent_modes_grow_by_sliding_or_by_dwelling():
     assert sliding.status == dwelling.status == "converged"
 
 
+@without_polynomials()
 def test_a_fast_mode_that_dies_within_the_dwell_time_does_not_shorten_the_step():
     A = [np.block([[each, np.zeros((2, 1))], [np.ones((1, 2)), -500]]) for each in PAIR]
     result = exponent(A, dwell_time=2.71)
@@ -173,7 +182,7 @@ def test_a_result_pickles_shows_its_time_and_can_be_continued():
         "Stable in continuous time" in copy._repr_html_() and "&lt;fast&gt; for 2.71 s" in copy._repr_html_()
     )
     assert pickle.loads(pickle.dumps(first.certificate)).to_json() == copy.certificate.to_json()
-    later = pclift.lyapunov_exponent(copy, tol=8e-5)
+    later = pclift.lyapunov_exponent(copy, tol=first.gap / scale(PAIR) / 2)
     assert later.upper < first.upper and len(later.history) > len(first.history)
     assert pclift.lyapunov_exponent(copy, dwell_time=1, until="verdict").stable is False
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import pclift
-from pclift._questions.continuous import question, signals
+from pclift._questions.continuous import durations, question, signals
 from pclift._refinement.driver import Driver
 from pclift._refinement.result import stage_of, wording_of
-from tests.continuous.examples import CASES, PAIR, flow, zelentsovsky
+from tests.continuous.examples import CASES, PAIR, flow, without_polynomials, zelentsovsky
 
 HARD = pclift.ContinuousSystem(CASES["zelentsovsky"].matrices)
 DWELL = pclift.ContinuousSystem(PAIR, dwell_time=2.71, names=["fast", "slow"])
@@ -45,6 +45,7 @@ def test_edges_are_named_for_what_they_are():
     assert refine(HARD).solution.system.names[1].startswith("A1, A1, A2 within")
 
 
+@without_polynomials()
 def test_a_run_reports_each_record_and_shortens_the_step():
     records = []
     result = refine(DWELL, tol=5e-5).run(records.append)
@@ -53,11 +54,13 @@ def test_a_run_reports_each_record_and_shortens_the_step():
     assert result.status == "converged"
 
 
+@without_polynomials()
 def test_a_step_that_proves_too_long_is_shortened(monkeypatch):
     monkeypatch.setattr("pclift._questions.continuous.rounds.STEP_FRACTION", 5.0)
     assert pclift.lyapunov_exponent(zelentsovsky(5), until="verdict", time_limit=None).stable
 
 
+@without_polynomials()
 def test_the_discrete_words_find_a_signal_that_the_search_missed(monkeypatch):
     monkeypatch.setattr(signals, "DRAWS", {})
     result = pclift.lyapunov_exponent(zelentsovsky(9), until="verdict", time_limit=None)
@@ -72,6 +75,7 @@ def test_with_no_time_there_is_still_a_bracket_to_go_on_from():
     assert refinement.step().upper < 0.2 and is_true(refinement.result)
 
 
+@without_polynomials()
 def test_a_stop_and_a_node_limit_end_the_run():
     stop = threading.Event()
     stopped = refine(HARD).run(lambda record: record.step == 2 and stop.set(), stop=stop)
@@ -82,8 +86,9 @@ def test_a_stop_and_a_node_limit_end_the_run():
 
 @pytest.mark.parametrize(
     ("owner", "name"),
-    [(signals.SignalSearch, "_rate"), (question, "quadratic_bound"), (question, "bound_and_floor")],
+    [(durations.Durations, "_analysed"), (question, "quadratic_bound"), (question, "bound_and_floor")],
 )
+@without_polynomials()
 def test_ctrl_c_returns_the_bracket_so_far(monkeypatch, owner, name):
     original, calls = getattr(owner, name), []
 

@@ -34,7 +34,7 @@ def test_names_objects_and_constraints_carry_over():
         *((A, period, "period must be") for period in (0, -1, np.inf, np.nan, "1", True, [1, 2], 10**400)),
         ([[[1.0]]], 1e3, "period 1000 is too long"),
         (A, 1e308, "is too long"),
-        (pclift.ContinuousSystem(A, dwell_time=1), 1e-320, "too short"),
+        (pclift.ContinuousSystem(A, dwell_time=1), 1e-320, "does not suit the dwell times"),
         (np.ones((2, 2, 3)), 1, "A: .* not square"),
         ([control.ss(0.5, 1, 1, 0, 0.1)], 1, "A: matrix 1 is a discrete-time"),
         (sampled(A), 1, "A is a discrete-time"),

@@ -151,7 +151,7 @@ def signal_text(signal: Signal, system: ContinuousSystem, digits: int = 3) -> st
 
     >>> system = ContinuousSystem([-1, -2], dwell_time=2.7149)
     >>> signal_text(((1, 2.7149), (2, 3.04438)), system), signal_text(((2, 3.0),), system)
-    ('A1 for 2.7149 s, A2 for 3.04 s', 'A2 for ever')
+    ('A1 for 2.715 s, A2 for 3.04 s', 'A2 for ever')
     """
 
     def stay(mode: int, seconds: float) -> str:

@@ -62,6 +62,7 @@ class Polynomials:
         size = math.comb(n - 1 + degree // 2, n - 1)
         limits.at_most("the number of monomials", size, MAX_MONOMIALS)
         limits.at_most("the work for the polynomials", count * size**2 * n * degree, MAX_WORK)
+        reduction.check_size()
         shapes = {"frames": (states, n, n), "P": (states, size, size), "squares": (count, size, size)}
         return cls(reduction, degree, *(read_array(key, fields[key], shape) for key, shape in shapes.items()))
 
@@ -78,7 +79,9 @@ class Polynomials:
         if not reduction.shift <= upper:
             raise PcliftError(f"upper: {upper!r} is not proved; the polynomials are for {reduction.shift!r}")
         if len(self.squares) != len(reduction.flows) + len(reduction.transitions):
-            raise PcliftError("squares: one matrix is needed for each flow, and one for each switch")
+            raise PcliftError(
+                "squares: one matrix is needed for each mode that is not on a clock, and one for each switch"
+            )
         for q, form in enumerate(self.P):
             if not _is_definite(form, work):
                 raise PcliftError(f"P: matrix {q + 1} is not symmetric and positive definite")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb, arb_mat
 
+from pclift._certificate import limits
 from pclift._certificate.exact.precision import ball_precision
 from pclift._certificate.fields import Fields, read_list, read_mode
 from pclift._errors import PcliftError
@@ -18,6 +19,8 @@ from pclift._system.stays import StayRules
 
 # Bits of the balls. A norm takes five squarings, each of which can lose what a form's condition number has.
 PRECISION = 384
+# Letters × n³ × squarings: about an hour.
+MAX_LETTER_WORK = 3 * 10**9
 
 
 class Letter(NamedTuple):
@@ -140,6 +143,12 @@ class Reduction:
         if not np.isfinite(entries).all():
             raise PcliftError("step: with this step, shift and dwell time a matrix overflows a double")
         return np.array(entries).reshape(-1, n, n)
+
+    def check_size(self) -> None:
+        """Refuse letters that would take too long. An exponential takes a squaring for each bit of ‖t B‖."""
+        n, longest = self.A.shape[1], max([self.step, *(letter.seconds for letter in self.letters)])
+        bits = math.log2(2 + (n * float(np.abs(self.A).max()) + abs(self.shift)) * longest)
+        limits.at_most("the work for the letters", len(self.letters) * n**3 * bits, MAX_LETTER_WORK)
 
     def _ball(self, B: list[Any], letter: Letter) -> Any:
         state, modes, seconds = letter

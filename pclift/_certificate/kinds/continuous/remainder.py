@@ -116,7 +116,7 @@ class Remainder:
         reduction = self._reduction
         order, x = reduction.order, arb(reduction.step) * size
         tail = x.exp() - sum(x**m / math.factorial(m) for m in range(order + 1))
-        if order == 1 or not x > 0:
+        if order == 1 or not (x > 0 and x.is_finite()):
             return tail
         # Each term has this many pairs of factors, whose products are often well under size².
         modes = [reduction.shifted[i] for i in reduction.states[q]]

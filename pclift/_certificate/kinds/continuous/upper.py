@@ -36,8 +36,10 @@ from pclift._system.continuous import ContinuousSystem, rules_of
 MAX_ORDER, MAX_FREE_LETTERS = 8, 4096
 # The stays of all modes together.
 MAX_STAY_LETTERS = 50_000
-# Matrices held as balls, times n³: about ten minutes.
+# Norms in ball arithmetic, times n³: about half an hour.
 MAX_BALL_VOLUME = 10**9
+# The test that every node is entered takes some minutes at this size.
+MAX_COVERING_WORK = 10**11
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,10 +114,9 @@ class Witness:
                 f"edges: node {show(self.graph.nodes[b])} is not entered under every transition "
                 f"into state {q + 1}"
             )
+        letters = reduction.matrices
         try:
-            QuadraticClaim(
-                reduction.matrices, None, None, self.graph, self.P, self.gamma, (), 0.0
-            ).check_edges()
+            QuadraticClaim(letters, None, None, self.graph, self.P, self.gamma, (), 0.0).check_edges()
         except PcliftError as error:
             raise PcliftError(
                 f"gamma is no bound for the letters of these matrices, dwell times and step ({error})"
@@ -148,7 +149,8 @@ def entered(reduction: Reduction, table: Integers, members: Booleans) -> Boolean
     `members` says, for each state and node, whether the node belongs to the state.
     """
     result = np.ones(members.shape, dtype=bool)
-    edges = [table[table[:, 2] == k] for k in range(len(reduction.letters))]
+    table = table[np.argsort(table[:, 2], kind="stable")]
+    edges = np.split(table, np.searchsorted(table[:, 2], np.arange(1, len(reduction.letters))))
     for p, q, letter in reduction.transitions:
         a, b, _ = edges[letter].T
         result[q] &= np.bincount(b[members[p, a]], minlength=members.shape[1]) > 0
@@ -185,6 +187,9 @@ def _read_reduction(fields: Fields, system: ContinuousSystem) -> Reduction:
 def _check_sizes(reduction: Reduction, nodes: int, edges: int) -> None:
     letters, states, n = len(reduction.letters), len(reduction.states), reduction.A.shape[1]
     limits.check_sizes(modes=letters, dimension=n, nodes=nodes, edges=edges, letters=0)
-    limits.check_sizes(modes=1, dimension=n, nodes=nodes, edges=states * nodes, letters=0)
+    tests = max(states, 0 if reduction.step else len(reduction.flows)) * nodes
+    limits.check_sizes(modes=1, dimension=n, nodes=nodes, edges=tests, letters=0)
+    reduction.check_size()
+    limits.at_most("transitions × nodes", len(reduction.transitions) * nodes, MAX_COVERING_WORK)
     volume = (len(reduction.transitions) + states * min(nodes, MEAN_NODES)) * n**3
     limits.at_most("the work in ball arithmetic", volume, MAX_BALL_VOLUME)
