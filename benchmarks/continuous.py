@@ -14,10 +14,11 @@ from benchmarks.report import header, row
 from tests.continuous.examples import CASES, oscillators, scale
 
 DEFAULT_TOL = 1e-3
-# Dimension, modes and dwell time of the random systems.
-SHAPES = [(n, M, dwell) for n, M in [(3, 2), (5, 2), (10, 2), (2, 4), (3, 6), (5, 4)] for dwell in (0, 1)]
-# A random system whose quadratic bound is within this share of the scale is passed over: it needs nothing more.
-LEAST_WIDTH = 0.01
+# Dimension, modes, dwell time and seed of random systems that one quadratic form does not settle.
+RANDOM = [
+    *[(3, 2, 0, 0), (3, 2, 1, 6), (5, 2, 0, 0), (5, 2, 1, 0), (10, 2, 0, 0), (10, 2, 1, 0)],
+    *[(2, 4, 0, 1), (2, 4, 1, 84), (3, 6, 0, 0), (3, 6, 1, 1), (5, 4, 0, 0), (5, 4, 1, 2)],
+]
 
 # It calls a function in another release, if one is given.
 Other = Callable[..., Any] | None
@@ -78,17 +79,13 @@ def literature(time_limit: float, other: Other) -> None:
 
 
 def growth(time_limit: float, other: Other) -> None:
-    titles = ["n", "M", "dwell time", "seed", "quadratic width", "width", "proof", "status", "time (s)"]
+    titles = ["n", "M", "dwell time", "seed", "first width", "width", "proof", "status", "time (s)"]
     header(*titles, *["width / release's"] * bool(other))
-    for n, modes, dwell_time in SHAPES:
-        for seed in range(100):
-            A = oscillators(n, modes, seed)
-            # With a tolerance that any bracket meets, a run ends with the quadratic bounds.
-            quadratic = run(A + np.eye(n), dwell_time, tol=0.9)[0]
-            if (first := quadratic.gap / scale(A)) > LEAST_WIDTH:
-                break
+    for n, modes, dwell_time, seed in RANDOM:
+        A = oscillators(n, modes, seed)
         result, seconds, _ = run(A, dwell_time, time_limit=time_limit)
-        width = result.gap / scale(A)
+        start = result.history[0]
+        first, width = (start.upper - start.lower) / scale(A), result.gap / scale(A)
         ratio = (
             [width / other(width_and_seconds, A, dwell_time, {"time_limit": time_limit})[0]] if other else []
         )

@@ -79,7 +79,7 @@ def random_signals(system, random, count):
             word += [int(j) for j in random.permutation([j for i, j in pairs if i == word[-1]])[:1]]
         if (word[-1], word[0]) in pairs:
             spans = [(max(least[i - 1], 1e-3), min(most[i - 1], least[i - 1] + 5)) for i in word]
-            shares = random.uniform(-0.3, 1.3, len(word)).clip(0, 1)
+            shares = random.uniform(-0.1, 1.2, len(word)).clip(0, 1) ** random.choice([1, 3])
             yield [(i, a + share * (b - a)) for i, (a, b), share in zip(word, spans, shares, strict=True)]
 
 

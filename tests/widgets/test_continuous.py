@@ -50,13 +50,15 @@ def test_longest_stays_and_switches_are_typed_shown_and_kept(opened):
     assert explorer.wait().stable and "switches 1→2, 2→3, 3→1" in html(explorer._page.headline)
     ring = explorer.system
     explorer._page.editor._edit(2, 0, 0, "-7")
-    assert explorer.wait().result.lower == pytest.approx(-0.75)
+    assert explorer.wait().lower == pytest.approx(-0.75)
     control(explorer, "Longest stay, s").value = "0.5"
-    assert "under its dwell_time" in html(explorer.wait())
+    explorer.wait()
+    assert "under its dwell_time" in html(explorer)
     control(explorer, "Longest stay, s").value = ""
     assert explorer.wait().system.max_dwell_time == (math.inf,) * 3
     explorer.system = ring
-    boxes = [control(explorer.wait(), label).value for label in ("Longest stay, s", "Switches")]
+    explorer.wait()
+    boxes = [control(explorer, label).value for label in ("Longest stay, s", "Switches")]
     assert boxes == ["1 2 inf", "1>2, 2>3, 3>1"]
     paste(explorer, "A1 = [-3]; A2 = [-2];")
     assert explorer.wait().system == ContinuousSystem([-3, -2]) and "was dropped" in explorer.message
@@ -65,12 +67,13 @@ def test_longest_stays_and_switches_are_typed_shown_and_kept(opened):
 def test_the_explorer_says_when_a_polynomial_gives_the_bound(opened):
     result = pclift.lyapunov_exponent([[[0, 1], [-2, -1]], [[0, 1], [-8, -1]]], tol=0.05, progress=False)
     explorer = opened(result)
-    assert explorer.result.upper == result.upper and "a polynomial of degree 4" in explorer.message
+    assert explorer.result.upper == result.upper and "a polynomial of degree" in explorer.message
     click(explorer, next(iter(drawn(explorer._page.graph))))
-    assert "the best bound of a graph is" in explorer.wait().message
-    explorer.undo()
-    explorer.undo()
-    assert "polynomial" not in explorer.wait().message and explorer.result.upper > result.upper
+    assert explorer.wait().upper == result.upper and "the best bound of a graph is" in explorer.message
+    for _ in result.history:
+        explorer.undo()
+    explorer.wait()
+    assert "polynomial" not in explorer.message and explorer.result.upper > result.upper
 
 
 def test_matrices_that_were_meant_in_continuous_time_can_be_read_so_and_back(opened):

@@ -16,7 +16,9 @@ COST_GROWTH = 6.0
 # After that they may take this fraction of the time of all other work.
 SHARE = 0.1
 # The first degree gains the most, so it may take this many times as long as the work before it.
-FIRST_SHARE = 3.0
+LARGE_SHARE = 3.0
+# From this dimension on, a graph seldom overtakes a polynomial. So one that leads has the large share too.
+LARGE_DIMENSION = 4
 # A degree that leaves more than this fraction of the width is the last.
 FAILED_WIDTH = 0.95
 # The width usually falls with a power of the degree that is over 1.5. Under this, the signal may be too slow.
@@ -51,7 +53,8 @@ def next_degree(
     if not cost < run.deadline.remaining:
         return None
     leads = not stage.trials or stage.polynomial_leads
-    is_due = spent + cost <= QUICK + (run.seconds - spent) * (SHARE if stage.trials else FIRST_SHARE)
+    is_favoured = not stage.trials or (leads and reduction.A.shape[1] >= LARGE_DIMENSION)
+    is_due = spent + cost <= QUICK + (run.seconds - spent) * (LARGE_SHARE if is_favoured else SHARE)
     may_close = closing <= degree and cost <= CLOSING_COST * run.seconds
     is_last_chance = run.deadline.remaining < LAST_CHANCE * cost
     return degree if must or is_due or (leads and (may_close or is_last_chance)) else None

@@ -13,6 +13,8 @@ from pclift._support.batched import norms
 SAMPLES = 40
 # A grid has at most this many times. If more would be needed, it allows a larger error.
 MAX_TIMES = 400
+# The last interval may be this many times too long, so that no tiny one follows it.
+STRETCH = 1.1
 # A flow that is larger than this, or smaller than its inverse, would take the forms out of a double's range.
 MAX_FLOW = 1e100
 # A mode that decays is left without its longest stay if the grid's error would be this many times too large.
@@ -60,6 +62,8 @@ def _greedy_grid(samples: Floats, bends: Floats, budget: float, typical: float) 
         end = float(ends.max())
         # A time with few digits makes a better label, if it is nearly the same.
         digits = 1 - math.floor(math.log10(max(end - time, math.ulp(end))))
-        times.append(end if end == samples[-1] else min(round(end, digits), float(samples[-1])))
+        times.append(
+            float(samples[-1]) if samples[-1] - time <= STRETCH * (end - time) else round(end, digits)
+        )
         errors.append(((times[-1] - time) * float(largest[ends.argmax()])) ** 2)
     return StayGrid(tuple(times), np.maximum(errors, [*errors[1:], 0.0]))

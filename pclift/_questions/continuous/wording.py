@@ -87,7 +87,7 @@ class ExponentWording(Wording):
         states = witness.reduction.states
         names = [" or ".join(self.system.names[i] for i in modes) for modes in states]
         names = ["V"] if len(states) == 1 else [f"V in {name}" for name in names]
-        remark = f"V is a polynomial of degree {witness.degree}" + ", which changes with the mode" * (
+        remark = f"V is a polynomial of degree {witness.degree}" + ",<br>which changes with the mode" * (
             len(states) > 1
         )
         return LyapunovFunctions(
