@@ -28,6 +28,7 @@ from pclift._solvers.table import checked_solver
 from pclift._support.blas import single_threaded
 from pclift._support.deadline import Deadline, OutOfTime
 from pclift._support.memory import TooLarge
+from pclift._support.parallel import worker_threads
 from pclift._support.validation import (
     checked_max_nodes,
     checked_seconds,
@@ -245,7 +246,7 @@ class Driver:
         run = self._run(Deadline(end, stop, ctrl_c := threading.Event()), moves)
         question, keep = self._question, partial(self._keep, on_step=on_step)
         loop = partial(refine, question, question.strategy(self.strategy, self.until), run=run, keep=keep)
-        with single_threaded():
+        with single_threaded(), worker_threads():
             stage = self._stage if self._stages else self._first_stage(run)
             try:
                 ending = loop(stage, stage.completion() if question.needs_solve(stage, run) else None)

@@ -87,4 +87,3 @@ class Solver:
     solve: Callable[[Problem, Floats, Goal, Deadline], Answer]  # improves on a start
     memory: Callable[[Problem], float]  # the bytes that it needs at least
     seconds: Callable[[Problem, float], float]  # an estimate for one core, given the error allowed in γ
-    threads: Callable[[Problem], int] = lambda problem: 1  # the threads that pay

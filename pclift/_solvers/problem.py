@@ -9,6 +9,7 @@ import numpy as np
 from pclift._graphs.graph import describe_size
 from pclift._support.arrays import Floats, Integers
 from pclift._support.batched import norms
+from pclift._support.parallel import stacked
 
 # States are scaled by at most 2 to this power either way, so that P, their square, stays within doubles.
 MAX_EXPONENT = 480
@@ -49,8 +50,12 @@ class Problem:
                 return R, G
         a, b, i = self.table.T
         R, inverse, exponent = factor(P)
-        A = np.ldexp(self.A[i], exponent[b][:, :, None] - exponent[a][:, None, :])
-        R, G = np.ldexp(R, exponent[:, None, :]), R[b] @ A @ inverse[a]
+
+        def maps(k: slice) -> Floats:
+            A = np.ldexp(self.A[i[k]], exponent[b[k], :, None] - exponent[a[k], None, :])
+            return R[b[k]] @ A @ inverse[a[k]]
+
+        G, R = stacked(maps, len(i), self.dimension), np.ldexp(R, exponent[:, None, :])
         self._last[:] = [(P, R, G)]
         return R, G
 
@@ -75,8 +80,8 @@ def factor(P: Floats) -> tuple[Floats, Floats, Integers]:
     """R, R⁻¹ and e with P_a = (R_a D_a)ᵀ (R_a D_a), D_a = diag(2^e_a) and columns of R_a near length 1."""
     exponent = np.frexp(P.diagonal(axis1=1, axis2=2))[1] // 2
     P = np.ldexp(P, -exponent[:, :, None] - exponent[:, None, :])
-    R = np.linalg.cholesky(P).mT
-    inverse = np.linalg.inv(R)
+    R = stacked(lambda k: np.linalg.cholesky(P[k]), *P.shape[:2]).mT
+    inverse = stacked(lambda k: np.linalg.inv(R[k]), *P.shape[:2])
     if (size := np.abs(inverse).max()) > SINGULAR_ABOVE:
         raise np.linalg.LinAlgError("P is singular to double precision")
     if size > REFINE_ABOVE:

@@ -19,9 +19,7 @@ from pclift._support.parallel import worker_threads
 
 AUTO = "auto"
 NEWTON = Solver(solve_newton, hessian.least_bytes, hessian.estimate_seconds)
-GRADIENT = Solver(
-    descent.solve_gradient, descent.least_bytes, descent.estimate_seconds, descent.useful_threads
-)
+GRADIENT = Solver(descent.solve_gradient, descent.least_bytes, descent.estimate_seconds)
 SOLVERS = {"newton": NEWTON, "gradient": GRADIENT}
 # For a rough solve, "auto" takes Newton's method if it is estimated to need at most this many seconds.
 ROUGH_SECONDS = 0.15
@@ -74,7 +72,7 @@ def _row(name: str) -> Solver:
 
 def _solve_with(solver: Solver, problem: Problem, start: Floats, goal: Goal, deadline: Deadline) -> Answer:
     require_memory(problem, solver.memory(problem))
-    with worker_threads(solver.threads(problem)):
+    with worker_threads():
         answer = solver.solve(problem, start, goal, deadline)
     return replace(answer, cost=solver.seconds(problem, goal.allowed_error(answer.gamma)))
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pclift._support.arrays import Floats, Integers
+from pclift._support.parallel import stacked
 
 # A large stack of matrices is formed in chunks of at most this many entries.
 CHUNK_ENTRIES = 2**19
@@ -10,6 +11,15 @@ CHUNK_ENTRIES = 2**19
 SCREENING_SIZE = 24
 # The norm of the power 2^this overstates a spectral radius by a thousandth or so.
 SQUARINGS = 10
+# From this order on, it is quicker to form half of a symmetric product and to copy it.
+SYMMETRIC_ORDER = 56
+
+
+def gram(X: Floats, *, out: Floats | None = None, is_symmetric: bool = False) -> Floats:
+    """XᵀX for each of X (K, m, n)."""
+    # NumPy sees a matrix that is multiplied by its own transpose, and then BLAS forms only half of the product.
+    is_large = X.shape[-1] >= SYMMETRIC_ORDER
+    return np.matmul(X.mT if is_large else X if is_symmetric else X.mT.copy(order="K"), X, out=out)
 
 
 def eigh(X: Floats) -> tuple[Floats, Floats]:
@@ -55,6 +65,10 @@ def norms(G: Floats) -> Floats:
     if G.shape[-2:] == (2, 2):
         a, b, c, d = G[..., 0, 0], G[..., 0, 1], G[..., 1, 0], G[..., 1, 1]
         return (np.hypot(a + d, b - c) + np.hypot(a - d, b + c)) / 2
+    return stacked(lambda k: _norms(G[k]), *G.shape[:2]) if G.ndim == 3 else _norms(G)
+
+
+def _norms(G: Floats) -> Floats:
     size = np.abs(G).max(axis=(-2, -1), initial=np.finfo(float).tiny)
     unit = (G if G.shape[-2] >= G.shape[-1] else G.mT) / size[..., None, None]
     return size * np.sqrt(np.linalg.eigvalsh(unit.mT @ unit)[..., -1])

@@ -4,42 +4,76 @@ NumPy lets other threads run while it multiplies. Unlike BLAS's own threads thes
 matrices, and lose nothing on a busy machine. The chunks, and so the results, do not depend on the threads.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from pclift._support.arrays import Floats
 from pclift._support.blas import allowed_threads
 
-# Entries of the matrices in one chunk, so that it stays in the processor's cache.
-CHUNK_ENTRIES = 2**15
+T = TypeVar("T")
 
-_pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
+# Entries of the matrices in one chunk, so that it stays in the processor's cache.
+CHUNK_ENTRIES = 2**16
+# More threads than this save no more time, since they wait for Python's interpreter lock.
+MAX_THREADS = 4
+
+# The pool, and the number of its threads. The thread that hands out the work takes a part of it too.
+_helpers: ContextVar[tuple[Any, int]] = ContextVar("helpers", default=(None, 0))
 
 
 @contextmanager
-def worker_threads(wanted: int) -> Iterator[None]:
-    """Within the block, `in_chunks` uses up to this many threads."""
-    if wanted < 2 or (threads := min(wanted, allowed_threads())) < 2:
+def worker_threads() -> Iterator[None]:
+    """Within the block, `in_chunks` may use threads. None is started before there is enough work for it."""
+    if _helpers.get()[1] or (count := min(MAX_THREADS, allowed_threads()) - 1) < 1:
         yield
         return
-    pool = ThreadPoolExecutor(threads, "pclift-solver")
-    token = _pool.set(pool)
-    try:
-        yield
-    finally:
-        _pool.reset(token)
-        pool.shutdown(cancel_futures=True)
+    with ThreadPoolExecutor(count, "pclift-solver") as pool:
+        token = _helpers.set((pool, count))
+        try:
+            yield
+        finally:
+            _helpers.reset(token)
 
 
-def in_chunks(work: Callable[[slice], None], count: int, n: int) -> None:
-    """Call `work` on slices that cover `count` matrices of order n. Floating-point errors are ignored."""
-    size, pool = max(1, CHUNK_ENTRIES // n**2), _pool.get()
+def chunks(count: int, n: int) -> list[slice]:
+    """Slices of nearly equal length that cover `count` matrices of order n. Their number is 1 or even."""
+    pieces = -(-count * n**2 // CHUNK_ENTRIES)
+    pieces = min(pieces + pieces % 2 * (pieces > 1), count)
+    return [slice(k * count // pieces, (k + 1) * count // pieces) for k in range(pieces)]
 
-    def run(start: int) -> None:
+
+def stacked(function: Callable[[slice], Floats], count: int, n: int) -> Floats:
+    """The results of `function` on the `chunks`, joined along their first axis."""
+    if count * n**2 <= CHUNK_ENTRIES:
+        return function(slice(None))
+    return np.concatenate(in_chunks(function, count, n))
+
+
+def in_chunks(work: Callable[[slice], T], count: int, n: int) -> list[T]:
+    """The results of `work` on each of the `chunks`. Floating-point errors are ignored."""
+    slices, (pool, helpers) = chunks(count, n), _helpers.get()
+    results: list[Any] = [None] * len(slices)
+    stops = [None] * (helpers + 1)
+    pending = deque([*range(len(slices)), *stops])
+
+    def run() -> None:
         with np.errstate(all="ignore"):
-            work(slice(start, start + size))
+            while (k := pending.popleft()) is not None:
+                results[k] = work(slices[k])
 
-    list((map if pool is None or count <= size else pool.map)(run, range(0, count, size)))
+    tasks = [pool.submit(run) for _ in range(min(helpers, len(slices) - 1))]
+    try:
+        run()
+    finally:
+        # After an error or Ctrl-C the helpers begin no further chunk.
+        pending.extendleft(stops)
+        for task in tasks:
+            if not task.cancel():
+                task.result()
+    return results

@@ -13,7 +13,7 @@ from pclift._solvers.gradient.quasi_newton import PAIRS, QuasiNewton
 from pclift._solvers.gradient.soft_maximum import SoftMaximum, Value
 from pclift._solvers.problem import Problem, forms
 from pclift._support.arrays import Floats
-from pclift._support.batched import norms
+from pclift._support.batched import gram, norms
 from pclift._support.deadline import Deadline
 from pclift._support.parallel import in_chunks
 
@@ -27,12 +27,14 @@ SINGLE_PRECISION_LEVEL = 11
 LAST_LEVEL = 16
 # An edge counts as tight if its slack is under this over p, where its weight has fallen e⁴ times.
 TIGHT_PER_POWER = 2.0
-# No step changes a form by more than e to this power, so that four terms of exp are enough.
+# No step changes a form by more than e to this power, so that three terms of a series are enough.
 MAX_STEP = 0.7
 # A line search tries at most this many lengths.
 MAX_TRIES = 6
-# The edge maps are worked out afresh in double precision, and the curvature estimated, after this many steps.
-REFRESH_STEPS = 10
+# The curvature is estimated again after this many steps.
+REFRESH_STEPS = 5
+# The frames are rotated, and the edge maps worked out afresh in double precision, after this many steps.
+TURN_STEPS = 30
 # A level ends after at most this many steps.
 MAX_STEPS = 120
 # The progress of a level is judged by this many of its last steps.
@@ -49,10 +51,6 @@ VALLEY_LEVEL = 7
 EXTRAPOLATION = 0.5
 # While each level still lowers γ by more than the allowed error, up to this many more levels are run.
 EXTRA_LEVELS = 3
-# Threads save time if edges × n² is at least this.
-PARALLEL_ENTRIES = 2**16
-# More threads than this save no more time.
-MAX_THREADS = 4
 
 
 def solve_gradient(problem: Problem, start: Floats, goal: Goal, deadline: Deadline) -> Answer:
@@ -75,10 +73,6 @@ def solve_gradient(problem: Problem, start: Floats, goal: Goal, deadline: Deadli
             before, level = gamma, level + (not converged)
     P = forms(descent.frames())
     return Answer(P, problem.gamma(P), descent.weights, converged, TIGHT_PER_POWER / 2**level)
-
-
-def useful_threads(problem: Problem) -> int:
-    return MAX_THREADS if len(problem.table) * problem.dimension**2 >= PARALLEL_ENTRIES else 1
 
 
 def least_bytes(problem: Problem) -> int:
@@ -104,12 +98,15 @@ class _Descent:
     """The frames are T R. The maps `exact`, divided by `scale`, belong to R; the small steps gather in T."""
 
     def __init__(self, problem: Problem, start: Floats) -> None:
-        self.soft = SoftMaximum(problem.table, problem.nodes)
+        self.soft = SoftMaximum(problem.table, problem.nodes, problem.dimension)
         self.R, G = problem.edge_maps(start)
         self.gamma = self.scale = problem.gamma(start)
         self.exact, self.weights = G / self.scale, np.full(len(G), 1 / len(G))
         self.T: Floats | None = None
-        self.level_moves: list[Floats] = []  # the sum of the steps at each of the last two levels
+        # The edge maps in the present frames, and room for those of a trial.
+        self.G = self.trial = np.empty(0)
+        # The sum of the steps at this level, and the number of levels that have begun.
+        self.move, self.levels = np.zeros(self.R.shape, np.float32), 0
 
     def frames(self) -> Floats:
         return self.R if self.T is None else self.T @ self.R
@@ -120,76 +117,116 @@ class _Descent:
         return self.scale * float(norms(self.exact).max()) <= target
 
     def minimise(self, level: int, least_fall: float, deadline: Deadline) -> None:
-        power, model, falls = 2**level + 1, QuasiNewton(), list[float]()
-        # The first level did not begin at a minimum, so its move says nothing about the next one.
-        guess = EXTRAPOLATION * self.level_moves[-1] if len(self.level_moves) > 1 else None
-        self.level_moves = [*self.level_moves[-1:], np.zeros(self.R.shape, np.float32)]
+        power, falls = 2**level + 1, list[float]()
+        self._begin(level)
         for step in range(MAX_STEPS):
             deadline.check()
+            if step % TURN_STEPS == 0:
+                value = self._turn(level)
+                self.model.restart(value.gradient)
             if step % REFRESH_STEPS == 0:
-                G, value = self._refresh(level)
-                model.precondition(value.load, power)
+                self.model.precondition(self.soft.load_diagonal(), power)
             self.weights = value.weights
             if len(falls) >= RECENT_STEPS and sum(falls[-RECENT_STEPS:]) * power < least_fall:
                 break
-            found = (
-                None if step or guess is None else self._line_search(G, value, guess.astype(G.dtype), level)
-            )
-            found = found or self._line_search(G, value, model.direction(value.gradient), level)
-            if found is None:
+            following = None
+            if not step:
+                guess, self.move = EXTRAPOLATION * self.move, np.zeros_like(self.move)
+                # The first level did not begin at a minimum, so its move says nothing about the next one.
+                if self.levels > 2:
+                    following = self._line_search(value, guess.astype(self.G.dtype, copy=False), level)
+            following = following or self._line_search(value, self.model.direction(), level)
+            if following is None:
                 break
-            X, G, following = found
-            self.level_moves[-1] += X
-            model.remember(X, following.gradient - value.gradient)
             falls.append(value.f - following.f)
             value = following
         heaviest = [value.weights.argmax()]
-        self.gamma = self.scale * float(norms(G[heaviest].astype(float)).max())
+        self.gamma = self.scale * float(norms(self.G[heaviest].astype(float)).max())
+
+    def _begin(self, level: int) -> None:
+        dtype = np.float32 if level <= SINGLE_PRECISION_LEVEL else np.float64
+        if not self.levels or self.G.dtype != dtype:
+            self.G, self.trial = np.empty((2, *self.exact.shape), dtype)
+            self.model = QuasiNewton(self.soft.shape, dtype)
+        if not self.levels:
+            self._evaluate(level)
+        self.levels += 1
+
+    def _evaluate(self, level: int) -> Value:
+        return self.soft.evaluate(lambda k, G: np.copyto(G, self.exact[k]), self.G, level)
+
+    def _turn(self, level: int) -> Value:
+        """Rotate each frame so that its load is diagonal, and work out the maps afresh. No gain changes."""
+        load, T = self.soft.load(), self.T
+
+        def work(k: slice) -> None:
+            Q = np.linalg.eigh(load[k])[1]
+            self.move[k] = Q.mT @ self.move[k] @ Q
+            load[k] = Q.mT if T is None else Q.mT @ T[k]
+
+        in_chunks(work, *load.shape[:2])
+        self.T = load
+        self._gather_steps()
+        return self._evaluate(level)
 
     def _gather_steps(self) -> None:
-        if self.T is not None:
-            T = self.T.astype(float)
-            self.exact = T[self.soft.target] @ self.exact @ np.linalg.inv(T)[self.soft.source]
-            self.R, self.T = T @ self.R, None
+        if (T := self.T) is None:
+            return
+        a, b, R, inverse = self.soft.source, self.soft.target, np.empty(T.shape), np.empty(T.shape)
 
-    def _refresh(self, level: int) -> tuple[Floats, Value]:
-        self._gather_steps()
-        G = np.empty(self.exact.shape, np.float32 if level <= SINGLE_PRECISION_LEVEL else np.float64)
-        return G, self.soft.evaluate(self.exact.__getitem__, G, level)
+        def at_nodes(k: slice) -> None:
+            double = T[k].astype(float)
+            R[k], inverse[k] = double @ self.R[k], np.linalg.inv(double)
 
-    def _line_search(
-        self, G: Floats, value: Value, X: Floats, level: int
-    ) -> tuple[Floats, Floats, Value] | None:
-        """Take a step along X that lowers f. Return it with the new maps and value; None if there is none."""
-        slope, square = float(np.vdot(X, value.gradient)), X @ X
-        if not slope < 0:
+        in_chunks(at_nodes, *T.shape[:2])
+        exact = self.exact
+        in_chunks(lambda k: np.matmul(T[b[k]] @ exact[k], inverse[a[k]], out=exact[k]), *exact.shape[:2])
+        self.R, self.T = R, None
+
+    def _line_search(self, value: Value, X: Floats, level: int) -> Value | None:
+        """Take a step along X that lowers f, and return the new value; None if there is no such step."""
+        square = np.empty_like(X)
+
+        def measure(k: slice) -> tuple[float, float]:
+            entries = gram(X[k], out=square[k], is_symmetric=True).reshape(len(X[k]), -1)
+            return np.vdot(X[k], value.gradient[k]), np.vecdot(entries, entries).max()
+
+        slopes, sizes = np.array(in_chunks(measure, *X.shape[:2]), dtype=float).T
+        if not (slope := float(slopes.sum())) < 0:
             return None
-        length = min(1.0, MAX_STEP / float(np.einsum("vij,vij->v", square, square).max() + 1e-30) ** 0.25)
+        length = min(1.0, MAX_STEP / float(sizes.max() + 1e-30) ** 0.25)
         for _ in range(MAX_TRIES):
-            forward, moved, trial = self._try_step(G, X * (length / 2), square * (length / 2) ** 2, level)
+            T, trial = self._try_step(X, square, length / 2, level)
             change, promised = trial.f - value.f, slope * length
             if change < 0:
-                self.T = forward if self.T is None else forward @ self.T
-                return length * X, moved, trial
+                X *= length
+                self.T, self.G, self.trial, self.move = T, self.trial, self.G, np.add(self.move, X, out=self.move)
+                self.model.advance(X, trial.gradient)
+                return trial
             # The least point of the parabola, but between a tenth and a half of the step.
             length *= min(0.5, max(0.1, promised / (2 * (promised - change))))
         return None
 
-    def _try_step(self, G: Floats, H: Floats, square: Floats, level: int) -> tuple[Floats, Floats, Value]:
-        """exp(H), and the maps and the value in the frames that it moves to."""
-        identity, a, b = np.eye(G.shape[1], dtype=G.dtype), self.soft.source, self.soft.target
-        forward, backward, moved = np.empty_like(H), np.empty_like(H), np.empty_like(G)
+    def _try_step(self, X: Floats, square: Floats, factor: float, level: int) -> tuple[Floats, Value]:
+        """T and the value after a move by about exp(H), with H = `factor` X. The maps go to `trial`.
 
-        def exponentiate(k: slice) -> None:
-            even, odd = (
-                identity + square[k] @ (identity / 2 + square[k] / 24),
-                H[k] @ (identity + square[k] / 6),
-            )
-            forward[k], backward[k] = even + odd, even - odd
+        The move is √(I + H²) + H, whose inverse is √(I + H²) − H.
+        """
+        a, b = self.soft.source, self.soft.target
+        forward, backward, T = (np.empty_like(X) for _ in range(3))
 
-        in_chunks(exponentiate, *H.shape[:2])
-        return (
-            forward,
-            moved,
-            self.soft.evaluate(lambda k: forward[b[k]] @ G[k] @ backward[a[k]], moved, level),
-        )
+        def work(k: slice) -> None:
+            root, H = gram(square[k], is_symmetric=True), X[k] * factor
+            root *= -(factor**4) / 8
+            root += square[k] * (factor**2 / 2)
+            np.einsum("vii->vi", root)[:] += 1
+            np.add(root, H, out=forward[k])
+            np.subtract(root, H, out=backward[k])
+            if self.T is not None:
+                np.matmul(forward[k], self.T[k], out=T[k])
+
+        def move_maps(k: slice, G: Floats) -> None:
+            np.matmul(forward[b[k]] @ self.G[k], backward[a[k]], out=G)
+
+        in_chunks(work, *X.shape[:2])
+        return forward if self.T is None else T, self.soft.evaluate(move_maps, self.trial, level)

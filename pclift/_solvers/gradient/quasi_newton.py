@@ -1,13 +1,15 @@
-"""The search direction of the gradient solver: preconditioned L-BFGS.
+"""The search direction of the gradient solver: L-BFGS, preconditioned entry by entry.
+
+The two loops of the usual recursion work on inner products alone, so that each stack of remembered matrices
+is read by a few large products.
 
 Reference: D. C. Liu and J. Nocedal, On the limited memory BFGS method for large scale optimization,
 Mathematical Programming 45, 1989.
 """
 
-from collections import deque
+from typing import Any
 
 import numpy as np
-from scipy.linalg import get_blas_funcs
 
 from pclift._support.arrays import Floats
 from pclift._support.parallel import in_chunks
@@ -23,53 +25,77 @@ SUM_WEIGHT = 0.1
 
 
 class QuasiNewton:
-    def __init__(self) -> None:
-        self._pairs: deque[tuple[Floats, Floats, float]] = deque(maxlen=PAIRS)
+    """It works on symmetric matrices (V, n, n), in frames in which each node's load is nearly diagonal."""
+
+    def __init__(self, shape: tuple[int, int, int], dtype: Any) -> None:
+        self._inverse = np.empty(shape, dtype)
+        # The steps s, and the changes y of the gradient along them. A new pair takes the place of the oldest.
+        self._steps, self._changes = np.empty((2, PAIRS, *shape), dtype)
+        self._curvatures = np.zeros((PAIRS, PAIRS))
+        self._gradient = self._inverse
+        self.restart(self._gradient)
+
+    def restart(self, gradient: Floats) -> None:
+        """Forget all steps. Call this and `precondition` before `direction`."""
+        self._gradient, self._scale = gradient, 1.0
+        # The places of the pairs, from the oldest to the newest.
+        self._order: list[int] = []
+        # The inner product of each step with the gradient.
+        self._slopes = np.zeros(PAIRS)
 
     def precondition(self, load: Floats, power: int) -> None:
-        """Estimate the curvature at each node from its `load` (V, n, n). Call this before `direction`."""
-        d, self._Q = np.empty_like(load[:, 0]), np.empty_like(load)
+        """Estimate the curvature of each entry from the diagonal (V, n) of each node's `load`."""
+        d = power * (load + NODE_DAMPING * load.mean(axis=1, keepdims=True) + COMMON_DAMPING * load.mean())
+        # The curvatures of a node are a sum of three outer products.
+        left = np.stack([np.sqrt(d), SUM_WEIGHT * d, np.ones_like(d)], axis=2)
+        right = left.mT[:, [0, 2, 1]]
+        in_chunks(lambda k: np.reciprocal(left[k] @ right[k], out=self._inverse[k]), *load.shape)
 
-        def work(k: slice) -> None:
-            d[k], self._Q[k] = np.linalg.eigh(load[k])
+    def advance(self, step: Floats, gradient: Floats) -> None:
+        """Learn from a step, after which the gradient is `gradient`."""
+        place = len(self._order) if len(self._order) < PAIRS else self._order.pop(0)
+        self._order.append(place)
+        count, steps, change = len(self._order), self._steps, self._changes[place]
 
-        in_chunks(work, *d.shape)
-        self._Qt, d = self._Q.mT.copy(), d.clip(0)
-        d += NODE_DAMPING * d.mean(axis=1, keepdims=True) + COMMON_DAMPING * d.mean()
-        rows, columns = d[:, :, None], d[:, None, :]
-        self._inverse = 1 / (power * (np.sqrt(rows * columns) + SUM_WEIGHT * (rows + columns)))
+        def work(k: slice) -> Floats:
+            steps[place, k] = step[k]
+            y = np.subtract(gradient[k], self._gradient[k], out=change[k])
+            products = np.vdot(step[k], y), np.vdot(y, y * self._inverse[k])
+            return np.array([*products, *(_rows(steps, count, k) @ gradient[k].ravel())], dtype=float)
 
-    def remember(self, step: Floats, change: Floats) -> None:
-        """Learn from a step and the change of the gradient along it."""
-        if (curvature := float(np.vdot(step, change))) > 0:
-            self._pairs.append((step, change, curvature))
+        curvature, energy, *slopes = sum(in_chunks(work, *step.shape[:2]))
+        self._curvatures[:count, place] = slopes - self._slopes[:count]
+        self._slopes[:count], self._gradient = slopes, gradient
+        if curvature > 0:
+            self._curvatures[place, place], self._scale = curvature, float(curvature / energy)
+        else:
+            self._curvatures[place, place] = np.inf
 
-    def direction(self, gradient: Floats) -> Floats:
-        """Symmetric matrices (V, n, n) to step along, by the two-loop recursion."""
-        q, alphas = -gradient, []
-        for s, y, curvature in reversed(self._pairs):
-            alphas.append(float(np.vdot(s, q)) / curvature)
-            q = _plus(q, -alphas[-1], y)
-        r = self._start_direction(q)
-        for (s, y, curvature), alpha in zip(self._pairs, reversed(alphas), strict=True):
-            r = _plus(r, alpha - float(np.vdot(y, r)) / curvature, s)
-        return (r + r.mT) / 2
+    def direction(self) -> Floats:
+        """The matrices to step along."""
+        count, curvatures, X = len(self._order), self._curvatures, np.empty_like(self._gradient)
+        first, second = np.zeros((2, count))
+        for i in reversed(self._order):
+            first[i] = (self._slopes[i] - curvatures[i, :count] @ first) / curvatures[i, i]
 
-    def _start_direction(self, q: Floats) -> Floats:
-        """Divide by the estimated curvature, scaled to fit the last step."""
-        r, energies = np.empty_like(q), np.empty(len(q))
+        def begin(k: slice) -> Floats:
+            changes = _rows(self._changes, count, k)
+            x = np.subtract((first.astype(X.dtype) @ changes).reshape(X[k].shape), self._gradient[k], out=X[k])
+            x *= self._inverse[k]
+            return (changes @ x.ravel()).astype(float)
 
-        def work(k: slice) -> None:
-            Q, Qt, inverse = self._Q[k], self._Qt[k], self._inverse[k]
-            r[k] = Q @ (Qt @ q[k] @ Q * inverse) @ Qt
-            if self._pairs:
-                y = Qt @ self._pairs[-1][1][k] @ Q
-                energies[k] = np.einsum("vij,vij->v", y, y * inverse)
+        products = self._scale * sum(in_chunks(begin, *X.shape[:2]))
+        for i in self._order:
+            second[i] = -first[i] - (products[i] + second @ curvatures[:count, i]) / curvatures[i, i]
 
-        in_chunks(work, *q.shape[:2])
-        return r * (self._pairs[-1][2] / float(energies.sum())) if self._pairs else r
+        def finish(k: slice) -> None:
+            X[k] *= self._scale
+            X[k] += (second.astype(X.dtype) @ _rows(self._steps, count, k)).reshape(X[k].shape)
+
+        in_chunks(finish, *X.shape[:2])
+        return X
 
 
-def _plus(total: Floats, factor: float, term: Floats) -> Floats:
-    """total + factor × term, in one pass over the memory. It may overwrite `total`."""
-    return get_blas_funcs("axpy", [total])(term.ravel(), total.ravel(), a=factor).reshape(total.shape)
+def _rows(stacks: Floats, count: int, nodes: slice) -> Floats:
+    """The entries at these nodes in each of the first `count` stacks, as one row for each stack."""
+    return stacks[:, nodes].reshape(len(stacks), -1)[:count]
