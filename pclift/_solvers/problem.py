@@ -8,7 +8,7 @@ import numpy as np
 
 from pclift._graphs.graph import describe_size
 from pclift._support.arrays import Floats, Integers
-from pclift._support.batched import norms
+from pclift._support.batched import norms, products
 from pclift._support.parallel import stacked
 
 # States are scaled by at most 2 to this power either way, so that P, their square, stays within doubles.
@@ -97,5 +97,5 @@ def factor(P: Floats) -> tuple[Floats, Floats, Integers]:
 
 def forms(R: Floats) -> Floats:
     """The exactly symmetric matrices R_aᵀ R_a."""
-    P = R.mT @ R
+    P = products(R.mT, R)
     return P / 2 + P.mT / 2

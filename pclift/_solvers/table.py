@@ -29,6 +29,8 @@ FINE_SECONDS = 0.7
 GRADIENT_ERROR = 3e-4
 # If the error must be smaller than that, Newton's method may need this many seconds.
 EXACT_SECONDS = 10.0
+# If Newton's method needs more seconds than this, it ends at the first γ that ends the run.
+SLOW_SECONDS = 3.0
 
 
 def checked_solver(name: Any) -> str:
@@ -72,6 +74,8 @@ def _row(name: str) -> Solver:
 
 def _solve_with(solver: Solver, problem: Problem, start: Floats, goal: Goal, deadline: Deadline) -> Answer:
     require_memory(problem, solver.memory(problem))
+    if solver is NEWTON and NEWTON.seconds(problem, 0.0) > SLOW_SECONDS:
+        goal = replace(goal, target=max(goal.target, goal.closing))
     with worker_threads():
         answer = solver.solve(problem, start, goal, deadline)
     return replace(answer, cost=solver.seconds(problem, goal.allowed_error(answer.gamma)))

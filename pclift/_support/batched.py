@@ -3,7 +3,8 @@
 import numpy as np
 
 from pclift._support.arrays import Floats, Integers
-from pclift._support.parallel import stacked
+from pclift._support.parallel import CHUNK_ENTRIES as PARALLEL_ENTRIES
+from pclift._support.parallel import in_chunks, stacked
 
 # A large stack of matrices is formed in chunks of at most this many entries.
 CHUNK_ENTRIES = 2**19
@@ -20,6 +21,15 @@ def gram(X: Floats, *, out: Floats | None = None, is_symmetric: bool = False) ->
     # NumPy sees a matrix that is multiplied by its own transpose, and then BLAS forms only half of the product.
     is_large = X.shape[-1] >= SYMMETRIC_ORDER
     return np.matmul(X.mT if is_large else X if is_symmetric else X.mT.copy(order="K"), X, out=out)
+
+
+def products(X: Floats, Y: Floats) -> Floats:
+    """X @ Y for two stacks (K, n, n), on several threads if they are large."""
+    if X.size <= PARALLEL_ENTRIES:
+        return X @ Y
+    result = np.empty(X.shape, np.result_type(X, Y))
+    in_chunks(lambda k: np.matmul(X[k], Y[k], out=result[k]), *X.shape[:2])
+    return result
 
 
 def eigh(X: Floats) -> tuple[Floats, Floats]:
@@ -77,7 +87,7 @@ def _norms(G: Floats) -> Floats:
 def spectral_radii(X: Floats) -> Floats:
     """The spectral radii of X (K, n, n), whose entries are of moderate size."""
     if X.shape[-1] != 2:
-        return np.abs(np.linalg.eigvals(X)).max(axis=-1)
+        return stacked(lambda k: np.abs(np.linalg.eigvals(X[k])).max(axis=-1), len(X), X.shape[-1])
     a, b, c, d = X[:, 0, 0], X[:, 0, 1], X[:, 1, 0], X[:, 1, 1]
     middle, discriminant = np.abs(a + d) / 2, (a - d) ** 2 / 4 + b * c
     root = np.sqrt(np.abs(discriminant))
@@ -91,7 +101,7 @@ def may_exceed(X: Floats, log_floors: Floats) -> Integers:
     """
     left, log_floors = np.arange(len(X)), log_floors.copy()
     for _ in range(SQUARINGS):
-        X = X @ X
+        X = products(X, X)
         size = np.sqrt(np.einsum("kij,kij->k", X, X))
         with np.errstate(divide="ignore", invalid="ignore"):
             log_floors = 2 * log_floors - np.log(size)

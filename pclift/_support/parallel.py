@@ -5,7 +5,7 @@ matrices, and lose nothing on a busy machine. The chunks, and so the results, do
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -56,22 +56,27 @@ def stacked(function: Callable[[slice], Floats], count: int, n: int) -> Floats:
 
 
 def in_chunks(work: Callable[[slice], T], count: int, n: int) -> list[T]:
-    """The results of `work` on each of the `chunks`. Floating-point errors are ignored."""
-    slices, (pool, helpers) = chunks(count, n), _helpers.get()
-    results: list[Any] = [None] * len(slices)
+    """The results of `work` on each of the `chunks`."""
+    return in_parallel(work, chunks(count, n))
+
+
+def in_parallel(work: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
+    """The results of `work` on each item. Floating-point errors are ignored."""
+    pool, helpers = _helpers.get()
+    results: list[Any] = [None] * len(items)
     stops = [None] * (helpers + 1)
-    pending = deque([*range(len(slices)), *stops])
+    pending = deque([*range(len(items)), *stops])
 
     def run() -> None:
         with np.errstate(all="ignore"):
             while (k := pending.popleft()) is not None:
-                results[k] = work(slices[k])
+                results[k] = work(items[k])
 
-    tasks = [pool.submit(run) for _ in range(min(helpers, len(slices) - 1))]
+    tasks = [pool.submit(run) for _ in range(min(helpers, len(items) - 1))]
     try:
         run()
     finally:
-        # After an error or Ctrl-C the helpers begin no further chunk.
+        # After an error or Ctrl-C the helpers begin no further item.
         pending.extendleft(stops)
         for task in tasks:
             if not task.cancel():

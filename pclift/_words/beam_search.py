@@ -11,7 +11,7 @@ import numpy as np
 
 from pclift._graphs.graph import Word
 from pclift._support.arrays import Floats, Integers
-from pclift._support.batched import may_exceed, spectral_radii
+from pclift._support.batched import may_exceed, products, spectral_radii
 from pclift._support.deadline import Deadline
 from pclift._support.ranking import heaviest_first
 from pclift._words.words import least_rotation
@@ -115,7 +115,7 @@ def search_walks(
         counts = degree[head]
         parent = np.repeat(np.arange(len(head)), counts)
         edge = np.arange(len(parent)) + (first[head] - np.cumsum(counts) + counts)[parent]
-        X = X[parent] @ G[edge]
+        X = products(X[parent], G[edge])
         norm = np.sqrt(np.einsum("kij,kij->k", X, X))
         with np.errstate(divide="ignore"):
             log_norm = log_norm[parent] + log_size[edge] + np.log(norm)

@@ -22,9 +22,7 @@ from pclift._certificate.floating.balls import (
 )
 from pclift._support.arrays import Floats, Integers
 from pclift._support.blas import single_threaded
-
-# Entries of one batch of matrices: its work arrays then stay in the processor's cache.
-_BATCH_ENTRIES = 2**14
+from pclift._support.parallel import stacked
 
 # The time to set up a batch, in units of the time that integers take for one entry of a small matrix.
 _SETUP_COST = 700
@@ -50,8 +48,10 @@ class Screen:
         self._A, self._P = np.ldexp(A, shifts - self._exponent), np.ldexp(P, d + d[:, None])
 
     def open_nodes(self) -> Integers:
-        """The nodes whose P is not shown positive definite."""
-        return self._unproved(np.arange(len(self._P)), lambda nodes: is_definite(Ball(self._P[nodes])))
+        """The nodes whose P is not shown positive definite: in double precision, and then beyond it."""
+        nodes = self._unproved(np.arange(len(self._P)), lambda batch: is_definite(Ball(self._P[batch])))
+        # If XᵀPX is positive definite for any square X, then so is P.
+        return self._unproved(nodes, lambda batch: is_definite(_congruent(self._P[batch], self._basis(batch))))
 
     def open_edges(self, edges: Integers, gamma: float, *, precise: bool = True) -> Integers:
         """The edges that are not shown to hold: in double precision, and then, if `precise`, beyond it."""
@@ -89,9 +89,8 @@ class Screen:
 
     @np.errstate(all="ignore")
     def _in_batches(self, items: Integers, function: Callable[[Integers], Any]) -> Any:
-        size = _BATCH_ENTRIES // self._P[0].size + 1
         with single_threaded():
-            return np.concatenate([function(items[k : k + size]) for k in range(0, len(items), size)])
+            return stacked(lambda k: function(items[k]), len(items), self._P.shape[1])
 
     @np.errstate(all="ignore")
     def _square(self, gamma: float) -> Ball:
@@ -104,10 +103,14 @@ class Screen:
         A = Ball(self._A[i])
         return difference(multiple(square, self._P[a]), product(A.transposed(), product(Ball(self._P[b]), A)))
 
+    def _basis(self, nodes: Integers) -> Ball:
+        """For each node, a basis in which its P is about the identity."""
+        return Ball(np.array([dtrtri(L.T)[0] for L in cholesky(self._P[nodes])]))
+
     def _whitened(self, edges: Integers) -> tuple[Floats, Floats]:
         """A basis in which P_a is about the identity, and an estimate of A_iᵀ P_b A_i in that basis."""
         a, b, i = edges.T
-        X = np.array([dtrtri(L.T)[0] for L in cholesky(self._P[a])])
+        X = self._basis(a).middle
         Y = self._A[i] @ X
         return X, Y.mT @ self._P[b] @ Y
 
@@ -120,13 +123,15 @@ class Screen:
         basis, image = self._whitened(edges)
         X = Ball(basis @ eigenvectors(image))
         Y = precise_product(Ball(self._A[i]), X)
-        forms = (
-            precise_product(Z.transposed(), precise_product(Ball(P), Z))
-            for Z, P in ((X, self._P[a]), (Y, self._P[b]))
-        )
+        forms = _congruent(self._P[a], X), _congruent(self._P[b], Y)
         return Ball(
             *(np.stack(parts, axis=1).reshape(len(edges), 2, -1) for parts in zip(*forms, strict=True))
         )
+
+
+def _congruent(P: Floats, X: Ball) -> Ball:
+    """Enclose XᵀPX beyond double precision."""
+    return precise_product(X.transposed(), precise_product(Ball(P), X))
 
 
 def _precise_slack(pencil: Ball, square: Ball) -> Ball:

@@ -32,9 +32,9 @@ MAX_STEP = 0.7
 # A line search tries at most this many lengths.
 MAX_TRIES = 6
 # The curvature is estimated again after this many steps.
-REFRESH_STEPS = 5
+REFRESH_STEPS = 2
 # The frames are rotated, and the edge maps worked out afresh in double precision, after this many steps.
-TURN_STEPS = 30
+TURN_STEPS = 40
 # A level ends after at most this many steps.
 MAX_STEPS = 120
 # The progress of a level is judged by this many of its last steps.
@@ -84,7 +84,7 @@ def estimate_seconds(problem: Problem, error: float) -> float:
     """Roughly how long a solve to a relative `error` takes; benchmarks/growth.py shows how near."""
     n, level = problem.dimension, _level(error)
     product = 4e-8 + 1.4e-9 * n**2 + 5e-11 * n**3
-    return 25 * (level - 1) * (4e-4 + product * (len(problem.table) * (level + 8) + 20 * problem.nodes))
+    return 15 * (level - 1) * (6e-4 + product * (len(problem.table) * (level + 8) + 20 * problem.nodes))
 
 
 def _level(error: float) -> int:

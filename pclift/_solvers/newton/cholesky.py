@@ -1,6 +1,7 @@
 """Sparse block Cholesky factorisation, in pieces short enough to be stopped between."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg.blas import dtrsm
@@ -9,9 +10,10 @@ from scipy.linalg.lapack import dpotrf
 from pclift._solvers.newton.elimination import operations, plan_fronts
 from pclift._support.arrays import Floats, Integers
 from pclift._support.deadline import Deadline
+from pclift._support.parallel import in_parallel
 
 # This many columns are factored at a time, which is enough for BLAS to be fast and allows a prompt stop.
-PANEL = 384
+PANEL = 192
 
 
 @dataclass(frozen=True)
@@ -110,8 +112,12 @@ class Factor:
 
 def _factor_panel(L: Floats, start: int, end: int) -> Floats:
     """Finish columns start..end of L below the diagonal block, and return that block's factor."""
+
+    def update(top: int) -> None:
+        L[top : top + PANEL, start:end] -= L[top : top + PANEL, :start] @ L[start:end, :start].T
+
     if start:
-        L[start:, start:end] -= L[start:, :start] @ L[start:end, :start].T
+        in_parallel(update, range(start, len(L), PANEL))
     head, failed = dpotrf(L[start:end, start:end], lower=1, clean=0)
     if failed:
         raise np.linalg.LinAlgError("the matrix is not positive definite")
@@ -121,10 +127,18 @@ def _factor_panel(L: Floats, start: int, end: int) -> Floats:
 
 
 def _pass_on(F: Floats, L: Floats, parent: Floats, places: Integers, deadline: Deadline) -> None:
-    """Add the lower triangle of the Schur complement F − L Lᵀ into the parent front."""
-    flat = parent.reshape(-1)
-    for start in range(0, len(places), PANEL):
+    """Add the lower triangle of the Schur complement F − L Lᵀ into the parent front, at these `places`."""
+
+    def add_columns(start: int) -> None:
         deadline.check()
-        end = start + PANEL
-        index = places[start:end, None] * len(parent) + places[:end]
-        flat[index] += F[start:end, :end] - L[start:end] @ L[:end].T
+        columns = places[start : start + PANEL]
+        update = L[start:] @ L[start : start + PANEL].T
+        np.subtract(F[start:, start : start + PANEL], update, out=update)
+        # Columns that are neighbours in the parent too are added together.
+        for i, j in pairwise([0, *((columns[1:] - columns[:-1] > 1).nonzero()[0] + 1).tolist(), len(columns)]):
+            parent[places[start + i :], columns[i] : columns[i] + j - i] += update[i:, i:j]
+
+    if len(places) <= PANEL:
+        add_columns(0)
+    else:
+        in_parallel(add_columns, range(0, len(places), PANEL))

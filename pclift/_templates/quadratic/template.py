@@ -16,9 +16,10 @@ from pclift._solvers.blocks import solve_by_pieces
 from pclift._solvers.problem import Problem, factor
 from pclift._solvers.table import check_memory, solve_problem
 from pclift._support.arrays import Floats
-from pclift._support.batched import CHUNK_ENTRIES, norms
+from pclift._support.batched import norms
 from pclift._support.deadline import Deadline
 from pclift._support.memory import TooLarge
+from pclift._support.parallel import stacked
 from pclift._system.system import SwitchedSystem, transitions
 from pclift._templates.base import Template
 from pclift._templates.quadratic.orbit import orbit_edges
@@ -150,23 +151,22 @@ def form_corner(P: Floats, count: int) -> tuple[Floats, str]:
     return corner, f"The top left of {n}×{n}." * (n > count)
 
 
+@np.errstate(all="ignore")
 def all_gains(problem: Problem, P: Floats, bound: float, deadline: Deadline) -> Floats:
     """The gain of every conceivable edge, indexed (mode, from, to); one over `bound` may be infinite."""
-    nodes, n = problem.nodes, problem.dimension
-    gains = np.full((len(problem.A), nodes, nodes), np.inf)
+    nodes, n, unit = problem.nodes, problem.dimension, bound or 1.0
     R, inverse, exponent = factor(P)
-    pairs = gains.reshape(-1, nodes)
-    rows = max(1, CHUNK_ENTRIES // (nodes * n * n))
-    with np.errstate(all="ignore"):
-        for start in range(0, len(pairs), rows):
-            deadline.check()
-            i, a = np.divmod(np.arange(start, min(start + rows, len(pairs))), nodes)
-            A = np.ldexp(problem.A[i, None], exponent[None, :, :, None] - exponent[a, None, None, :])
-            G = R @ A @ inverse[a, None]
-            # No row or column is longer than the norm, which rules out most edges cheaply.
-            square = (G / (bound or 1)) ** 2
-            possible = (
-                np.maximum(np.einsum("abij->abi", square), np.einsum("abij->abj", square)).max(axis=2) <= 1
-            )
-            pairs[start : start + rows][possible] = norms(G[possible])
-    return gains
+    R, inverse = np.ldexp(R, exponent[:, None, :]), np.ldexp(inverse, -exponent[:, :, None])
+
+    def from_sources(k: slice) -> Floats:
+        deadline.check()
+        i, a = np.divmod(np.arange(len(problem.A) * nodes)[k], nodes)
+        G = (R.reshape(-1, n) @ (problem.A[i] / unit @ inverse[a])).reshape(-1, n, n)
+        # No row or column is longer than the norm, which rules out most edges cheaply.
+        possible = np.flatnonzero(np.einsum("kij,kij->ki", G, G).max(axis=1) <= 1)
+        possible = possible[np.einsum("kij,kij->kj", G[possible], G[possible]).max(axis=1) <= 1]
+        gains = np.full(len(G), np.inf)
+        gains[possible] = unit * norms(G[possible])
+        return gains
+
+    return stacked(from_sources, len(problem.A) * nodes, math.isqrt(nodes) * n).reshape(-1, nodes, nodes)

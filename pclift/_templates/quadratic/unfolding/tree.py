@@ -4,13 +4,15 @@ All matrices are in one frame, and the modes are divided by the γ that is aimed
 root has its factor Y given, and the child of a node along an edge of mode i has the factor Y A_i.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from pclift._support.arrays import Floats, Integers
-from pclift._support.batched import CHUNK_ENTRIES, norms
+from pclift._support.batched import gram, norms, products
 from pclift._support.deadline import Deadline
+from pclift._support.parallel import in_chunks
 
 # The margins of the new forms use up this fraction of the room that the leaves have.
 MARGIN_FRACTION = 0.5
@@ -18,6 +20,8 @@ MARGIN_FRACTION = 0.5
 NEAR_MISS = 1.2
 # A form needs a margin of this fraction of its size to stay positive definite in double precision.
 LEAST_MARGIN = 1e-12
+# Picking out a root and comparing a form with it takes as long as this many comparisons in one large product.
+PICKING_COST = 16
 
 BRANCH = np.dtype(
     [
@@ -52,6 +56,7 @@ class Tree:
         self.roots, self.root_classes = len(self.places), base.classes[self.places]
         self.inverses = np.linalg.inv(np.array(self.factors))
         self.dual_forms = (self.inverses @ self.inverses.mT).reshape(self.roots, -1)
+        self.peers = _members(self.root_classes)
         self.by_target = np.argsort(base.table[:, 1], kind="stable")
         self.degrees = np.bincount(base.table[:, 1], minlength=len(base.factors))
         self.branches = self._branches(np.arange(self.roots), np.zeros(self.roots, dtype=np.intp))
@@ -113,7 +118,7 @@ class Tree:
         for rows in layers:
             inner = branches[rows][branches["child"][rows] >= 0]
             A, original = base.A[base.table[inner["edge"], 2]] / level, old[self.places[inner["child"]]]
-            image = A.mT @ F[inner["parent"]] @ A
+            image = products(products(A.mT, F[inner["parent"]]), A)
             least = LEAST_MARGIN * np.einsum("kii->k", image) / np.einsum("kii->k", original)
             margin = np.maximum(MARGIN_FRACTION / deepest * np.minimum(room[inner["child"]], 1), least)
             F[inner["child"]] = image + margin[:, None, None] * original
@@ -126,7 +131,7 @@ class Tree:
 
     def _child_factors(self, branches: np.ndarray) -> Floats:
         parents = np.array([self.factors[k] for k in branches["parent"].tolist()])
-        return parents @ self.base.A[self.base.table[branches["edge"], 2]]
+        return products(parents, self.base.A[self.base.table[branches["edge"], 2]])
 
     def _branches(self, nodes: Integers, depths: Integers) -> np.ndarray:
         """One branch for each edge that enters the place of each node."""
@@ -138,21 +143,35 @@ class Tree:
             np.arange(len(branches)) + np.repeat(first - np.cumsum(counts) + counts, counts)
         ]
         branches["child"] = -1
-        count = max(1, CHUNK_ENTRIES // max(self.dual_forms.shape))
-        for start in range(0, len(branches), count):
-            self.deadline.check()
-            self._find_covers(branches[start : start + count])
+        entries = self.dual_forms.shape[1] + (self.roots if self.peers is None else self.peers.shape[1])
+        in_chunks(lambda k: self._find_covers(branches[k]), len(branches), math.isqrt(entries))
         return branches
 
     def _find_covers(self, branches: np.ndarray) -> None:
         """Try the root with the least Frobenius norm, and then the source of the old edge."""
+        self.deadline.check()
         Y, original = self._child_factors(branches), self.base.table[branches["edge"], 0]
-        traces = (Y.mT @ Y).reshape(len(Y), -1) @ self.dual_forms.T
-        traces[self.base.classes[original, None] != self.root_classes] = np.inf
-        cover = traces.argmin(axis=1)
+        cover = self._nearest_roots(gram(Y).reshape(len(Y), -1), self.base.classes[original])
         norm = norms(Y @ self.inverses[cover])
         again = np.flatnonzero((norm > 1) & (norm < NEAR_MISS) & (cover != original))
         other = norms(Y[again] @ self.inverses[original[again]])
         better = other < norm[again]
         cover[again[better]], norm[again[better]] = original[again[better]], other[better]
         branches["cover"], branches["norm"] = cover, norm
+
+    def _nearest_roots(self, forms: Floats, classes: Integers) -> Integers:
+        """For each form, given as a row, the root of its class against which it has the least trace."""
+        if self.peers is None:
+            traces = forms @ self.dual_forms.T
+            return np.where(classes[:, None] == self.root_classes, traces, np.inf).argmin(axis=1)
+        peers = self.peers[classes]
+        return peers[np.arange(len(peers)), (self.dual_forms[peers] @ forms[..., None]).argmin(axis=1)[:, 0]]
+
+
+def _members(classes: Integers) -> Integers | None:
+    """A row for each class with its members, of which the last is repeated. None if a class is too large."""
+    sizes = np.bincount(classes)
+    if PICKING_COST * sizes.max() > len(classes):
+        return None
+    offsets = np.minimum(np.arange(sizes.max()), sizes[:, None] - 1)
+    return np.argsort(classes, kind="stable")[(sizes.cumsum() - sizes)[:, None] + offsets]

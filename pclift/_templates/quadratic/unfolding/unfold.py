@@ -20,6 +20,7 @@ from pclift._solvers.base import ROUNDING, Answer
 from pclift._solvers.problem import factor
 from pclift._support.arrays import Floats
 from pclift._support.deadline import Deadline
+from pclift._support.parallel import in_chunks
 from pclift._support.ranking import heaviest_first
 from pclift._templates.graph_problem import GraphProblem
 from pclift._templates.quadratic.unfolding.alignment import AlignedCycle
@@ -103,7 +104,13 @@ class FormUnfolding:
     @np.errstate(all="ignore")
     def _graph_and_forms(self, tree: Tree, size: int, level: float) -> tuple[Graph, Floats]:
         old = self.graph
-        P = self.frame.T @ tree.forms(size, level) @ self.frame
+        P = tree.forms(size, level)
+
+        def to_given_frame(k: slice) -> None:
+            X = self.frame.T @ P[k] @ self.frame
+            P[k] = X / 2 + X.mT / 2
+
+        in_chunks(to_given_frame, *P.shape[:2])
         copier = NodeCopier(old)
         table, places = tree.edges(size).tolist(), [old.nodes[k] for k in tree.places[:size].tolist()]
         successors: list[list[Node]] = [[] for _ in places]
@@ -114,4 +121,4 @@ class FormUnfolding:
             *(copier.copy(places[k], "forward", successors[k]) for k in range(len(old.nodes), size)),
         ]
         edges = dict.fromkeys((nodes[a], nodes[b], i + 1) for a, b, i in table)
-        return copier.graph(nodes, edges), P / 2 + P.mT / 2
+        return copier.graph(nodes, edges), P
