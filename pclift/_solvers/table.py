@@ -31,6 +31,10 @@ GRADIENT_ERROR = 3e-4
 EXACT_SECONDS = 10.0
 # If Newton's method needs more seconds than this, it ends at the first γ that ends the run.
 SLOW_SECONDS = 3.0
+# Newton's method finishes the first solve of a run if the gradient solver leaves a gap under this.
+START_GAP = 0.02
+# It may then need this many times as long as the gradient solver, and this fraction of the time left.
+START_RATIO, START_FRACTION = 20, 0.75
 
 
 def checked_solver(name: Any) -> str:
@@ -88,13 +92,28 @@ def _prefers_newton(problem: Problem, error: float, goal: Goal, deadline: Deadli
     return NEWTON.seconds(problem, error) <= max(allowed, GRADIENT.seconds(problem, error))
 
 
+def _may_close_at_start(problem: Problem, answer: Answer, goal: Goal, deadline: Deadline) -> bool:
+    """Whether Newton's method should finish the first solve of a run.
+
+    A large automaton often closes the bracket with no lift. The gradient solver converges too slowly on its
+    long paths to show that, and lifts would then only make the graph larger.
+    """
+    is_first = goal.rough and goal.start_slack >= 1
+    allowed = min(START_RATIO * answer.cost, START_FRACTION * deadline.remaining)
+    is_near = goal.closing < answer.gamma < goal.lower * (1 + START_GAP)
+    return is_first and is_near and NEWTON.seconds(problem, 0.0) <= allowed
+
+
 def _solve_automatically(problem: Problem, start: Floats, goal: Goal, deadline: Deadline) -> Answer:
     answer = None
     if not _prefers_newton(problem, goal.allowed_error(problem.gamma(start)), goal, deadline):
         answer = _solve_with(GRADIENT, problem, start, goal, deadline)
         # The gap is known only now, and may be too narrow for the gradient solver.
-        done = answer.gamma <= goal.target or answer.gamma > goal.cutoff or deadline.spent
-        if done or not _prefers_newton(problem, goal.allowed_error(answer.gamma), goal, deadline):
+        if answer.gamma <= goal.target or answer.gamma > goal.cutoff or deadline.spent:
+            return answer
+        if _may_close_at_start(problem, answer, goal, deadline):
+            goal = replace(goal, headroom=2 * START_GAP)
+        elif not _prefers_newton(problem, goal.allowed_error(answer.gamma), goal, deadline):
             return answer
         start = answer.functions
     try:

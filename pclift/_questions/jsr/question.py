@@ -30,6 +30,7 @@ from pclift._refinement.strategies.table import STRATEGIES
 from pclift._solution.solution import Solution, details, template_of
 from pclift._solvers.base import ACCURACY, COLD_HEADROOM, ROUNDING, Goal
 from pclift._support.arrays import Floats
+from pclift._support.deadline import UNLIMITED
 from pclift._support.quantity import JSR
 from pclift._templates.base import Template
 from pclift._words.words import canonical_word
@@ -93,12 +94,11 @@ class JointSpectralRadius(Question):
         # An unfolded graph is too large to be solved again.
         if move.action is None and (self._only_repeats(run) or (stage.finished and stage.before_unfolding)):
             return stage
-        run = replace(run, deadline=move.pause or run.deadline)
-        start = inherited_functions(move.origin, move.graph)
+        pause, start = move.pause or UNLIMITED, inherited_functions(move.origin, move.graph)
         origin = None if start is None or move.action is None else move.origin
-        solution = stage.solve(move.graph, start, _goal(stage, origin, run), run)
+        solution = stage.solve(move.graph, start, _goal(stage, origin, run), run, pause)
         answer, proof_seconds = details(solution).answer, template_of(solution).proving_seconds()
-        finished = answer.converged or not run.deadline.earlier_by(proof_seconds).spent
+        finished = answer.converged or not (pause.spent or run.deadline.earlier_by(proof_seconds).spent)
         stage = stage.with_solution(solution, finished=finished)
         return replace(stage, cost=stage.cost + answer.cost, before_unfolding=None)
 

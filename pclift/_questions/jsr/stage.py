@@ -14,7 +14,7 @@ from pclift._solution.solution import Solution, template_of
 from pclift._solvers.base import COLD_HEADROOM, Answer, Goal
 from pclift._support.arrays import Floats
 from pclift._support.blas import single_threaded
-from pclift._support.deadline import Deadline
+from pclift._support.deadline import UNLIMITED, Deadline
 from pclift._templates.base import Template
 
 # A solve ends once γ is within this fraction of the tolerance from the lower bound.
@@ -87,11 +87,13 @@ class JsrStage(GraphStage):
             return (lower + 1) / 2
         return max(target, STABLE_TARGET) if run.until == "verdict" and lower < 1 else target
 
-    def solve(self, graph: Graph, start: Floats | None, goal: Goal, run: Run) -> Solution:
-        """Solve Problem 1 on another graph, and leave time to prove its bound."""
+    def solve(
+        self, graph: Graph, start: Floats | None, goal: Goal, run: Run, pause: Deadline = UNLIMITED
+    ) -> Solution:
+        """Solve Problem 1 on another graph until the `pause`, and leave time to prove its bound."""
         template = self.template.on(graph)
         template.check_size()
-        deadline = run.deadline.earlier_by(template.proving_seconds())
+        deadline = run.deadline.earlier_by(template.proving_seconds()).within(pause.remaining)
         return Solution(template, template.solve(start, goal, run.solver, deadline))
 
 

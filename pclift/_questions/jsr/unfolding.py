@@ -19,15 +19,17 @@ MIN_COST_FOR_VERDICT = 0.15
 # An unfolding is tried again whenever the cost has grown by this factor.
 TRY_SPACING = 1.4
 # The estimated time for the proof of an unfolding may be this fraction of the time of the run so far.
-PROOF_FRACTION = 0.5
+PROOF_FRACTION = 1.0
 # An unfolding may use this fraction of the tolerance.
-TOLERANCE_FRACTION = 0.8
+TOLERANCE_FRACTION = 0.95
 # The tree of an unfolding aims at most this far under the γ that ends the run, relatively.
 MARGIN = 1e-5
+# It also aims at most this fraction of the way from there to the lower bound.
+MARGIN_FRACTION = 0.2
 # The best word gets aligned forms if the aim is nearer to its rate than this fraction of the way to γ.
 NEAR = 0.25
 # The last unfolding of a run may spend this fraction of the time that is left on its tree.
-TREE_TIME = 0.45
+TREE_TIME = 0.3
 # The last unfolding of a run is kept only if it leaves no more than this fraction of the gap.
 MAX_GAP_LEFT = 0.95
 
@@ -46,8 +48,8 @@ def unfold_to_target(stage: JsrStage, run: Run) -> Solution | None:
     """An unfolding that ends the run, if there is a small one."""
     lower, gamma, end = stage.lower.value, stage.solution.gamma, stage.target(run, TOLERANCE_FRACTION)
     # The tree aims under the end, which leaves room for the margins that keep its forms definite.
-    aim = max((lower + end) / 2, end * (1 - MARGIN))
-    room = _room(stage, run, PROOF_FRACTION * max(stage.cost, stage.record.seconds))
+    aim = end - min(MARGIN * end, MARGIN_FRACTION * (end - lower))
+    room = _room(stage, run, min(PROOF_FRACTION * max(stage.cost, stage.record.seconds), run.deadline.remaining))
     if not (room and lower < aim < end < gamma):
         return None
     word = stage.word if aim - lower < NEAR * (gamma - aim) else ()
@@ -58,7 +60,7 @@ def unfold_to_target(stage: JsrStage, run: Run) -> Solution | None:
 def unfold_to_narrow(stage: JsrStage, run: Run) -> Solution | None:
     """The best unfolding in the time that is left, if it is worth its size."""
     aim = stage.target(run, TOLERANCE_FRACTION)
-    room = _room(stage, run, PROOF_FRACTION * stage.record.seconds)
+    room = _room(stage, run, min(PROOF_FRACTION * stage.record.seconds, 2 * run.deadline.remaining))
     if not (room and 0 < aim < stage.solution.gamma):
         return None
     deadline = run.deadline.within(TREE_TIME * run.deadline.remaining)
@@ -81,7 +83,7 @@ def with_tight_cycle(solution: Solution, word: Word) -> Solution:
 
 def _room(stage: JsrStage, run: Run, seconds: float) -> int:
     """The most nodes whose proof fits in `seconds` and in the time left; 0 if that allows no new node."""
-    room = stage.template.unfolding_room(min(seconds, run.deadline.remaining))
+    room = stage.template.unfolding_room(seconds)
     room = min(room, run.max_nodes or room)
     return room if room > len(stage.solution.graph.nodes) and stage.solution.gamma < math.inf else 0
 

@@ -124,5 +124,5 @@ def estimate_seconds(problem: Problem, error: float) -> float:
     # The densest part of the factor has about this many nodes.
     dense = min(nodes, 6 + nodes / 3.5 * min(1.0, (edges / nodes - 1) / 2))
     # The sparse part of the factor costs little until the graph is large.
-    sparse = 4e-5 * d * max(nodes - 200, 0) ** 1.25
-    return 0.004 + edges * (1e-4 + 1.5e-5 * n**2 + 6e-7 * d**2) + sparse + 2.5e-10 * (dense * d) ** 3
+    sparse = 3e-5 * d * max(nodes - 200, 0) ** 1.25
+    return 0.004 + edges * (1e-4 + 1.5e-5 * n**2 + 6e-7 * d**2) + sparse + 1.8e-10 * (dense * d) ** 3

@@ -92,7 +92,7 @@ class Quadratic(Template):
         return proving_seconds(self.problem.nodes, len(self.table), self.problem.dimension)
 
     def gain_seconds(self) -> float:
-        return 1e-7 + 2e-8 * self.problem.dimension**2 + 3e-10 * self.problem.dimension**3
+        return 1e-7 + 6e-9 * self.problem.dimension**2 + 1e-10 * self.problem.dimension**3
 
     def edge_maps(self, functions: Floats) -> Floats:
         return self.problem.edge_maps(functions)[1]

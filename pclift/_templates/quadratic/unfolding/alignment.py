@@ -1,8 +1,9 @@
 """Forms along the cycle of the best word, in which that cycle grows at exactly its rate.
 
 Let u and v be the leading left and right eigenvectors of the word's product at a node of the cycle, with
-uᵀv = 1 and Π = I − v uᵀ. The aligned form there is Πᵀ P Π + c u uᵀ. Any walk that goes on round the cycle
-tends to a multiple of u uᵀ, so this form covers it once c is large enough.
+uᵀv = 1 and Π = I − v uᵀ. The aligned form there is c (m Πᵀ P Π + u uᵀ). Any walk that goes on round the cycle
+tends to a multiple of u uᵀ, so this form covers it once c is large enough. The walks that leave an aligned
+form are covered soonest if c is no larger than that, and if m is small.
 """
 
 import numpy as np
@@ -40,20 +41,16 @@ class AlignedCycle:
         self.U = np.linalg.solve(U @ self.V, U)
         self.rest = base.factors[self.places] @ (np.eye(len(V)) - (self.V @ self.U).real)
         self.classes = base.classes[self.places]
-        self.scale = self._needed = 0.0
-        self.covers_limits(base.factors, base.classes)
+        # The least c that covers the limits of the old forms.
+        self.least_scale = self.limit_scale(base.factors, base.classes)
 
-    def raise_scale(self, safety: float) -> None:
-        """Make c this many times the least that covers all limits seen so far."""
-        self.scale = safety * self._needed
+    def factors(self, scale: float, rest: float) -> Floats:
+        """Square factors of the aligned forms, with c = `scale` and m = `rest`."""
+        rows = np.concatenate([np.sqrt(rest) * self.rest, self.U.real, self.U.imag], axis=1)
+        return np.sqrt(scale) * np.linalg.qr(rows).R
 
-    def factors(self) -> Floats:
-        """Square factors of the aligned forms, with c = `scale`."""
-        U = np.sqrt(self.scale) * self.U
-        return np.linalg.qr(np.concatenate([self.rest, U.real, U.imag], axis=1)).R
-
-    def covers_limits(self, factors: Floats, classes: Integers) -> bool:
-        """Whether the aligned forms cover what these forms tend to along the cycle."""
+    def limit_scale(self, factors: Floats, classes: Integers) -> float:
+        """The least c with which the aligned forms cover what these forms tend to along the cycle."""
         count, n, leading = self.V.shape
         vectors = self.V.transpose(1, 0, 2).reshape(n, -1)
         Y = factors.reshape(-1, n)
@@ -61,6 +58,4 @@ class AlignedCycle:
             (Y @ vectors.real + 1j * (Y @ vectors.imag)).reshape(-1, n, count, leading).transpose(0, 2, 1, 3)
         )
         images = images[classes[:, None] == self.classes]
-        needed = np.linalg.eigvalsh(images.conj().mT @ images).max(initial=0.0)
-        self._needed = max(self._needed, float(needed))
-        return self._needed <= self.scale
+        return float(np.linalg.eigvalsh(images.conj().mT @ images).max(initial=0.0))

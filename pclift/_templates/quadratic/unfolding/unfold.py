@@ -19,6 +19,7 @@ from pclift._graphs.walks import closed_walk
 from pclift._solvers.base import ROUNDING, Answer
 from pclift._solvers.problem import factor
 from pclift._support.arrays import Floats
+from pclift._support.batched import gram
 from pclift._support.deadline import Deadline
 from pclift._support.parallel import in_chunks
 from pclift._support.ranking import heaviest_first
@@ -26,10 +27,12 @@ from pclift._templates.graph_problem import GraphProblem
 from pclift._templates.quadratic.unfolding.alignment import AlignedCycle
 from pclift._templates.quadratic.unfolding.tree import Base, Tree
 
-# The aligned forms first get this factor over the least c that is known to be enough.
-SCALE_SAFETY = 1.2
-# The tree is begun again, with twice that factor, at most this many times.
-MAX_RESTARTS = 8
+# The aligned forms first have this m, and a c that exceeds the least one by this many times the gap.
+FIRST_REST, FIRST_EXCESS = 0.3, 2.0
+# If they do not cover the limit of some walk, m is divided by this, and the excess is multiplied by it.
+RESTART_FACTOR = 3.0
+# The tree is begun at most this many times.
+MAX_STARTS = 5
 # An unfolding is not begun without room for this many new nodes for each edge that is over the aim.
 NODES_PER_EDGE = 2
 # While the layers of the tree still grow, it is given up if there is no room for this many more of them.
@@ -52,6 +55,8 @@ class FormUnfolding:
         factors = np.ldexp(R, (exponent - exponent[k])[:, None, :]) @ inverse[k]
         self.frame = np.ldexp(R[k], exponent[k])
         self.base = Base(A / aim, table, factors, gains / aim, backward_classes(nodes, table))
+        # The diagonal part of each P, in the frame of the unfolding, is the square of these factors.
+        self.diagonals = np.ldexp(np.linalg.norm(R, axis=1), exponent - exponent[k])[:, :, None] * inverse[k]
 
     def reach(self, word: Word, max_nodes: int, level: float) -> tuple[Graph, Floats] | None:
         """Unfold to the aim, with the forms aligned along `word` if one is given; None if the nodes run out.
@@ -65,10 +70,12 @@ class FormUnfolding:
             return None
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
             cycle = None if rows is None else AlignedCycle(self.base, rows)
-            for attempt in range(MAX_RESTARTS):
-                if cycle is not None:
-                    cycle.raise_scale(SCALE_SAFETY * 2**attempt)
-                tree = self._tree(cycle)
+            for change in RESTART_FACTOR ** np.arange(MAX_STARTS):
+                if cycle is None:
+                    tree = self._plain_tree()
+                else:
+                    scale = cycle.least_scale * (1 + min(FIRST_EXCESS * self.gap * change, change))
+                    tree = Tree(self.base, cycle.factors(scale, FIRST_REST / change), cycle.places, self.deadline)
                 layer = math.inf
                 while len(rows := tree.uncovered(1.0)):
                     layers_left, layer = LAYERS_AHEAD if len(rows) > layer else 1, len(rows)
@@ -76,7 +83,7 @@ class FormUnfolding:
                         return None
                     factors = tree.grow(rows)
                     classes = self.base.classes[tree.places[-len(rows) :]]
-                    if cycle is not None and not cycle.covers_limits(factors, classes):
+                    if cycle is not None and not cycle.limit_scale(factors, classes) <= scale:
                         break
                 else:
                     return self._graph_and_forms(tree, len(tree), level)
@@ -86,7 +93,7 @@ class FormUnfolding:
         """Unfold as far towards the aim as the nodes and the deadline allow."""
         reached = None
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"), self.deadline.winding_down():
-            tree, gap = self._tree(None), self.gap
+            tree, gap = self._plain_tree(), self.gap
             while len(tree.uncovered(1.0)):
                 gap *= GAP_STEP
                 while len(rows := tree.uncovered(1 + gap)) and len(tree) + len(rows) <= max_nodes:
@@ -96,15 +103,13 @@ class FormUnfolding:
                 reached = len(tree), 1 + gap
         return None if reached is None else self._graph_and_forms(tree, *reached)
 
-    def _tree(self, cycle: AlignedCycle | None) -> Tree:
-        if cycle is None:
-            return Tree(self.base, self.base.factors[:0], self.order[:0], self.deadline)
-        return Tree(self.base, cycle.factors(), cycle.places, self.deadline)
+    def _plain_tree(self) -> Tree:
+        return Tree(self.base, self.base.factors[:0], self.order[:0], self.deadline)
 
     @np.errstate(all="ignore")
     def _graph_and_forms(self, tree: Tree, size: int, level: float) -> tuple[Graph, Floats]:
         old = self.graph
-        P = tree.forms(size, level)
+        P = tree.forms(size, level, gram(self.diagonals))
 
         def to_given_frame(k: slice) -> None:
             X = self.frame.T @ P[k] @ self.frame
