@@ -61,6 +61,8 @@ class Certificate:
     vector, side
         Only a copositive certificate has a vector: an x ≥ 0 with B x ≥ lower^k x, where B is the product of
         the k letters of `word`. If `side` is "left", xᵀ B ≥ lower^k xᵀ.
+    transposed
+        If it is True, the vectors of a copositive certificate have γ v_b ≥ A_i v_a on every edge (a, b, i).
 
     Examples
     --------
@@ -82,6 +84,7 @@ class Certificate:
     _: KW_ONLY
     vector: Floats | None = None
     side: str = "right"
+    transposed: bool = False
 
     def __post_init__(self) -> None:
         system = as_system(self.system)
@@ -92,11 +95,14 @@ class Certificate:
             if np.iscomplexobj(system.matrices[0]) or self.side not in SIDES:
                 raise PcliftError("with a vector, the matrices must be real, and the side 'right' or 'left'")
             vars(self)["vector"] = _stacked([self.vector], [0], (system.dimension,), "vector must be")[0]
+        elif self.transposed:
+            raise PcliftError("only a copositive certificate, which has a vector, can be transposed")
         shape = self._kind.function_shape(system)
         forms = _stacked(self.P, graph.nodes, shape, "P must map each node of the graph to")
         vars(self).update(
             system=system,
             graph=graph,
+            transposed=bool(self.transposed),
             P=MappingProxyType(dict(zip(graph.nodes, forms, strict=True))),
             upper=_bound("upper", self.upper),
             word=tuple(whole_number("each mode of the word", i, 1) for i in self.word),
@@ -168,7 +174,7 @@ class Certificate:
 def certificate_of_kind(kind: type[DiscreteClaim], *arguments: Any, **witnesses: Any) -> Certificate:
     """A certificate of any kind in discrete time, from the arguments of `Certificate`."""
     certificate = Certificate.__new__(Certificate)
-    known = {name: witnesses.pop(name) for name in ("vector", "side") if name in witnesses}
+    known = {name: witnesses.pop(name) for name in CopositiveClaim.extra_fields if name in witnesses}
     vars(certificate).update(witnesses, _kind=kind)
     Certificate.__init__(certificate, *arguments, **known)
     return certificate

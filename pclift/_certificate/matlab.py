@@ -35,7 +35,8 @@ def to_mat(claim: DiscreteClaim) -> bytes:
     }
     for name in claim.extra_fields:
         value = getattr(claim, name)
-        variables[name] = value[:, None] if isinstance(value, np.ndarray) else value
+        if value is not False:
+            variables[name] = value[:, None] if isinstance(value, np.ndarray) else value
     if claim.automaton is not None:
         variables["automaton"] = edge_table(claim.automaton) + 1.0
         variables["states"] = tuple(node_texts(claim.automaton).values())

@@ -70,6 +70,11 @@ def split_nodes(graph: Graph, parts: Mapping[Node, Iterable[Iterable[Edge]]]) ->
     return _split(graph, groups, forward=True)
 
 
+def split_backward(graph: Graph, parts: Mapping[Node, list[list[Edge]]]) -> Graph:
+    """Split nodes by these partitions of their incoming edges; every copy keeps all outgoing edges."""
+    return _split(graph, parts, forward=False)
+
+
 def split_off(graph: Graph, edges: Iterable[Edge]) -> Graph:
     """A backward split: each of `edges` gets its own copy of its target, and the other edges share one."""
     parts: dict[Node, list[list[Edge]]] = {}

@@ -261,6 +261,9 @@ class Driver:
             elif ending.status in ("stalled", "node_limit") and not question.is_done(self._stage, run):
                 with run.deadline.winding_down():
                     self._keep(question.last_bound(self._stage, run).recorded(run.seconds))
+            if moves == math.inf and not self._watched:
+                with run.deadline.winding_down():
+                    self._keep(question.as_result(self._stage, run))
             if self._tries_exact:
                 brief = replace(run, deadline=run.deadline.within(EXACT_SECONDS))
                 self._keep(question.with_exact(self._stage, brief))

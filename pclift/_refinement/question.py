@@ -84,6 +84,10 @@ class Question(ABC):
     def bound(self, stage: Any, run: Run) -> Any:
         """The stage with a better lower bound, if the new solution leads to one."""
 
+    def as_result(self, stage: Any, run: Run) -> Any:
+        """The stage at which a whole run has ended, as the result should have it."""
+        return stage
+
     def last_bound(self, stage: Any, run: Run) -> Any:
         """Like `bound`, with more effort, for a run whose graph will get no better."""
         return stage

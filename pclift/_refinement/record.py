@@ -20,6 +20,7 @@ class Action(StrEnum):
     FINAL_COMPRESSION = "final compression"
     UNFOLDING = "unfolding"
     NEW_GRAPH = "new graph"
+    TRANSPOSITION = "transposition"
 
     __repr__ = str.__repr__
 

@@ -23,9 +23,9 @@ def candidates_among(graph: Graph, tight: Iterable[Edge], lift: str = "tight") -
     """The candidates for a lift, in the graph's order, each with the tight edges that its copies share out.
 
     A candidate is a node whose lift gives two of its tight edges to different copies. The lift of any other
-    node leaves γ as it is (Proposition 3). `lift` is "forward", "backward" or "tight".
+    node leaves γ as it is (Proposition 3). `lift` is "forward", "backward", "tight" or "tight backward".
     """
-    near = int(lift == "backward")
+    near = int(lift.endswith("backward"))
     edges: dict[Node, list[Edge]] = {}
     for edge in tight:
         edges.setdefault(edge[near], []).append(edge)
@@ -33,7 +33,7 @@ def candidates_among(graph: Graph, tight: Iterable[Edge], lift: str = "tight") -
     return {
         node: edges[node]
         for node in sorted(edges, key=node_positions(graph).__getitem__)
-        if len({edge if lift == "tight" else edge[1 - near] for edge in edges[node]}) > 1
+        if len({edge if lift.startswith("tight") else edge[1 - near] for edge in edges[node]}) > 1
     }
 
 

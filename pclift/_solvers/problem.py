@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from pclift._graphs.graph import describe_size
 from pclift._support.arrays import Floats, Integers
-from pclift._support.batched import norms, products
-from pclift._support.parallel import stacked
+from pclift._support.batched import norms, products, triangular_inverses
+from pclift._support.parallel import in_chunks, stacked
 
 # States are scaled by at most 2 to this power either way, so that P, their square, stays within doubles.
 MAX_EXPONENT = 480
@@ -79,9 +80,19 @@ class Problem:
 def factor(P: Floats) -> tuple[Floats, Floats, Integers]:
     """R, R⁻¹ and e with P_a = (R_a D_a)ᵀ (R_a D_a), D_a = diag(2^e_a) and columns of R_a near length 1."""
     exponent = np.frexp(P.diagonal(axis1=1, axis2=2))[1] // 2
-    P = np.ldexp(P, -exponent[:, :, None] - exponent[:, None, :])
-    R = stacked(lambda k: np.linalg.cholesky(P[k]), *P.shape[:2]).mT
-    inverse = stacked(lambda k: np.linalg.inv(R[k]), *P.shape[:2])
+    R, inverse = np.empty((2, *P.shape))
+
+    def work(k: slice) -> None:
+        R[k], inverse[k] = _accurate_factor(np.ldexp(P[k], -exponent[k, :, None] - exponent[k, None, :]))
+
+    in_chunks(work, *P.shape[:2])
+    return R, inverse, exponent
+
+
+def _accurate_factor(P: Floats) -> tuple[Floats, Floats]:
+    """R and R⁻¹ with P = RᵀR, for a P whose diagonal is near 1."""
+    R: Any = np.linalg.cholesky(P).mT
+    inverse = triangular_inverses(R)
     if (size := np.abs(inverse).max()) > SINGULAR_ABOVE:
         raise np.linalg.LinAlgError("P is singular to double precision")
     if size > REFINE_ABOVE:
@@ -91,8 +102,8 @@ def factor(P: Floats) -> tuple[Floats, Floats, Integers]:
         low = R - high
         residual = (P - high.mT @ high) - high.mT @ low - low.mT @ R
         R = np.linalg.cholesky(np.eye(P.shape[1]) + inverse.mT @ residual @ inverse).mT @ R
-        inverse = np.linalg.inv(R)
-    return R, inverse, exponent
+        inverse = triangular_inverses(R)
+    return R, inverse
 
 
 def forms(R: Floats) -> Floats:

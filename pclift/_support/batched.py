@@ -1,6 +1,7 @@
 """Linear algebra on stacks of small matrices, in closed form where LAPACK's overhead would dominate."""
 
 import numpy as np
+from scipy.linalg.lapack import dtrtri
 
 from pclift._support.arrays import Floats, Integers
 from pclift._support.parallel import CHUNK_ENTRIES as PARALLEL_ENTRIES
@@ -14,11 +15,13 @@ SCREENING_SIZE = 24
 SQUARINGS = 10
 # From this order on, it is quicker to form half of a symmetric product and to copy it.
 SYMMETRIC_ORDER = 56
+# From this order on, a call for each triangular matrix is quicker than NumPy's general inverse of a stack.
+TRIANGULAR_ORDER = 16
 
 
 def gram(X: Floats, *, out: Floats | None = None, is_symmetric: bool = False) -> Floats:
     """XᵀX for each of X (K, m, n)."""
-    # NumPy sees a matrix that is multiplied by its own transpose, and then BLAS forms only half of the product.
+    # If a matrix is multiplied by a transposed view of itself, BLAS forms only half of the product.
     is_large = X.shape[-1] >= SYMMETRIC_ORDER
     return np.matmul(X.mT if is_large else X if is_symmetric else X.mT.copy(order="K"), X, out=out)
 
@@ -30,6 +33,13 @@ def products(X: Floats, Y: Floats) -> Floats:
     result = np.empty(X.shape, np.result_type(X, Y))
     in_chunks(lambda k: np.matmul(X[k], Y[k], out=result[k]), *X.shape[:2])
     return result
+
+
+def triangular_inverses(R: Floats) -> Floats:
+    """The inverses of upper triangular R (K, n, n) that have no 0 on the diagonal."""
+    if R.shape[-1] < TRIANGULAR_ORDER:
+        return np.linalg.inv(R).astype(float, copy=False)
+    return np.array([dtrtri(X)[0] for X in R])
 
 
 def eigh(X: Floats) -> tuple[Floats, Floats]:

@@ -57,6 +57,9 @@ def stacked(function: Callable[[slice], Floats], count: int, n: int) -> Floats:
 
 def in_chunks(work: Callable[[slice], T], count: int, n: int) -> list[T]:
     """The results of `work` on each of the `chunks`."""
+    if 0 < count * n**2 <= CHUNK_ENTRIES:
+        with np.errstate(all="ignore"):
+            return [work(slice(0, count))]
     return in_parallel(work, chunks(count, n))
 
 

@@ -34,8 +34,11 @@ class Unfolding(Protocol):
     def reach(self, word: Word, max_nodes: int, level: float) -> tuple[Graph, Floats] | None:
         """Unfold until γ is `level` times the aim. `word` is the best one if its rate is near the aim."""
 
-    def narrow(self, max_nodes: int) -> tuple[Graph, Floats] | None:
-        """Unfold as far towards the aim as the nodes and the time allow."""
+    def narrow(self, max_nodes: int, price: float) -> tuple[Graph, Floats] | None:
+        """Unfold as far towards the aim as the nodes and the time allow, but not further than pays.
+
+        Twice the nodes pay if they lower γ by the fraction `price`.
+        """
 
 
 class Template(GraphProblem):
@@ -45,6 +48,8 @@ class Template(GraphProblem):
     claim: ClassVar[type[DiscreteClaim]]
     # The bounds that two machines prove from the same functions differ by at most this, relatively.
     proof_error: ClassVar[float] = 0.0
+    # Whether it is backward splits that lower γ, and not forward ones.
+    is_backward: ClassVar[bool] = False
 
     @abstractmethod
     def start(self, deadline: Deadline) -> tuple[Answer, float]:
@@ -122,6 +127,10 @@ class Template(GraphProblem):
 
     # The moves of the default strategy.
 
+    def transposed(self) -> "Template | None":
+        """The problem with the dual norms, if those are other functions and worth a trial."""
+        return None
+
     def all_gains(self, functions: Floats, ceiling: float, deadline: Deadline) -> Floats:
         """The gain of every conceivable edge, indexed (mode, from, to); over `ceiling` it may be infinite."""
         nodes, modes = self.graph.nodes, range(1, self.system.modes + 1)
@@ -137,6 +146,12 @@ class Template(GraphProblem):
     ) -> list[tuple[int, int, int]]:
         """The edges, between numbered nodes, of a path-complete graph whose γ may be near `rate`, if any."""
         return []
+
+    def word_orbit(
+        self, word: Word, aim: float, max_nodes: int, deadline: Deadline
+    ) -> tuple[Graph, Floats] | None:
+        """A path-complete graph and functions with γ ≤ `aim`, grown from the word's eigenvector; or None."""
+        return None
 
     def unfolding_room(self, seconds: float) -> int:
         """The most nodes that an unfolding may have if its proof gets `seconds`; 0 if there is none."""

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from pclift._certificate.kinds.discrete import DiscreteClaim
 from pclift._errors import PcliftError
 from pclift._system import SwitchedSystem
 from pclift._system.limits import MAX_DIMENSION, MAX_ENTRIES, is_large
 from pclift._system.signs import describe_negative_entry
 from pclift._templates.base import Template
 from pclift._templates.copositive.growth import block_labels
-from pclift._templates.copositive.template import Copositive
+from pclift._templates.copositive.template import Copositive, TransposedCopositive
 from pclift._templates.quadratic.template import Quadratic
 
 TEMPLATES: dict[str, type[Template]] = {template.name: template for template in (Quadratic, Copositive)}
@@ -24,6 +25,13 @@ def checked_template(name: Any) -> str:
             f"unknown template {name!r}: use one of {', '.join(map(repr, ('auto', *TEMPLATES)))}"
         )
     return name
+
+
+def template_for(claim: DiscreteClaim) -> type[Template]:
+    """The template whose functions the claim holds."""
+    if getattr(claim, "transposed", False):
+        return TransposedCopositive
+    return next(template for template in TEMPLATES.values() if isinstance(claim, template.claim))
 
 
 def choose_template(name: str, system: SwitchedSystem) -> type[Template]:

@@ -44,6 +44,8 @@ SEARCH_MARGIN = 4
 IMPROVEMENT = 1e-13
 # Up to this order a spectral radius has a closed form, which is quicker than any test that could avoid it.
 CLOSED_FORM_ORDER = 2
+# From this order on, it is quicker to find out whether a word is new than whether it may be faster.
+SLOW_ORDER = 32
 
 
 def beam(
@@ -70,7 +72,7 @@ def search_graph(
     n = maps.shape[1]
     rounds += int(np.log10(max(len(table) * n**4 / CHEAP_SOLVE, 1)))
     roots, width, depth = beam(table, weights, n * n, known, rounds, max(NARROW, len(table) // 2, 8 * rounds))
-    step_seconds = len(table) / len(weights) * (1e-6 + 1.2e-8 * n**2 + 1.5e-10 * n**3)
+    step_seconds = len(table) / len(weights) * (1e-6 + 1.2e-8 * n**2 + 2.5e-10 * n**3)
     steps = (SECONDS + COST_FRACTION * cost) / step_seconds
     if known and steps < LEAST_SIZE * (LEAST_SIZE + len(known)) * SEARCH_MARGIN:
         return []
@@ -127,7 +129,10 @@ def search_walks(
         head, end = source[edge], end[parent[keep]]
         trail.append((parent[keep], mode[edge]))
         closed = np.flatnonzero(head == end)
-        if G.shape[1] > CLOSED_FORM_ORDER:
+        if G.shape[1] >= SLOW_ORDER:
+            closed = _unseen(closed, trail, seen)
+            closed = closed[may_exceed(X[closed], best * length - log_norm[closed])]
+        elif G.shape[1] > CLOSED_FORM_ORDER:
             closed = _unseen(closed[may_exceed(X[closed], best * length - log_norm[closed])], trail, seen)
         if len(closed):
             with np.errstate(divide="ignore"):

@@ -41,7 +41,7 @@ def test_the_value_and_the_gradient_are_those_of_the_formula():
         moved = expm(t * X / 2)[table[:, 1]] @ G @ expm(-t * X / 2)[table[:, 0]]
         return np.log((np.linalg.svd(moved, compute_uv=False) ** 18).sum()) / 9
 
-    value = SoftMaximum(table, 2).evaluate(G.__getitem__, np.empty_like(G), 3)
+    value = SoftMaximum(table, 2, 3).evaluate(lambda k, maps: None, G, 3)
     assert value.f == pytest.approx(formula(0))
     assert np.vdot(value.gradient, X) == pytest.approx((formula(1e-6) - formula(-1e-6)) / 2e-6, rel=1e-5)
 
@@ -71,11 +71,12 @@ def test_auto_turns_to_the_gradient_solver_when_newton_outgrows_the_memory(monke
 
 def test_threads_do_not_change_the_answer(monkeypatch):
     monkeypatch.setattr(parallel, "CHUNK_ENTRIES", 100)
-    monkeypatch.setattr(descent, "PARALLEL_ENTRIES", 0)
     names, evaluate = set(), SoftMaximum.evaluate
 
     def watched(self, maps, G, level):
-        return evaluate(self, lambda k: (names.add(threading.current_thread().name), maps(k))[1], G, level)
+        return evaluate(
+            self, lambda *rows: (names.add(threading.current_thread().name), maps(*rows)), G, level
+        )
 
     monkeypatch.setattr(SoftMaximum, "evaluate", watched)
     gammas = []

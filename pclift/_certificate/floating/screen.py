@@ -51,7 +51,9 @@ class Screen:
         """The nodes whose P is not shown positive definite: in double precision, and then beyond it."""
         nodes = self._unproved(np.arange(len(self._P)), lambda batch: is_definite(Ball(self._P[batch])))
         # If XᵀPX is positive definite for any square X, then so is P.
-        return self._unproved(nodes, lambda batch: is_definite(_congruent(self._P[batch], self._basis(batch))))
+        return self._unproved(
+            nodes, lambda batch: is_definite(_congruent(self._P[batch], self._basis(batch)))
+        )
 
     def open_edges(self, edges: Integers, gamma: float, *, precise: bool = True) -> Integers:
         """The edges that are not shown to hold: in double precision, and then, if `precise`, beyond it."""

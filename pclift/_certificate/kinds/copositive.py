@@ -46,13 +46,16 @@ class CopositiveClaim(DiscreteClaim):
 
     An edge (a, b, i) asks A_iᵀ v_b ≤ upper v_a. With B the product of the k letters of the word, `vector` is
     an x ≥ 0 with B x ≥ lower^k x, or with xᵀ B ≥ lower^k xᵀ if `side` is "left".
+
+    If `transposed`, an edge asks A_i v_a ≤ upper v_b instead, and a node's function is max_j |x_j| / v_j.
     """
 
     vector: Floats
     side: str
+    transposed: bool = False
 
     kind = "copositive"
-    extra_fields = ("vector", "side")
+    extra_fields = ("vector", "side", "transposed")
 
     @staticmethod
     def matrices_of(system: SwitchedSystem) -> Any:
@@ -64,7 +67,7 @@ class CopositiveClaim(DiscreteClaim):
 
     @classmethod
     def from_fields(cls, fields: Fields) -> Self:
-        check_keys(fields, (*KEYS, "functions", "vector", "side"), ("names",))
+        check_keys(fields, (*KEYS, "functions", "vector", "side"), ("names", "transposed"))
         A = read_modes(fields["matrices"])
         n, functions = A[0].shape[0], read_list("functions", fields["functions"])
         nodes, edges, letters = (len(read_list(key, fields[key])) for key in ("nodes", "edges", "word"))
@@ -73,11 +76,14 @@ class CopositiveClaim(DiscreteClaim):
             raise PcliftError(f"functions: there are {len(functions)} vectors for {nodes} nodes")
         if fields["side"] not in SIDES:
             raise PcliftError(f'side: "right" or "left" is needed, not {show(fields["side"])}')
+        if not isinstance(transposed := fields.get("transposed", False), bool):
+            raise PcliftError(f"transposed: true or false is needed, not {show(transposed)}")
         return cls(
             A=A,
             P=np.array([read_array("functions", v, n) for v in functions], dtype=float).reshape(nodes, n),
             vector=read_array("vector", fields["vector"], n),
             side=fields["side"],
+            transposed=transposed,
             **cls.read_shared(fields, len(A)),
         )
 
@@ -87,6 +93,7 @@ class CopositiveClaim(DiscreteClaim):
             "functions": write_vectors(self.P),
             "vector": write_vector(self.vector),
             "side": json.dumps(self.side),
+            **({"transposed": "true"} if self.transposed else {}),
         }
 
     def check_edges(self) -> None:
@@ -96,12 +103,15 @@ class CopositiveClaim(DiscreteClaim):
         for k in np.flatnonzero(~(v > 0).all(axis=1))[:1]:
             raise PcliftError(f"functions: the vector of node {show(graph.nodes[k])} is not positive")
         work_limit = WorkLimit(MAX_EXACT_WORK, "upper: deciding the inequalities is past the limit on work")
-        for row, entries in open_entries(self.A, table, v, self.upper):
-            image, bound = exact_sides(self.A, table[row], v, entries, work_limit)
+        A, sides = self.A, "A^T v_to is above that of upper v_from"
+        if self.transposed:
+            A, table, sides = [X.T for X in A], table[:, [1, 0, 2]], "A v_from is above that of upper v_to"
+        for row, entries in open_entries(A, table, v, self.upper):
+            image, bound = exact_sides(A, table[row], v, entries, work_limit)
             for k in entries[~is_at_most(image, times_power(bound, self.upper))][:1]:
                 raise PcliftError(
                     f"upper: {self.upper!r} is not proved by these matrices and functions; on the edge "
-                    f"{show(graph.edges[row])}, entry {k + 1} of A^T v_to is above that of upper v_from"
+                    f"{show(graph.edges[row])}, entry {k + 1} of {sides}"
                 )
 
     def check_rate(self) -> None:

@@ -16,7 +16,7 @@ from pclift._questions.continuous.rounds import STEP_FRACTION, Round
 from pclift._questions.continuous.signals import SignalSearch
 from pclift._questions.continuous.stage import Discrete, ExponentStage
 from pclift._questions.jsr.question import JointSpectralRadius
-from pclift._questions.jsr.strategy import NO_CANDIDATE, PAST_PRECISION
+from pclift._questions.jsr.strategy import FUTILE, NO_CANDIDATE, PAST_PRECISION
 from pclift._refinement.lifting import Move
 from pclift._refinement.record import Ending
 from pclift._refinement.run import Run
@@ -210,8 +210,8 @@ class LiftThenShorten(Strategy):
             return planner.first_round(stage, run)
         if not planner.is_round_over(stage, discrete, run):
             choice = self._lifting.next_move(discrete.stage, planner.discrete_run(stage, discrete, run))
-            # These two say that no graph is better for this step. Any other ending also ends the run.
-            if choice not in (PAST_PRECISION, NO_CANDIDATE):
+            # These say that no graph is better for this step. Any other ending also ends the run.
+            if choice not in (PAST_PRECISION, NO_CANDIDATE, FUTILE):
                 return choice
         self._lifting = self._new_lifting()
         return planner.next_round(stage, discrete, run)

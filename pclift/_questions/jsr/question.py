@@ -16,7 +16,8 @@ from pclift._questions.jsr.search_schedule import (
     last_search,
     search_after_solve,
 )
-from pclift._questions.jsr.stage import EARLY_STOP, JsrStage, warm_headroom
+from pclift._questions.jsr.size import with_small_graph
+from pclift._questions.jsr.stage import EARLY_STOP, LATE_STOP, JsrStage, warm_headroom
 from pclift._questions.jsr.start import check_start, starting_point
 from pclift._questions.jsr.strategy import DefaultStrategy
 from pclift._questions.jsr.unfolding import with_tight_cycle
@@ -35,8 +36,6 @@ from pclift._support.quantity import JSR
 from pclift._templates.base import Template
 from pclift._words.words import canonical_word
 
-# A slow solve may end at this fraction of the tolerance, which leaves room for the rounding of the proof.
-LATE_STOP = 0.9
 # A rough solve may end at this duality gap if the tolerance is wide. It is still small enough for tightness.
 ROUGH_ACCURACY = 1e-7
 # The duality gap of a rough solve is at most this fraction of the tolerance.
@@ -110,6 +109,10 @@ class JointSpectralRadius(Question):
 
     def with_exact(self, stage: JsrStage, run: Run) -> JsrStage:
         return with_proof(stage, run) if stage.proof is None and self.is_done(stage, run) else stage
+
+    def as_result(self, stage: JsrStage, run: Run) -> JsrStage:
+        is_open = stage.unproven_upper > stage.closing_bound(run.tol)
+        return with_small_graph(stage, run) if is_open and run.rough and stage.proof is None else stage
 
     def last_bound(self, stage: JsrStage, run: Run) -> JsrStage:
         if run.until == "exact" and is_closed(stage, run):

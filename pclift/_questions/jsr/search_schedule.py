@@ -16,6 +16,8 @@ from pclift._support.deadline import Deadline
 FIRST_SEARCH_TIME = 0.25
 # Even if no time is left, the first search gets this many seconds, which the shortest words need.
 FIRST_SEARCH_SECONDS = 0.1
+# The first search is as long as one after a solve that costs this many proofs.
+FIRST_SEARCH_PROOFS = 25
 # Each later search comes when the number of steps has grown by this factor.
 SEARCH_SPACING = 1.35
 # Long words are first sought when the solves have cost this many seconds.
@@ -42,7 +44,9 @@ def first_search(stage: JsrStage, run: Run) -> LowerBound:
     if template.system.automaton is None:
         # On one node every walk is closed, so even the shortest words are seen.
         one_node = template.on(de_bruijn(template.system.modes, 0))
-        guide = Solution(one_node, Answer.unsolved(one_node, details(guide).functions[:1]))
+        answer = Answer.unsolved(one_node, details(guide).functions[:1])
+        # In a high dimension the norms guide the later searches badly, so this one is given more time.
+        guide = Solution(one_node, replace(answer, cost=FIRST_SEARCH_PROOFS * template.proving_seconds()))
     lower = stage.lower.search(guide, 0, deadline).try_single_modes(template, deadline)
     if template.proving_seconds() > SLOW_PROOF and not (run.until == "verdict" and lower.value >= 1):
         return lower.search_long(guide, deadline)

@@ -14,7 +14,7 @@ import numpy as np
 
 from pclift._graphs.copies import NodeCopier
 from pclift._graphs.graph import Edge, Graph, Node
-from pclift._graphs.lifts import split_nodes
+from pclift._graphs.lifts import split_backward, split_nodes
 from pclift._refinement.lifting import parents, tight_parts
 from pclift._solution.solution import Solution, details, template_of
 from pclift._solution.tight_subgraph import candidates_among
@@ -27,22 +27,23 @@ from pclift._templates.graph_problem import tight_rows
 # A round splits the heaviest candidates until they carry this fraction of the candidates' dual weight.
 WEIGHT_FRACTION = 0.97
 
-# For each node to split, the groups of outgoing edges that its copies get.
+# For each node to split, the groups of edges that its copies get. They are incoming ones in a backward split.
 Parts = dict[Node, list[list[Edge]]]
 
 
 def tight_splits(solution: Solution, lower: float) -> Parts:
     """The split by tight edges of each node that has two. If no node has, nearly tight edges count too."""
     graph, slack = solution.graph, details(solution).answer.tight_slack
+    lift, edges_at = "tight", graph.out_edges
+    if template_of(solution).is_backward:
+        lift, edges_at = "tight backward", graph.in_edges
     # A rough solve can be far from the optimum, so there even edges under the lower bound may count.
     widest = 1 - lower / solution.gamma if slack <= TIGHT else 1
     while True:
         tight = [graph.edges[k] for k in tight_rows(details(solution).gains, solution.gamma, slack)]
-        candidates = candidates_among(graph, tight)
+        candidates = candidates_among(graph, tight, lift)
         if candidates or slack > widest:
-            return {
-                v: tight_parts(solution, graph.out_edges(v), set(edges)) for v, edges in candidates.items()
-            }
+            return {v: tight_parts(solution, edges_at(v), set(edges)) for v, edges in candidates.items()}
         slack *= 10
 
 
@@ -63,6 +64,8 @@ def heaviest_splits(solution: Solution, candidates: Parts, room: int) -> Parts:
 
 def split_and_unroll(solution: Solution, parts: Mapping[Node, list[list[Edge]]], links: int) -> Graph:
     """Split by `parts`, whose groups each begin with a tight edge, then add up to `links` more nodes."""
+    if template_of(solution).is_backward:
+        return split_backward(solution.graph, parts)
     graph = split_nodes(solution.graph, parts)
     maps = template_of(solution).edge_maps(details(solution).functions) if links > 0 else None
     if maps is None:

@@ -19,6 +19,8 @@ from pclift._templates.base import Template
 
 # A solve ends once γ is within this fraction of the tolerance from the lower bound.
 EARLY_STOP = 0.01
+# A slow solve may end at this fraction of the tolerance, which leaves room for the rounding of the proof.
+LATE_STOP = 0.9
 # A γ up to this proves stability, with room for the rounding errors of the proof.
 STABLE_TARGET = 1 - 1e-7
 # A warm start leaves room for γ² to fall by at least this fraction.

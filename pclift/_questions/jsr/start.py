@@ -19,7 +19,7 @@ from pclift._system.input_output import InputOutputSystem
 from pclift._system.plant import refuse_design
 from pclift._system.random import RandomSystem
 from pclift._templates.base import Template
-from pclift._templates.table import TEMPLATES, choose_template
+from pclift._templates.table import choose_template, template_for
 
 # With more modes than this, the M² edges of De Bruijn's order 1 are too many, and one node is the start.
 MANY_MODES = 50
@@ -47,11 +47,14 @@ def starting_point(source: Any, options: StartOptions) -> tuple[Template, Floats
         return kind(system, _start_graph(system, graph, options.max_nodes)), None, ()
     # A certificate may have been built by hand, so its graph is checked like any other.
     graph = _start_graph(system, earlier.graph, None)
-    if isinstance(earlier, Result) or options.template not in ("auto", name := _template_name(earlier)):
+    if isinstance(earlier, Result) or options.template not in (
+        "auto",
+        (own := template_for(claim_of(earlier))).name,
+    ):
         return kind(system, graph), None, getattr(earlier, "word", ())
     nodes: Any = graph.nodes
     functions = [earlier.functions[node if graph is earlier.graph else node[0]] for node in nodes]
-    return TEMPLATES[name](system, graph), np.array(functions), earlier.word
+    return own(system, graph), np.array(functions), earlier.word
 
 
 def worst_case_of(source: Any) -> Any:
@@ -72,17 +75,14 @@ def check_start(template: Template, run: Run) -> None:
         )
 
 
-def _template_name(certificate: Certificate) -> str:
-    """The template whose functions the certificate holds."""
-    claim = claim_of(certificate)
-    return next(name for name, template in TEMPLATES.items() if isinstance(claim, template.claim))
-
-
 def _start_graph(system: SwitchedSystem, graph: Graph | None, max_nodes: int | None) -> Graph:
     if graph is not None:
         return restricted_graph(checked_path_complete(graph, system, "the start graph"), system)
-    if system.automaton is not None:
-        return system.automaton
+    return default_graph(system, max_nodes) if system.automaton is None else system.automaton
+
+
+def default_graph(system: SwitchedSystem, max_nodes: int | None) -> Graph:
+    """The start graph for a system with no automaton."""
     fits = system.modes <= min(MANY_MODES, max_nodes or MANY_MODES)
     slow = system.modes >= SEVERAL_MODES and system.modes**2 * system.dimension**3 > SLOW_START
     return de_bruijn(system.modes, int(fits and not slow), dual=True)

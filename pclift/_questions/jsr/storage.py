@@ -22,7 +22,7 @@ from pclift._support.arrays import Floats
 from pclift._support.deadline import UNLIMITED
 from pclift._system import SwitchedSystem
 from pclift._system.system import are_equal
-from pclift._templates.table import TEMPLATES
+from pclift._templates.table import template_for
 from pclift._words.words import canonical_word
 
 _OPEN_STATUSES = ("time_limit", "node_limit", "stalled", "interrupted")
@@ -72,7 +72,7 @@ def _prove_stored(data: Any, system: SwitchedSystem, tol: float) -> Result:
     claim = parse_claim(json.dumps(data["certificate"]).encode())
     if not are_equal(claim.A, claim.matrices_of(system)):
         raise PcliftError("the stored certificate is for other matrices")
-    template = TEMPLATES[claim.kind](system, checked_path_complete(claim.graph, system, "the stored graph"))
+    template = template_for(claim)(system, checked_path_complete(claim.graph, system, "the stored graph"))
     weights = np.array(data["weights"], dtype=float).reshape(len(template.table))
     if not (np.isfinite(weights).all() and template.accepts(claim.P)):
         raise PcliftError("a stored weight is not finite, or a stored function gives no bound")

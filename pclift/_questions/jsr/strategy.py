@@ -9,6 +9,8 @@ from operator import attrgetter
 from pclift._graphs.graph import Graph, node_positions
 from pclift._questions.jsr.compression.compressor import Compressor, gains_seconds
 from pclift._questions.jsr.compression.final import compress_closed
+from pclift._questions.jsr.direction import far_better_solution, is_trial_due
+from pclift._questions.jsr.size import is_growth_futile
 from pclift._questions.jsr.splitting import heaviest_splits, split_and_unroll, tight_splits
 from pclift._questions.jsr.stage import JsrStage
 from pclift._questions.jsr.unfolding import is_unfolding_due, unfold_to_narrow, unfold_to_target
@@ -16,7 +18,7 @@ from pclift._refinement.lifting import Move, checked_move
 from pclift._refinement.record import Action, Ending
 from pclift._refinement.run import Run
 from pclift._refinement.strategies.base import Strategy, move_to
-from pclift._solution.solution import Solution, details
+from pclift._solution.solution import Solution, details, template_of
 from pclift._solvers.base import ROUNDING, Goal
 from pclift._support.deadline import Deadline, OutOfTime
 from pclift._support.memory import TooLarge
@@ -37,12 +39,16 @@ MOST_NODES = 2000
 GAP_LEFT = 0.1
 # The graph is compressed when it has grown by this factor since the last compression.
 COMPRESSION_GROWTH = 1.5
+# A compression that leaves more than this fraction of the nodes is not worth a solve that costs this much.
+MOST_LEFT, SLOW_SOLVE = 0.85, 0.3
 # The gap counts as narrowed when it has shrunk to this fraction.
 PROGRESS = 0.9
 # Once the rounding of the functions decides γ, this many rounds that do not narrow the gap end the run.
 IDLE_ROUNDS = 4
 # This fraction of a time limit is kept back for a last unfolding.
 RESERVE = 0.2
+# A run uses at least this fraction of its time limit, even if its rounds gain next to nothing.
+PATIENCE = 1 / 3
 # A round that grows the graph by less than this factor is not worth its time.
 MIN_GROWTH = 1.25
 
@@ -54,6 +60,10 @@ ENDED_EARLY = Ending(
     "time_limit",
     "The run ended before its time limit, since the time that was left is too short for another round.",
 )
+FUTILE = Ending(
+    "time_limit",
+    "The run ended before its time limit, since a much larger graph has hardly lowered the upper bound.",
+)
 
 
 class DefaultStrategy(Strategy):
@@ -64,19 +74,31 @@ class DefaultStrategy(Strategy):
     def __init__(self) -> None:
         self._rounds_end: Deadline | None = None
         self._last_round_began: float | None = None
-        self._is_time_short = self._has_made_last_move = False
+        self._patience: Deadline | None = None
+        # It is set when the last move of the run is made.
+        self._ending: Ending | None = None
+        self._is_time_short = self._has_made_trial = False
 
     def next_move(self, stage: JsrStage, run: Run) -> Move | Ending:
+        if run.moves == math.inf and not self._has_made_trial and is_trial_due(stage, run):
+            self._has_made_trial = True
+            if (solution := far_better_solution(stage, run)) is not None:
+                action = Action.TRANSPOSITION if template_of(solution).is_backward else Action.NEW_GRAPH
+                return replace(move_with(solution, stage.solution, action), lifted=())
         if run.moves < math.inf or run.deadline.remaining == math.inf:
             return next_round(stage, run, math.inf)
-        if self._has_made_last_move:
-            return ENDED_EARLY
+        if self._ending is not None:
+            return self._ending
+        self._patience = self._patience or run.deadline.within(PATIENCE * run.deadline.remaining)
+        if self._patience.spent and not run.watched and is_growth_futile(stage, run):
+            self._ending = FUTILE
+            return _last_unfolding(stage, run) or FUTILE
         if not self._is_time_short:
             if (move := self._round_in_time(stage, run)) is not None:
                 return move
             self._is_time_short = True
             if (move := _last_unfolding(stage, run)) is not None:
-                self._has_made_last_move = True
+                self._ending = ENDED_EARLY
                 return move
         # An unfolding does not help, so small rounds use up the time.
         return next_round(stage, run, MIN_GROWTH) if stage.finished else stage.completion()
@@ -95,7 +117,7 @@ class DefaultStrategy(Strategy):
         growth = math.inf if began is None else affordable_growth(run.seconds - began, end.remaining)
         if stage.finished and growth >= MIN_GROWTH and not end.spent:
             with suppress(OutOfTime):
-                choice = next_round(stage, replace(run, deadline=end), growth)
+                choice = next_round(stage, run, growth, end)
                 return replace(choice, pause=end) if isinstance(choice, Move) else choice
         run.deadline.check()
         return None
@@ -106,13 +128,14 @@ def affordable_growth(last_round_seconds: float, seconds_left: float) -> float:
     return seconds_left / last_round_seconds if last_round_seconds > 0 else math.inf
 
 
-def next_round(stage: JsrStage, run: Run, growth: float) -> Move | Ending:
+def next_round(stage: JsrStage, run: Run, growth: float, pause: Deadline | None = None) -> Move | Ending:
     """Unfold if that ends the run. Otherwise choose a graph with at most `growth` times the nodes."""
     if stage.before_unfolding is not None:
         # An unfolded graph is too large to solve, so the splits go on from the graph before it.
         stage = replace(stage, solution=stage.before_unfolding)
     elif is_unfolding_due(stage, run) and (unfolded := unfold_to_target(stage, run)):
         return move_with(unfolded, stage.solution, Action.UNFOLDING)
+    run = replace(run, deadline=pause or run.deadline)
     return move_to(_next_graph(stage, run, growth), stage.solution, run)
 
 
@@ -127,7 +150,9 @@ def _next_graph(stage: JsrStage, run: Run, growth: float) -> Graph | Ending:
         return graph
     compress = _is_compression_due(stage, is_full=room <= 0)
     if compress and (graph := Compressor(solution, solution.gamma, run.deadline).compress()):
-        return graph
+        is_slow = details(solution).answer.cost > SLOW_SOLVE and room > 0
+        if not (is_slow and len(graph.nodes) > MOST_LEFT * nodes):
+            return graph
     if room <= 0:
         return Ending("node_limit", f"The graph has the {run.max_nodes} nodes that are allowed.")
     if not (candidates := tight_splits(solution, stage.lower.value)):

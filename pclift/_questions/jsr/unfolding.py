@@ -6,6 +6,7 @@ import numpy as np
 
 from pclift._graphs.graph import Graph, Word
 from pclift._graphs.walks import closed_walk
+from pclift._questions.jsr.size import doubling_price
 from pclift._questions.jsr.stage import JsrStage
 from pclift._refinement.run import Run
 from pclift._solution.solution import Solution, details, reweighted
@@ -19,7 +20,7 @@ MIN_COST_FOR_VERDICT = 0.15
 # An unfolding is tried again whenever the cost has grown by this factor.
 TRY_SPACING = 1.4
 # The estimated time for the proof of an unfolding may be this fraction of the time of the run so far.
-PROOF_FRACTION = 1.0
+PROOF_FRACTION = 0.7
 # An unfolding may use this fraction of the tolerance.
 TOLERANCE_FRACTION = 0.95
 # The tree of an unfolding aims at most this far under the γ that ends the run, relatively.
@@ -49,7 +50,9 @@ def unfold_to_target(stage: JsrStage, run: Run) -> Solution | None:
     lower, gamma, end = stage.lower.value, stage.solution.gamma, stage.target(run, TOLERANCE_FRACTION)
     # The tree aims under the end, which leaves room for the margins that keep its forms definite.
     aim = end - min(MARGIN * end, MARGIN_FRACTION * (end - lower))
-    room = _room(stage, run, min(PROOF_FRACTION * max(stage.cost, stage.record.seconds), run.deadline.remaining))
+    room = _room(
+        stage, run, min(PROOF_FRACTION * max(stage.cost, stage.record.seconds), run.deadline.remaining)
+    )
     if not (room and lower < aim < end < gamma):
         return None
     word = stage.word if aim - lower < NEAR * (gamma - aim) else ()
@@ -60,11 +63,12 @@ def unfold_to_target(stage: JsrStage, run: Run) -> Solution | None:
 def unfold_to_narrow(stage: JsrStage, run: Run) -> Solution | None:
     """The best unfolding in the time that is left, if it is worth its size."""
     aim = stage.target(run, TOLERANCE_FRACTION)
-    room = _room(stage, run, min(PROOF_FRACTION * stage.record.seconds, 2 * run.deadline.remaining))
+    room = _room(stage, run, min(stage.record.seconds, 2 * run.deadline.remaining))
     if not (room and 0 < aim < stage.solution.gamma):
         return None
     deadline = run.deadline.within(TREE_TIME * run.deadline.remaining)
-    unfolded = stage.template.unfolding(details(stage.solution).answer, aim, deadline).narrow(room)
+    unfolding = stage.template.unfolding(details(stage.solution).answer, aim, deadline)
+    unfolded = unfolding.narrow(room, doubling_price(stage, run))
     return _solution_under(aim + MAX_GAP_LEFT * (stage.record.upper - aim), unfolded, stage)
 
 

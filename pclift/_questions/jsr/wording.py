@@ -18,13 +18,17 @@ from pclift._refinement.wording import (
 )
 from pclift._solution.solution import candidate_edges, details
 from pclift._system.continuous import entry_size
+from pclift._system.limits import is_large
 from pclift._system.sequences import read_word
+from pclift._system.signs import describe_negative_entry
 from pclift._system.system import has_regimes
 
 # A sentence names the modes of a word that has at most this many.
 NAMED_MODES = 10
 # A lower bound that is this close to 1 may stand for exactly 1.
 NEAR_ONE = 1e-9
+# Up to this dimension, quadratic forms often close a bracket.
+QUADRATIC_DIMENSION = 30
 
 _BOUNDEDNESS = {True: "All products stay bounded.", False: "Some products grow without bound.", None: ""}
 _HOW_TO_CHANGE_TIME = {
@@ -76,7 +80,26 @@ class JsrWording(Wording):
     def hint(self, place: str = "python") -> str:
         # The explorer has little room, and its headline speaks of the doubles.
         doubles = doubles_remark(self._proof.exact) if self._proof and place != "explorer" else ""
-        return " ".join(filter(None, (self._boundedness(), doubles, self._other_question(place))))
+        return " ".join(
+            filter(
+                None, (self._boundedness(), doubles, self._other_question(place), self._other_template(place))
+            )
+        )
+
+    def _other_template(self, place: str) -> str:
+        """Each template closes some sets of nonnegative matrices that the other leaves open."""
+        is_open = self.ending.status in ("time_limit", "stalled", "node_limit") and not self.stage.is_exact
+        if not is_open or describe_negative_entry(self.system.matrices):
+            return ""
+        is_copositive = self.stage.template.name == "copositive"
+        if is_copositive and (
+            self.system.dimension > QUADRATIC_DIMENSION or is_large(self.system.modes, self.system.dimension)
+        ):
+            return ""
+        name = "quadratic" if is_copositive else "copositive"
+        option = f"--template {name}" if place == "terminal" else f'template="{name}"'
+        start = "For matrices of this size" if is_copositive else "No entry is negative, so"
+        return f"{start} {option} may close the bracket."
 
     def _boundedness(self) -> str:
         """Only a JSR that may be exactly 1 leaves this open. Otherwise the verdict says it."""

@@ -83,7 +83,7 @@ def least_bytes(problem: Problem) -> int:
 def estimate_seconds(problem: Problem, error: float) -> float:
     """Roughly how long a solve to a relative `error` takes; benchmarks/growth.py shows how near."""
     n, level = problem.dimension, _level(error)
-    product = 4e-8 + 1.4e-9 * n**2 + 5e-11 * n**3
+    product = 4e-8 + 1.4e-9 * n**2 + 2.5e-11 * n**3
     return 15 * (level - 1) * (6e-4 + product * (len(problem.table) * (level + 8) + 20 * problem.nodes))
 
 
@@ -189,9 +189,9 @@ class _Descent:
 
         def measure(k: slice) -> tuple[float, float]:
             entries = gram(X[k], out=square[k], is_symmetric=True).reshape(len(X[k]), -1)
-            return np.vdot(X[k], value.gradient[k]), np.vecdot(entries, entries).max()
+            return float(np.vdot(X[k], value.gradient[k])), float(np.vecdot(entries, entries).max())
 
-        slopes, sizes = np.array(in_chunks(measure, *X.shape[:2]), dtype=float).T
+        slopes, sizes = np.array(in_chunks(measure, *X.shape[:2])).T
         if not (slope := float(slopes.sum())) < 0:
             return None
         length = min(1.0, MAX_STEP / float(sizes.max() + 1e-30) ** 0.25)
@@ -200,7 +200,12 @@ class _Descent:
             change, promised = trial.f - value.f, slope * length
             if change < 0:
                 X *= length
-                self.T, self.G, self.trial, self.move = T, self.trial, self.G, np.add(self.move, X, out=self.move)
+                self.T, self.G, self.trial, self.move = (
+                    T,
+                    self.trial,
+                    self.G,
+                    np.add(self.move, X, out=self.move),
+                )
                 self.model.advance(X, trial.gradient)
                 return trial
             # The least point of the parabola, but between a tenth and a half of the step.

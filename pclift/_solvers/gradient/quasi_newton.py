@@ -63,7 +63,7 @@ class QuasiNewton:
             products = np.vdot(step[k], y), np.vdot(y, y * self._inverse[k])
             return np.array([*products, *(_rows(steps, count, k) @ gradient[k].ravel())], dtype=float)
 
-        curvature, energy, *slopes = sum(in_chunks(work, *step.shape[:2]))
+        curvature, energy, *slopes = np.sum(in_chunks(work, *step.shape[:2]), axis=0)
         self._curvatures[:count, place] = slopes - self._slopes[:count]
         self._slopes[:count], self._gradient = slopes, gradient
         if curvature > 0:
@@ -80,11 +80,13 @@ class QuasiNewton:
 
         def begin(k: slice) -> Floats:
             changes = _rows(self._changes, count, k)
-            x = np.subtract((first.astype(X.dtype) @ changes).reshape(X[k].shape), self._gradient[k], out=X[k])
+            x = np.subtract(
+                (first.astype(X.dtype) @ changes).reshape(X[k].shape), self._gradient[k], out=X[k]
+            )
             x *= self._inverse[k]
             return (changes @ x.ravel()).astype(float)
 
-        products = self._scale * sum(in_chunks(begin, *X.shape[:2]))
+        products = self._scale * np.sum(in_chunks(begin, *X.shape[:2]), axis=0)
         for i in self._order:
             second[i] = -first[i] - (products[i] + second @ curvatures[:count, i]) / curvatures[i, i]
 

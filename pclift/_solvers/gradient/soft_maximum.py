@@ -33,10 +33,13 @@ class SoftMaximum:
     def __init__(self, table: Integers, nodes: int, n: int) -> None:
         self.source, self.target, self.shape = table[:, 0].copy(), table[:, 1].copy(), (nodes, n, n)
         ends = table[:, :2].ravel()
-        self._incidence = scipy.sparse.csr_array((np.ones(len(ends)), (ends, np.arange(len(ends)))), (nodes, len(ends)))
+        self._incidence = scipy.sparse.csr_array(
+            (np.ones(len(ends)), (ends, np.arange(len(ends)))), (nodes, len(ends))
+        )
         self._rows = {k.start: self._incidence[k] for k in chunks(nodes, n)}
         # The two terms of each edge from the last evaluation, and the factors that they have in the sum.
-        self._terms, self._factors = np.empty((len(table), 2, n, n), np.float32), np.zeros(len(table))
+        self._terms: Floats = np.empty((len(table), 2, n, n))
+        self._factors = np.zeros(len(table))
 
     def evaluate(self, maps: Callable[[slice, Floats], object], G: Floats, level: int) -> Value:
         """The value at the edge maps G, of which `maps` fills in each range before it is used."""

@@ -135,7 +135,9 @@ def _pass_on(F: Floats, L: Floats, parent: Floats, places: Integers, deadline: D
         update = L[start:] @ L[start : start + PANEL].T
         np.subtract(F[start:, start : start + PANEL], update, out=update)
         # Columns that are neighbours in the parent too are added together.
-        for i, j in pairwise([0, *((columns[1:] - columns[:-1] > 1).nonzero()[0] + 1).tolist(), len(columns)]):
+        for i, j in pairwise(
+            [0, *((columns[1:] - columns[:-1] > 1).nonzero()[0] + 1).tolist(), len(columns)]
+        ):
             parent[places[start + i :], columns[i] : columns[i] + j - i] += update[i:, i:j]
 
     if len(places) <= PANEL:

@@ -58,6 +58,10 @@ class Growth:
         self.witnesses: dict[Word, Witness] = {}
 
     @cached_property
+    def originals(self) -> Operators:
+        return Operators(self._A)
+
+    @cached_property
     def blocks(self) -> Sequence[Any]:
         return diagonal_blocks(self._A)
 

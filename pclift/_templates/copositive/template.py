@@ -19,11 +19,13 @@ from pclift._support.arrays import Floats, Integers
 from pclift._support.blas import single_threaded
 from pclift._support.deadline import UNLIMITED, Deadline
 from pclift._support.memory import TooLarge, require_memory
+from pclift._support.products import leading_state
 from pclift._system import SwitchedSystem
 from pclift._system.signs import describe_negative_entry
 from pclift._templates.base import Template
 from pclift._templates.copositive.dual import Dual
 from pclift._templates.copositive.growth import Growth, Witness
+from pclift._templates.copositive.orbit import orbit_of
 from pclift._templates.copositive.problem import Problem, exponent_range
 from pclift._templates.copositive.solver import ROUND_STEPS, SLOW_ENTRIES, Iteration
 from pclift._templates.copositive.word_search import search_with_vectors
@@ -33,6 +35,8 @@ from pclift._words.words import canonical_word
 MAX_ENTRY = 1e300
 # Up to this dimension the search for words forms whole products, whose eigenvalues give the rates at once.
 SMALL_DIMENSION = 24
+# An orbit is tried up to this dimension. In a higher one, a vector seldom covers another.
+ORBIT_DIMENSION = 100
 # The solver holds about this many vectors for each edge and each node.
 WORK_VECTORS = 8
 # A pass over the edges takes this many seconds for each entry of their matrices.
@@ -57,13 +61,15 @@ class Copositive(Template):
         if growth is None and (fault := describe_negative_entry(system.matrices, system.names)):
             raise PcliftError(f"the template 'copositive' needs nonnegative matrices, and {fault}")
         self._growth = growth or Growth(system.matrices)
-        self._operators = self._growth.transposes
+        # The solver sees the transposed problem as the usual one, for other matrices on the reversed edges.
+        self._operators = self._growth.originals if self.is_backward else self._growth.transposes
+        self._rows = self.table[:, [1, 0, 2]] if self.is_backward else self.table
         if self._operators.largest > MAX_ENTRY:
             raise PcliftError(f"an entry exceeds {MAX_ENTRY:g}, where sums overflow: scale the matrices down")
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem(self._operators, self.table, len(self.graph.nodes))
+        return Problem(self._operators, self._rows, len(self.graph.nodes))
 
     def on(self, graph: Graph) -> Self:
         return type(self)(self.system, graph, self._growth)
@@ -86,7 +92,31 @@ class Copositive(Template):
             for a, v in enumerate(functions):
                 deadline.check()
                 gains[i, a] = (images / v).max(axis=1)
-        return gains
+        return gains.mT if self.is_backward else gains
+
+    def transposed(self) -> Template | None:
+        return None if self.is_backward else TransposedCopositive(self.system, self.graph, self._growth)
+
+    def word_orbit(
+        self, word: Word, aim: float, max_nodes: int, deadline: Deadline
+    ) -> tuple[Graph, Floats] | None:
+        system = self.system
+        if (
+            system.automaton is not None
+            or system.dimension > ORBIT_DIMENSION
+            or isinstance(system.matrices, tuple)
+        ):
+            return None
+        X = (system.matrices if self.is_backward else system.matrices.mT) / aim
+        seed = np.abs(leading_state(X[np.subtract(word if self.is_backward else word[::-1], 1)])[0])
+        positive = self.start(deadline)[0].functions[0]
+        if (found := orbit_of(X, seed, positive, max_nodes, deadline)) is None:
+            return None
+        graph = Graph(
+            ((f"q{a + 1}", f"q{b + 1}", i) for a, b, i in found[0]),
+            nodes=(f"q{k + 1}" for k in range(len(found[1]))),
+        )
+        return graph.dual() if self.is_backward else graph, found[1]
 
     def start(self, deadline: Deadline) -> tuple[Answer, float]:
         one_node = self.on(de_bruijn(self.system.modes, 0)).problem
@@ -136,19 +166,23 @@ class Copositive(Template):
         if self.system.dimension <= SMALL_DIMENSION:
             return super().search_words(answer, known, floor, rounds, deadline)
         v, weights = answer.functions, self.node_weights(answer)
-        return search_with_vectors(self.problem, self._growth, v, weights, known, floor, rounds, deadline)
+        side = "right" if self.is_backward else "left"
+        return search_with_vectors(
+            self.problem, self._growth, side, v, weights, known, floor, rounds, deadline
+        )
 
     @np.errstate(all="ignore")
     def walk_maps(self, functions: Floats) -> Floats | None:
-        """The coordinates of node a are the entries of x times those of v_a."""
+        """The coordinates of node a are the entries of x times those of v_a, or divided by them."""
         if self.system.dimension > SMALL_DIMENSION:
             return None
-        source, target, mode = self.table.T
-        return np.asarray(self._growth.blocks)[mode] * functions[target, :, None] / functions[source, None]
+        (source, target, mode), units = self.table.T, 1 / functions if self.is_backward else functions
+        return np.asarray(self._growth.blocks)[mode] * units[target, :, None] / units[source, None]
 
     def prove_upper(self, answer: Answer) -> float:
         with single_threaded():
-            return prove_upper(self.system.matrices, self.table, answer.functions)
+            A = [X.T if self.is_backward else X for X in self.system.matrices]
+            return prove_upper(A, self._rows, answer.functions)
 
     def prove_lower(self, word: Word, deadline: Deadline = UNLIMITED) -> float:
         return self._growth.prove(word, deadline).rate
@@ -161,7 +195,7 @@ class Copositive(Template):
 
     def extra_witnesses(self, word: Word) -> dict[str, Any]:
         _, vector, side = self._growth.witnesses.get(word) or self._growth.prove(word, UNLIMITED)
-        return {"vector": vector, "side": side}
+        return {"vector": vector, "side": side, "transposed": self.is_backward}
 
     def is_past_precision(self, functions: Floats) -> bool:
         bottom, top = exponent_range(float(self.gains(functions).max(initial=0.0)))
@@ -170,3 +204,13 @@ class Copositive(Template):
     def values(self, functions: Floats, basis: Floats, points: Floats) -> Floats:
         used = basis.any(axis=1)
         return functions[:, used] @ np.abs(basis[used] @ points)
+
+
+class TransposedCopositive(Copositive):
+    """The dual norms V_a(x) = max_j |x_j| / v_aj. An edge (a, b, i) asks A_i v_a ≤ γ v_b entrywise."""
+
+    inequality, is_backward = "γ v{b} ≥ {A} v{a}", True
+
+    def values(self, functions: Floats, basis: Floats, points: Floats) -> Floats:
+        used = basis.any(axis=1)
+        return (np.abs(basis[used] @ points) / functions[:, used, None]).max(axis=1)

@@ -25,6 +25,7 @@ CHEAP_ENTRIES = 100_000
 def search_with_vectors(
     problem: Problem,
     growth: Growth,
+    side: str,
     v: Floats,
     weights: Floats,
     known: Word,
@@ -32,13 +33,15 @@ def search_with_vectors(
     rounds: int,
     deadline: Deadline,
 ) -> list[tuple[float, Word]]:
-    """See `Template.search_words`. `weights` are those of the nodes."""
+    """See `Template.search_words`. `weights` are those of the nodes. The modes act on v from this `side`."""
     is_cheap, modes = problem.operators.entries.sum() <= CHEAP_ENTRIES, len(problem.operators.entries)
     wanted = max(NARROW, 8 * rounds) if is_cheap else max(2 * modes, problem.nodes)
     roots, width, depth = beam(problem.table, weights, problem.shape[1], known, rounds, wanted)
     walks = _closed_walks(
-        growth.operators("left", deadline), problem.table, v, roots[:width], floor, width, depth, deadline
+        growth.operators(side, deadline), problem.table, v, roots[:width], floor, width, depth, deadline
     )
+    if side == "right":
+        walks = [(high, low, walk[::-1]) for high, low, walk in walks]
     words: list[Word] = []
     for estimate in (itemgetter(0), itemgetter(1)):
         ranked = (canonical_word(walk, None) or () for *_, walk in sorted(walks, key=estimate, reverse=True))

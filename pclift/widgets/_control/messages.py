@@ -87,6 +87,8 @@ def describe_last_step(result: Result) -> str:
         done = f"compressed {earlier[-1].nodes} nodes to {record.nodes}"
     elif done == Action.NEW_GRAPH:
         done = f"moved to a new graph of {describe_size(record.nodes, record.edges)}"
+    elif done == Action.TRANSPOSITION:
+        done = f"turned to the transposed matrices, which need backward lifts, on {record.nodes} nodes"
     elif done not in list(Action):
         done = wording_of(result).own_move(done)
     fall = _fall(result, earlier[-1].upper, record.upper) or "did not fall"

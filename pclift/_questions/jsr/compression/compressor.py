@@ -33,10 +33,12 @@ def gains_seconds(solution: Solution) -> float:
 class Compressor:
     """Smaller graphs for one solution, using edges with gains up to `ceiling`.
 
-    With `dual`, every edge is thought of as reversed, which suits the graphs that backward lifts make.
+    For the graphs that backward lifts make, every edge is thought of as reversed. The template says whether
+    it needs that, and `dual` asks for the opposite.
     """
 
     def __init__(self, solution: Solution, ceiling: float, deadline: Deadline, *, dual: bool = False) -> None:
+        dual ^= template_of(solution).is_backward
         self.solution, self.ceiling, self.deadline, self.dual = solution, ceiling, deadline, dual
         graph, system = solution.graph, solution.system
         self.rules = transitions(system)

@@ -21,7 +21,7 @@ NEAR_MISS = 1.2
 # A form needs a margin of this fraction of its size to stay positive definite in double precision.
 LEAST_MARGIN = 1e-12
 # In the given coordinates it needs a margin of this fraction of its diagonal.
-DIAGONAL_MARGIN = 4e-15
+DIAGONAL_MARGIN = 1e-15
 # Picking out a root and comparing a form with it takes as long as this many comparisons in one large product.
 PICKING_COST = 16
 
@@ -87,12 +87,12 @@ class Tree:
         sources = np.where(branches["child"] < 0, branches["cover"], branches["child"])
         return np.stack([sources, branches["parent"], self.base.table[branches["edge"], 2]], axis=1)
 
-    def forms(self, size: int, level: float, diagonals: Floats) -> Floats:
+    def forms(self, size: int, level: float, diagonal: Floats) -> Floats:
         """Positive definite forms for the first `size` nodes, with which no gain exceeds `level`.
 
         A product may be singular, so each new form gets a margin: a multiple of the form at its place. A
         margin grows along an edge by that edge's old gain at most. The form must also stay definite when it
-        is rounded in the given coordinates, so it gets a tiny multiple of the `diagonals` of the old forms.
+        is rounded in the given coordinates, so it gets a tiny multiple of the form `diagonal`.
         """
         base, branches = self.base, self._up_to(size)
         old = base.factors.mT @ base.factors
@@ -122,10 +122,10 @@ class Tree:
             inner = branches[rows][branches["child"][rows] >= 0]
             A, original = base.A[base.table[inner["edge"], 2]] / level, old[self.places[inner["child"]]]
             image = products(products(A.mT, F[inner["parent"]]), A)
-            relative_size = np.einsum("kii->k", image) / np.einsum("kii->k", original)
-            least = LEAST_MARGIN * relative_size
+            traces = np.einsum("kii->k", image)
+            least = LEAST_MARGIN * traces / np.einsum("kii->k", original)
             margin = np.maximum(MARGIN_FRACTION / deepest * np.minimum(room[inner["child"]], 1), least)
-            image += (DIAGONAL_MARGIN * relative_size)[:, None, None] * diagonals[self.places[inner["child"]]]
+            image += DIAGONAL_MARGIN * traces[:, None, None] * diagonal
             F[inner["child"]] = image + margin[:, None, None] * original
         return F
 

@@ -19,7 +19,6 @@ from pclift._graphs.walks import closed_walk
 from pclift._solvers.base import ROUNDING, Answer
 from pclift._solvers.problem import factor
 from pclift._support.arrays import Floats
-from pclift._support.batched import gram
 from pclift._support.deadline import Deadline
 from pclift._support.parallel import in_chunks
 from pclift._support.ranking import heaviest_first
@@ -55,8 +54,8 @@ class FormUnfolding:
         factors = np.ldexp(R, (exponent - exponent[k])[:, None, :]) @ inverse[k]
         self.frame = np.ldexp(R[k], exponent[k])
         self.base = Base(A / aim, table, factors, gains / aim, backward_classes(nodes, table))
-        # The diagonal part of each P, in the frame of the unfolding, is the square of these factors.
-        self.diagonals = np.ldexp(np.linalg.norm(R, axis=1), exponent - exponent[k])[:, :, None] * inverse[k]
+        # The diagonal part of that node's P, as a form in the frame.
+        self.diagonal = inverse[k].T @ ((R[k] ** 2).sum(axis=0)[:, None] * inverse[k])
 
     def reach(self, word: Word, max_nodes: int, level: float) -> tuple[Graph, Floats] | None:
         """Unfold to the aim, with the forms aligned along `word` if one is given; None if the nodes run out.
@@ -75,7 +74,9 @@ class FormUnfolding:
                     tree = self._plain_tree()
                 else:
                     scale = cycle.least_scale * (1 + min(FIRST_EXCESS * self.gap * change, change))
-                    tree = Tree(self.base, cycle.factors(scale, FIRST_REST / change), cycle.places, self.deadline)
+                    tree = Tree(
+                        self.base, cycle.factors(scale, FIRST_REST / change), cycle.places, self.deadline
+                    )
                 layer = math.inf
                 while len(rows := tree.uncovered(1.0)):
                     layers_left, layer = LAYERS_AHEAD if len(rows) > layer else 1, len(rows)
@@ -89,9 +90,9 @@ class FormUnfolding:
                     return self._graph_and_forms(tree, len(tree), level)
         return None
 
-    def narrow(self, max_nodes: int) -> tuple[Graph, Floats] | None:
+    def narrow(self, max_nodes: int, price: float) -> tuple[Graph, Floats] | None:
         """Unfold as far towards the aim as the nodes and the deadline allow."""
-        reached = None
+        reached = []
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"), self.deadline.winding_down():
             tree, gap = self._plain_tree(), self.gap
             while len(tree.uncovered(1.0)):
@@ -100,8 +101,11 @@ class FormUnfolding:
                     tree.grow(rows)
                 if len(rows) or gap < ROUNDING:
                     break
-                reached = len(tree), 1 + gap
-        return None if reached is None else self._graph_and_forms(tree, *reached)
+                reached.append((len(tree), 1 + gap))
+        if not reached:
+            return None
+        size, level = min(reached, key=lambda each: each[1] + price * math.log2(each[0]))
+        return self._graph_and_forms(tree, size, level)
 
     def _plain_tree(self) -> Tree:
         return Tree(self.base, self.base.factors[:0], self.order[:0], self.deadline)
@@ -109,7 +113,7 @@ class FormUnfolding:
     @np.errstate(all="ignore")
     def _graph_and_forms(self, tree: Tree, size: int, level: float) -> tuple[Graph, Floats]:
         old = self.graph
-        P = tree.forms(size, level, gram(self.diagonals))
+        P = tree.forms(size, level, self.diagonal)
 
         def to_given_frame(k: slice) -> None:
             X = self.frame.T @ P[k] @ self.frame
