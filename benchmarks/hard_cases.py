@@ -1,13 +1,14 @@
 """Systems from real use that are hard for their size, each with the tolerance that it is run to."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy.linalg import expm, logm
 
 import pclift
 from pclift.gallery._wavelets import transition_matrices
-from pclift.models import varying_delay
+from pclift.models import regime_var, varying_delay
 
 # The filters of Daubechies' wavelets 15 and 42 without their zeros at -1, computed with 80 digits.
 DAUBECHIES_15 = [
@@ -55,7 +56,7 @@ def kronecker() -> pclift.SwitchedSystem:
     return pclift.SwitchedSystem([np.kron(moves[0], hit), np.kron(moves[1], miss)])
 
 
-def furuta() -> pclift.SwitchedSystem:
+def furuta(misses: int, window: int) -> pclift.SwitchedSystem:
     """The Furuta pendulum of Maggio's missaware-controller-synthesis, with zero input on a miss."""
     plant = [
         [1.002597670758373, 0.005004328701961381, 0.0, -0.08435276635320553],
@@ -63,7 +64,7 @@ def furuta() -> pclift.SwitchedSystem:
         [-0.06705655585843906, -0.00016756887917980214, 1.0, 39.21875398191711],
     ]
     modes = [[*plant, [0.375, 0.025, 0.0125, 0]], [*plant, [0, 0, 0, 0]]]
-    return pclift.SwitchedSystem(modes, automaton=pclift.max_misses(5, 15))
+    return pclift.SwitchedSystem(modes, automaton=pclift.max_misses(misses, window))
 
 
 def sampled_pair() -> pclift.SwitchedSystem:
@@ -78,15 +79,43 @@ def euler(r: int) -> pclift.SwitchedSystem:
     return pclift.SwitchedSystem([(2 * j - i + k >= 0) & (2 * j - i + k < r) for k in (0, 1)] * np.ones(1))
 
 
-def code() -> pclift.SwitchedSystem:
-    """The capacity of codes that avoid the difference 00+- (Moision, Orlitsky and Siegel, 2001)."""
-    full = np.array([[b // 2 == a % 4 for b in range(8)] for a in range(8)], dtype=float)
-    modes = []
-    for second in product((0, 1), repeat=4):
-        modes.append(full.copy())
-        for k, choice in enumerate(second):
-            modes[-1][2 * k + choice, 4 * (k % 2) + 1 + choice] = 0
+def code(difference: str) -> pclift.SwitchedSystem:
+    """The capacity of codes that avoid a difference such as 00+- (Moision, Orlitsky and Siegel, 2001).
+
+    An entry stands for a word of bits. Each mode drops one of every two words that have this difference.
+    """
+    n = 2 ** (len(difference) - 1)
+    bits = {"0": ["00", "11"], "+": ["10"], "-": ["01"]}
+    pairs = [
+        [int("".join(word), 2) for word in zip(*each, strict=True)]
+        for each in product(*map(bits.get, difference))
+    ]
+    modes = np.zeros((2 ** len(pairs), n, n))
+    for A, dropped in zip(modes, product(*pairs), strict=True):
+        kept = np.setdiff1d(np.arange(2 * n), dropped)
+        A[kept // 2, kept % n] = 1
     return pclift.SwitchedSystem(modes)
+
+
+def autoregression(variables: int, seed: int) -> pclift.SwitchedSystem:
+    """Three regimes with 30 states. The coefficients are Gaussian, and halve with each lag."""
+    lags = 30 // variables
+    coefficients = np.random.default_rng(seed).standard_normal((3, lags, variables, variables))
+    return regime_var(list(coefficients * 0.5 ** np.arange(1, lags + 1)[:, None, None] / np.sqrt(variables)))
+
+
+def families(seed: int) -> dict[str, tuple[pclift.SwitchedSystem, dict[str, Any]]]:
+    """Other members of the families of `cases`, each with the options that it is run with."""
+    copositive = {"tol": 1e-6, "template": "copositive", "time_limit": 3}
+    systems = {f"euler_{r}": (euler(r), copositive) for r in (41, 57, 121)}
+    systems |= {f"code_{each}": (code(each), copositive) for each in ("00+-", "0+-+", "0++-", "+-0+", "0+0-")}
+    systems |= {f"furuta_{m}_in_{k}": (furuta(m, k), {"tol": 3e-4}) for m, k in ((4, 20), (5, 17), (3, 26))}
+    for k, variables in enumerate((2, 3, 5, 6, 10, 15)):
+        systems[f"{variables} variables, {30 // variables} lags"] = (
+            autoregression(variables, seed + k),
+            {"tol": 1e-4},
+        )
+    return systems
 
 
 def cases() -> dict[str, tuple[pclift.SwitchedSystem, float]]:
@@ -95,10 +124,10 @@ def cases() -> dict[str, tuple[pclift.SwitchedSystem, float]]:
         "delay_10": (delay(10), 1e-3),
         "delay_15": (delay(15), 3e-3),
         "kronecker_50": (kronecker(), 1e-6),
-        "furuta_5_in_15": (furuta(), 1e-3),
+        "furuta_5_in_15": (furuta(5, 15), 1e-3),
         "sampled_pair": (sampled_pair(), 1e-4),
         "daubechies_15": (pclift.SwitchedSystem(transition_matrices(DAUBECHIES_15)), 1e-6),
         "daubechies_42": (pclift.SwitchedSystem(transition_matrices(DAUBECHIES_42)), 1e-4),
         "euler_41": (euler(41), 1e-6),
-        "code_00+-": (code(), 1e-3),
+        "code_00+-": (code("00+-"), 1e-3),
     }

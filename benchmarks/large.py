@@ -1,76 +1,74 @@
-"""Larger and harder systems with default options, proof included, beside solver="newton" in the same run."""
+"""Larger and harder systems with default options, proof included. `--release` runs an earlier commit too."""
 
 import argparse
 import statistics
-from collections.abc import Iterable
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import pclift
 from benchmarks import hard_cases
-from benchmarks.report import gaussian, header, row, timed
-from pclift._solution.solution import details
+from benchmarks.release import release
+from benchmarks.report import gaussian, geometric_mean, header, row, timed
 
-# The dimension, the number of Gaussian pairs for "auto" and for any other solver, and the seconds for each.
-FAMILIES = [(20, 20, 20, 10), (30, 6, 6, 30), (50, 5, 2, 30), (100, 4, 1, 30), (200, 4, 1, 30)]
+# The dimension, the number of Gaussian pairs, and the time limits. A release gets the last of them.
+CLOSING = [(20, 20, [10]), (30, 6, [30])]
+OPEN = [(50, 3, [10, 15, 30]), (100, 3, [10, 15, 30]), (200, 3, [10, 15, 30])]
 # No constant of the solvers or the strategy was chosen on these seeds.
-FIRST_SEED = 2000
+FIRST_SEED = 4000
 HARD_SECONDS = 30
 
-
-def run(system: object, solver: str, seconds: float, tol: float = 1e-6) -> tuple[pclift.Result, float] | None:
-    """The result and its time; None if the solver refuses."""
-    try:
-        return timed(pclift.jsr, system, solver=solver, time_limit=seconds, tol=tol, progress=False)
-    except pclift.PcliftError:
-        return None
+Caller = Callable[..., Any]
 
 
-def proving_seconds(result: pclift.Result) -> float:
-    solved = details(result.solution)
-    return timed(solved.problem.prove_upper, solved.answer)[1]
+class Outcome(NamedTuple):
+    status: str
+    gap: float
+    letters: int
+    nodes: int
+    seconds: float
 
 
-def gaussian_pairs(solvers: Iterable[str], dimensions: list[int]) -> None:
-    header("n", "limit (s)", "solver", "closed", "widest gap", "median time (s)", "most nodes", "proof")
-    for n, count, fewer, seconds in (family for family in FAMILIES if family[0] in dimensions):
-        for solver in solvers:
-            seeds = range(FIRST_SEED, FIRST_SEED + (count if solver == "auto" else fewer))
-            runs = [
-                each for seed in seeds if (each := run(gaussian(n, 2, seed) / np.sqrt(n), solver, seconds))
-            ]
-            if not runs:
-                row(n, seconds, solver, "refused", "", "", "", "")
-                continue
-            results, times = zip(*runs, strict=True)
-            closed = f"{sum(result.status == 'converged' for result in results)} of {len(seeds)}"
-            gap, nodes = (
-                max(result.gap for result in results),
-                max(len(result.graph.nodes) for result in results),
-            )
-            share = sum(map(proving_seconds, results)) / sum(times)
-            row(n, seconds, solver, closed, f"{gap:.2%}", statistics.median(times), nodes, f"{share:.0%}")
+def run(matrices: Any, options: dict[str, Any]) -> Outcome:
+    result, seconds = timed(pclift.jsr, matrices, progress=False, **options)
+    return Outcome(result.status, result.gap, len(result.word), len(result.graph.nodes), seconds)
 
 
-def hard(solvers: Iterable[str]) -> None:
-    header("system", "n, M", "tol", "solver", "status", "stable", "gap", "word", "nodes", "time (s)")
-    for name, (system, tol) in hard_cases.cases().items():
-        for solver in solvers:
-            if outcome := run(system, solver, HARD_SECONDS, tol):
-                result, seconds = outcome
-                facts = (
-                    result.status,
-                    result.stable,
-                    f"{result.gap:.1e}",
-                    len(result.word),
-                    len(result.graph.nodes),
-                )
-                row(name, f"{system.dimension}, {system.modes}", f"{tol:g}", solver, *facts, seconds)
+def gaussian_pairs(other: Caller | None, dimensions: list[int]) -> None:
+    """The mean gap is a geometric mean, in which a closed bracket counts as 1e-6."""
+    header("n", "limit (s)", "closed", "widest gap", "mean gap", "median time (s)", "most nodes")
+    for n, count, limits in (family for family in CLOSING + OPEN if family[0] in dimensions):
+        pairs = [gaussian(n, 2, FIRST_SEED + k) / np.sqrt(n) for k in range(count)]
+        callers: list[tuple[str, int, Caller]] = [(str(each), each, lambda f, *x: f(*x)) for each in limits]
+        if other:
+            callers = [*(callers[:-1] or callers), (f"{limits[-1]}, release", limits[-1], other)]
+        for label, seconds, call in callers:
+            runs = [call(run, A, {"time_limit": seconds}) for A in pairs]
+            closed, gaps = sum(each.status == "converged" for each in runs), [each.gap for each in runs]
+            mean = geometric_mean(max(gap, 1e-6) for gap in gaps)
+            median, nodes = statistics.median(each.seconds for each in runs), max(each.nodes for each in runs)
+            row(n, label, f"{closed} of {count}", f"{max(gaps):.2%}", f"{mean:.1e}", median, nodes)
 
 
-def one_solve(solvers: Iterable[str]) -> None:
+def named_systems(
+    other: Caller | None, cases: dict[str, tuple[pclift.SwitchedSystem, dict[str, Any]]]
+) -> None:
+    titles = "system", "n, M", "tol", "status", "gap", "word", "nodes", "time (s)"
+    header(*titles, *["release: gap", "release: time (s)"] * bool(other))
+    for name, (system, options) in cases.items():
+        automaton = system.automaton and list(system.automaton.edges)
+        options = {"time_limit": HARD_SECONDS, "automaton": automaton, **options}
+        new, old = run(system.matrices, options), other and other(run, system.matrices, options)
+        facts = new.status, f"{new.gap:.1e}", new.letters, new.nodes, new.seconds
+        before = (f"{old.gap:.1e}", old.seconds) if old else ()
+        row(name, f"{system.dimension}, {system.modes}", f"{options['tol']:g}", *facts, *before)
+
+
+def one_solve() -> None:
     A, graph = gaussian(30, 3, FIRST_SEED), pclift.de_bruijn(3, 3, dual=True)
-    runs = {solver: timed(pclift.solve, A, graph, solver=solver) for solver in solvers}
+    runs = {solver: timed(pclift.solve, A, graph, solver=solver) for solver in ("auto", "newton")}
     header("solver", "time (s)", "ratio", "γ / least γ − 1")
     for solver, (solution, seconds) in runs.items():
         error = solution.gamma / min(each.gamma for each, _ in runs.values()) - 1
@@ -79,14 +77,19 @@ def one_solve(solvers: Iterable[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=["gaussian", "hard", "solve"])
-    parser.add_argument("--solvers", nargs="+", default=["auto", "newton"])
-    parser.add_argument("--dimensions", nargs="+", type=int, default=[family[0] for family in FAMILIES])
+    parser.add_argument("table", choices=["gaussian", "hard", "families", "solve"])
+    parser.add_argument("--dimensions", nargs="+", type=int, default=[each[0] for each in CLOSING + OPEN])
+    parser.add_argument("--release", metavar="COMMIT", help="also run this commit")
     options = parser.parse_args()
-    if options.table == "gaussian":
-        gaussian_pairs(options.solvers, options.dimensions)
-    else:
-        (hard if options.table == "hard" else one_solve)(options.solvers)
+    with release(options.release) if options.release else nullcontext() as other:
+        if options.table == "gaussian":
+            gaussian_pairs(other, options.dimensions)
+        elif options.table == "solve":
+            one_solve()
+        elif options.table == "hard":
+            named_systems(other, {name: (A, {"tol": tol}) for name, (A, tol) in hard_cases.cases().items()})
+        else:
+            named_systems(other, hard_cases.families(FIRST_SEED))
 
 
 if __name__ == "__main__":

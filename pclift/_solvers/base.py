@@ -21,12 +21,10 @@ COLD_HEADROOM = 0.5
 # An edge is tight when 1 − gain/γ is at most this. Unlike the least eigenvalue in Definition 4 the
 # measure has no scale, and Newton's method leaves truly tight edges about a thousand times closer.
 TIGHT = 1e-6
-# The error of a rough solve may be at most this fraction of the gap to the lower bound.
-ERROR_PER_GAP = 0.8
+# The error of a solve may be at most this fraction of the gap to the lower bound; if it is rough, the second.
+ERROR_PER_GAP = 0.16, 0.4
 # At a wide gap accuracy is cheaper than more nodes, so the error is also under this times the gap's root.
-ERROR_PER_ROOT = 0.04
-# A solve that is not rough may have this fraction of the error of a rough one.
-FINE_ERROR = 0.2
+ERROR_PER_ROOT = 0.008, 0.04
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ class Goal:
         if not (self.lower and 0 < gamma < np.inf):
             return 0.0
         gap = max(1 - self.lower / gamma, self.accuracy)
-        return min(ERROR_PER_GAP * gap, ERROR_PER_ROOT * gap**0.5) * (1 if self.rough else FINE_ERROR)
+        return min(ERROR_PER_GAP[self.rough] * gap, ERROR_PER_ROOT[self.rough] * gap**0.5)
 
     @property
     def is_trial(self) -> bool:

@@ -1,5 +1,6 @@
 """However a run ends, it leaves a proven bracket."""
 
+import math
 import threading
 import time
 from types import SimpleNamespace
@@ -170,4 +171,4 @@ def test_final_compression_gets_a_quarter_of_the_run_or_a_second(before, granted
     monkeypatch.setattr(deadline.Deadline, "within", lambda self, s: (asked.append(s), within(self, s))[1])
     monkeypatch.setattr(Run, "seconds", before)
     jsr(BY_NAME["jcg14_ex6_3"].matrices, time_limit=None)
-    assert asked == [granted]
+    assert [seconds for seconds in asked if seconds < math.inf] == [granted]

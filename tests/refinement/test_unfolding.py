@@ -74,7 +74,7 @@ def test_a_word_that_is_not_the_best_gives_no_unfolding():
 
 def test_more_nodes_give_a_narrower_bracket():
     start = Refinement(pair(12, 2)).start()
-    small, large = (unfold(start.solution, start.lower, "narrow", nodes) for nodes in (30, 300))
+    small, large = (unfold(start.solution, start.lower, "narrow", nodes, 0.0) for nodes in (30, 300))
     assert len(small.graph.nodes) <= 30 < len(large.graph.nodes) <= 300
     assert start.lower < large.gamma < small.gamma < start.upper
     assert_proves(large, large.gamma * (1 + 1e-9))
@@ -110,7 +110,7 @@ def test_the_default_strategy_closes_by_unfolding_what_the_gradient_solver_canno
 
 def test_a_run_out_of_time_ends_by_unfolding_and_goes_on_from_the_graph_before(monkeypatch, sound):
     monkeypatch.setattr(strategy, "affordable_growth", lambda rounds, seconds: 0.0)
-    monkeypatch.setattr(policy, "PROOF_FRACTION", 1000)
+    monkeypatch.setattr(policy, "NARROWING_ROOM", 1000)
     monkeypatch.setattr(policy, "MIN_COST", math.inf)
     result = sound(jsr(pair(12, 2), time_limit=1000, max_nodes=100))
     *_, solved, last = result.history

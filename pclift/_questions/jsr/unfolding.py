@@ -29,6 +29,8 @@ MARGIN = 1e-5
 MARGIN_FRACTION = 0.2
 # The best word gets aligned forms if the aim is nearer to its rate than this fraction of the way to γ.
 NEAR = 0.25
+# The time for its tree limits the last unfolding, so its estimate may be this many times the time that it has.
+NARROWING_ROOM = 2.0
 # The last unfolding of a run may spend this fraction of the time that is left on its tree.
 TREE_TIME = 0.3
 # The last unfolding of a run is kept only if it leaves no more than this fraction of the gap.
@@ -63,7 +65,7 @@ def unfold_to_target(stage: JsrStage, run: Run) -> Solution | None:
 def unfold_to_narrow(stage: JsrStage, run: Run) -> Solution | None:
     """The best unfolding in the time that is left, if it is worth its size."""
     aim = stage.target(run, TOLERANCE_FRACTION)
-    room = _room(stage, run, min(stage.record.seconds, 2 * run.deadline.remaining))
+    room = _room(stage, run, NARROWING_ROOM * min(stage.record.seconds, run.deadline.remaining))
     if not (room and 0 < aim < stage.solution.gamma):
         return None
     deadline = run.deadline.within(TREE_TIME * run.deadline.remaining)

@@ -154,7 +154,8 @@ def form_corner(P: Floats, count: int) -> tuple[Floats, str]:
 @np.errstate(all="ignore")
 def all_gains(problem: Problem, P: Floats, bound: float, deadline: Deadline) -> Floats:
     """The gain of every conceivable edge, indexed (mode, from, to); one over `bound` may be infinite."""
-    nodes, n, unit = problem.nodes, problem.dimension, bound or 1.0
+    nodes, n, unit = problem.nodes, problem.dimension, bound if 0 < bound < math.inf else 1.0
+    limit = max(bound / unit, 1)
     R, inverse, exponent = factor(P)
     R, inverse = np.ldexp(R, exponent[:, None, :]), np.ldexp(inverse, -exponent[:, :, None])
 
@@ -163,8 +164,8 @@ def all_gains(problem: Problem, P: Floats, bound: float, deadline: Deadline) -> 
         i, a = np.divmod(np.arange(len(problem.A) * nodes)[k], nodes)
         G = (R.reshape(-1, n) @ (problem.A[i] / unit @ inverse[a])).reshape(-1, n, n)
         # No row or column is longer than the norm, which rules out most edges cheaply.
-        possible = np.flatnonzero(np.einsum("kij,kij->ki", G, G).max(axis=1) <= 1)
-        possible = possible[np.einsum("kij,kij->kj", G[possible], G[possible]).max(axis=1) <= 1]
+        possible = np.flatnonzero(np.einsum("kij,kij->ki", G, G).max(axis=1) <= limit)
+        possible = possible[np.einsum("kij,kij->kj", G[possible], G[possible]).max(axis=1) <= limit]
         gains = np.full(len(G), np.inf)
         gains[possible] = unit * norms(G[possible])
         return gains
