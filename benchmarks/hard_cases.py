@@ -88,7 +88,7 @@ def code(difference: str) -> pclift.SwitchedSystem:
     bits = {"0": ["00", "11"], "+": ["10"], "-": ["01"]}
     pairs = [
         [int("".join(word), 2) for word in zip(*each, strict=True)]
-        for each in product(*map(bits.get, difference))
+        for each in product(*(bits[sign] for sign in difference))
     ]
     modes = np.zeros((2 ** len(pairs), n, n))
     for A, dropped in zip(modes, product(*pairs), strict=True):

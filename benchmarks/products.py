@@ -12,7 +12,7 @@ from pclift._solvers.gradient.soft_maximum import SoftMaximum
 from pclift._support.batched import SYMMETRIC_ORDER
 
 # The dimension, and the order of the De Bruijn graph.
-SIZES = [(20, 7), (50, 5), (100, 4), (200, 3)]
+SIZES = [(20, 8), (50, 6), (100, 5), (200, 3)]
 
 
 def plain_rate(n: int) -> float:

@@ -14,7 +14,7 @@ from pclift._solvers.base import TIGHT, Answer
 from pclift._support.arrays import Floats
 
 # Until the solves have cost this many seconds, only splits are tried, since they end in a smaller graph.
-MIN_COST = 2.25
+MIN_COST = 1.5
 # If only the verdict is wanted, the size matters less, and unfolding begins at this cost.
 MIN_COST_FOR_VERDICT = 0.15
 # An unfolding is tried again whenever the cost has grown by this factor.
@@ -29,7 +29,7 @@ MARGIN = 1e-5
 MARGIN_FRACTION = 0.2
 # The best word gets aligned forms if the aim is nearer to its rate than this fraction of the way to γ.
 NEAR = 0.25
-# The time for its tree limits the last unfolding, so its estimate may be this many times the time that it has.
+# The last unfolding is limited by the time for its tree. So it gets room for this many times the nodes.
 NARROWING_ROOM = 2.0
 # The last unfolding of a run may spend this fraction of the time that is left on its tree.
 TREE_TIME = 0.3

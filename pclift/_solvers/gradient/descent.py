@@ -51,6 +51,8 @@ VALLEY_LEVEL = 7
 EXTRAPOLATION = 0.5
 # While each level still lowers γ by more than the allowed error, up to this many more levels are run.
 EXTRA_LEVELS = 3
+# A rough solve that costs more seconds than this goes at most one level past the one that its start needs.
+SLOW_SECONDS = 1.0
 
 
 def solve_gradient(problem: Problem, start: Floats, goal: Goal, deadline: Deadline) -> Answer:
@@ -61,6 +63,9 @@ def solve_gradient(problem: Problem, start: Floats, goal: Goal, deadline: Deadli
     level = min(RESTART_LEVEL, reached - 1, wanted - 1)
     # If the gap shrinks a lot within a rough solve, an unfolding is quicker than levels in double precision.
     ceiling = max(SINGLE_PRECISION_LEVEL, wanted) if goal.rough else LAST_LEVEL
+    is_slow = estimate_seconds(problem, goal.allowed_error(descent.gamma)) > SLOW_SECONDS
+    if goal.rough and is_slow and goal.start_slack < 1:
+        ceiling = min(ceiling, wanted + 1)
     level, least_fall = max(FIRST_LEVEL, level), LEAST_FALL if goal.lower else FINE_FALL
     with deadline.winding_down(), suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         while not converged:
