@@ -9,24 +9,21 @@ docs/studies.md states the method.
 
 import argparse
 import csv
-import statistics
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
-
-from matplotlib.figure import Figure
 
 import pclift
 from benchmarks.report import gaussian
 from pclift._support.arrays import Floats
 from pclift._support.rounding import format_lower, format_upper
-from pclift.studies import Comparison, against_de_bruijn
+from pclift.studies import Comparison, Comparisons, against_de_bruijn
 
 DIMENSION, MODES = 2, 6
 TABLE_MODES = (4, 6, 8, 10)
 # Each M has seeds of its own: with one seed, the smaller system would be a subset of the larger.
 SEEDS_PER_MODE = 1000
-METHODS = {"paper": "Algorithm 1", "auto": "Default strategy"}
+METHODS = {"Algorithm 1": "paper", "Default strategy": "auto"}
 # One more than the paper's table has.
 DIGITS = 7
 
@@ -64,88 +61,18 @@ def markdown(rows: Sequence[Sequence[object]]) -> str:
     return "\n".join([lines[0], "|---" * len(rows[0]) + "|", *lines[1:]])
 
 
-def summary(comparisons: list[Comparison], name: str) -> dict[str, object]:
-    """One strategy's column of the first table."""
-    runs = [comparison.lifting[name] for comparison in comparisons]
-    matches = [comparison.match(name) for comparison in comparisons]
-    pairs = [(run, match) for run, match in zip(runs, matches, strict=True) if match]
-    unmatched = [comparison for comparison in comparisons if not comparison.match(name)]
-    orders = [match.step for _, match in pairs]
-    return {
-        "Brackets closed to 1e-6": sum(each.results[name].status == "converged" for each in comparisons),
-        "Matched by order 1, 2, ...": ", ".join(
-            str(orders.count(k + 1)) for k in range(max(orders, default=0))
-        ),
-        "Fewer nodes than the match": sum(run.nodes < match.nodes for run, match in pairs),
-        "Fewer nodes than a match of order 2 or more": sum(a.nodes < b.nodes for a, b in pairs if b.step > 1),
-        "As many nodes as the match": sum(run.nodes == match.nodes for run, match in pairs),
-        "More nodes than the match": sum(run.nodes > match.nodes for run, match in pairs),
-        "Not matched in time": len(unmatched),
-        "Not matched, with fewer nodes than the next order": sum(
-            each.lifting[name].nodes < MODES * baseline(each, name).nodes for each in unmatched
-        ),
-        "Most nodes": max(run.nodes for run in runs),
-        "Most nodes of a match": max((match.nodes for _, match in pairs), default="none"),
-        "Seconds: median, longest, total": _times([run.seconds for run in runs]),
-        "De Bruijn's seconds, orders cut short left out": _times(
-            [baseline(c, name).seconds for c in comparisons]
-        ),
-    }
-
-
-def _times(seconds: list[float]) -> str:
-    return f"{statistics.median(seconds):.3f}, {max(seconds):.2f}, {sum(seconds):.1f}"
-
-
-def random_table(comparisons: list[Comparison]) -> str:
-    columns = [summary(comparisons, name) for name in METHODS]
-    rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
-    return markdown([["", *METHODS.values()], *rows])
-
-
 def hard_table(seeds: dict[int, int], comparisons: list[Comparison]) -> str:
     titles = [
-        title for method in (*METHODS.values(), "De Bruijn") for title in (f"{method}: γ", "Nodes", "Seconds")
+        title for method in (*METHODS, "De Bruijn") for title in (f"{method}: γ", "Nodes", "Seconds")
     ]
     rows: list[list[object]] = [["M", "Seed", "Lower bound", *titles]]
     for (modes, seed), comparison in zip(seeds.items(), comparisons, strict=True):
-        records = [*comparison.lifting.values(), baseline(comparison, "auto")]
+        records = [*comparison.lifting.values(), baseline(comparison, "Default strategy")]
         cells = [
             cell for r in records for cell in (format_upper(r.upper, DIGITS), r.nodes, f"{r.seconds:.2f}")
         ]
         rows.append([modes, seed, format_lower(records[-1].lower, DIGITS), *cells])
     return markdown(rows)
-
-
-def scatter_plots(comparisons: list[Comparison], limit: float) -> Figure:
-    """A row for each strategy: its nodes, edges and time against those of De Bruijn.
-
-    A system that was not matched is drawn at the last order solved and at the time limit.
-    """
-    figure = Figure(figsize=(10, 6.4), layout="constrained")
-    for row, (name, method) in zip(
-        figure.subplots(2, 3, sharex="col", sharey="col"), METHODS.items(), strict=True
-    ):
-        groups: dict[int, list[Comparison]] = {}
-        for comparison in comparisons:
-            match = comparison.match(name)
-            groups.setdefault(match.step if match else 0, []).append(comparison)
-        for axes, measure in zip(row, ("nodes", "edges", "seconds"), strict=True):
-            for order, group in sorted(groups.items(), key=lambda item: (not item[0], item[0])):
-                timed_out = measure == "seconds" and not order
-                axes.loglog(
-                    [limit if timed_out else getattr(baseline(each, name), measure) for each in group],
-                    [getattr(each.lifting[name], measure) for each in group],
-                    f"C{order - 1}o" if order else "k>",
-                    alpha=0.6,
-                    markersize=4,
-                    label=f"{f'order {order}' if order else 'not matched'} ({len(group)})",
-                )
-            first = getattr(comparisons[0].hierarchy[0], measure)
-            axes.axline((first, first), (2 * first, 2 * first), color="grey", linestyle="--", linewidth=1)
-            axes.set(xlabel=f"De Bruijn: {measure}", ylabel=f"{method}: {measure}")
-        row[0].legend(fontsize="small", loc="lower right" if name == "paper" else "upper left")
-    return figure
 
 
 def write_data(path: Path, comparisons: list[Comparison]) -> None:
@@ -197,10 +124,9 @@ def main(argv: list[str] | None = None) -> None:
     report = folder / "paper.md"
     report.write_text("")
 
-    def compare(systems: list[Floats], seconds: float) -> list[Comparison]:
-        return all_done(
-            against_de_bruijn(systems, time_limit=seconds, dual=not arguments.primal, n_jobs=arguments.jobs)
-        )
+    def compare(systems: list[Floats], seconds: float) -> Comparisons:
+        options = {"time_limit": seconds, "dual": not arguments.primal, "n_jobs": arguments.jobs}
+        return Comparisons(all_done(against_de_bruijn(systems, strategies=METHODS, **options)))
 
     def tell(caption: str, seconds: float, table: str) -> None:
         text = f"{caption}; {hierarchy} De Bruijn graphs; {seconds:g} s a method and system.\n\n{table}\n\n"
@@ -212,9 +138,9 @@ def main(argv: list[str] | None = None) -> None:
         [gaussian(DIMENSION, MODES, seed) for seed in range(arguments.systems)], arguments.time_limit
     )
     caption = f"Seeds 0 to {arguments.systems - 1} with n = {DIMENSION} and M = {MODES}"
-    tell(caption, arguments.time_limit, random_table(comparisons))
+    tell(caption, arguments.time_limit, comparisons.table())
     write_data(folder / "paper.csv", comparisons)
-    figure = scatter_plots(comparisons, arguments.time_limit)
+    figure = comparisons.plot()
     for path in filter(None, (folder / "paper.png", folder / "paper.pdf", arguments.figure)):
         figure.savefig(path)
 

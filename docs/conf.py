@@ -5,20 +5,21 @@ The source folder is the root of the repository, so that the same links work on 
 
 import re
 import shutil
+import sys
 from pathlib import Path
+from typing import Any
 
-from docutils import nodes
-from latex2mathml.converter import convert
 from sphinx.application import Sphinx
-from sphinx.writers.html5 import HTML5Translator
 
 import pclift
+
+sys.path.append(str(Path(__file__).parent))
 
 project = "pclift"
 copyright = "the pclift developers"
 version = release = pclift.__version__
 
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpydoc"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpydoc", "typesetting"]
 root_doc = "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs/**", "notebooks/*.ipynb"]
 exclude_patterns = [".*", "docs/_*", "pclift", "tests"]
@@ -42,7 +43,7 @@ toc_object_entries_show_parents = "hide"
 # Users get these from pclift and never call them, so the reference leaves their arguments out.
 autosummary_context = {
     "returned_only": [
-        "Comparison", "ContinuousCertificate", "Example", "Origin", "Record", "Result",
+        "Comparison", "Comparisons", "ContinuousCertificate", "Example", "Origin", "Record", "Result",
         "Solution", "StabilityLimit", "State",
     ]
 }  # fmt: skip
@@ -75,6 +76,12 @@ def add_tutorials(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] += toctree(["../notebooks/*"], ":glob:")
 
 
+def add_proofs(app: Sphinx, page: str, source: list[str]) -> None:
+    if page == "docs/proofs":
+        pages = re.findall(r"\| \[(.+?)\]\((.+?)\) \|$", source[0], re.MULTILINE)
+        source[0] += toctree([f"{title} <{path}>" for title, path in pages], "")
+
+
 def trim_examples(app: Sphinx, page: str, source: list[str]) -> None:
     """Drop the empty line that ends an example for doctest."""
     source[0] = source[0].replace("\n\n```\n", "\n```\n")
@@ -84,11 +91,10 @@ def toctree(entries: list[str], option: str) -> str:
     return "\n".join(["\n```{toctree}", ":hidden:", option, "", *entries, "```\n"])
 
 
-def write_mathml(writer: HTML5Translator, formula: nodes.Element) -> None:
-    """Browsers draw MathML themselves. MathJax would be loaded from the network."""
-    display = "block" if isinstance(formula, nodes.math_block) else "inline"
-    writer.body.append(convert(formula.astext(), display=display))
-    raise nodes.SkipNode
+def show_default(app: Sphinx, *arguments: Any) -> tuple[str, str | None] | None:
+    """A default that is a private constant is shown as its value."""
+    *_, signature, annotation = arguments
+    return signature and (signature.replace("DEFAULT_DWELL_TIME", "0.0"), annotation)
 
 
 def copy_home_page(app: Sphinx, error: Exception | None) -> None:
@@ -97,8 +103,9 @@ def copy_home_page(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> None:
-    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
     app.connect("source-read", add_contents)
     app.connect("source-read", add_tutorials)
+    app.connect("source-read", add_proofs)
     app.connect("source-read", trim_examples)
+    app.connect("autodoc-process-signature", show_default)
     app.connect("build-finished", copy_home_page)

@@ -39,7 +39,7 @@ if _TYPE_CHECKING:
     from pclift.studies import jsr_many, stability_limit
     from pclift.widgets import explore
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Certificate",

@@ -1,4 +1,4 @@
-"""The check of a certificate, from scratch and without a solver. docs/certificates.md has the proof."""
+"""The check of a certificate, from scratch and without a solver. docs/proofs.md has the proofs."""
 
 import os
 from typing import Any, Self
@@ -40,7 +40,7 @@ class Verified(tuple[float, float]):
 
 
 def verify(path: str | os.PathLike[str]) -> Verified:
-    """Check a certificate file in exact arithmetic, and return the bracket that it proves.
+    """Check a certificate file, with no solver, and return the bracket that it proves.
 
     Parameters
     ----------

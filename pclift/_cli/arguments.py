@@ -97,7 +97,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_time(jsr)
     _add_reading(jsr)
 
-    verify = command("verify", "check a certificate in exact arithmetic")
+    verify = command("verify", "check a certificate, with no solver")
     verify.add_argument("file", metavar="FILE", help="a certificate; - for standard input")
     verify.add_argument("--json", action="store_true", help="print one JSON object")
 

@@ -68,8 +68,8 @@ class Solution:
     system, graph
         What was solved.
     gamma
-        The largest gain of an edge, recomputed from P in floating point. On a path-complete graph it
-        bounds the JSR from above (Theorem 1); `pclift.jsr` also proves that bound.
+        The largest growth factor of an edge, recomputed from P in floating point. On a path-complete graph
+        it bounds the JSR from above (Theorem 1); `pclift.jsr` also proves that bound.
     """
 
     def __init__(self, problem: GraphProblem, answer: Answer) -> None:
@@ -103,7 +103,7 @@ class Solution:
 
     @cached_property
     def gains(self) -> Mapping[Edge, float]:
-        """For each edge (a, b, i), the least g with g² P_a ⪰ A_iᵀ P_b A_i."""
+        """For each edge (a, b, i), its growth factor: the least g with g² P_a ⪰ A_iᵀ P_b A_i."""
         return MappingProxyType(dict(zip(self.graph.edges, self._details.gains.tolist(), strict=True)))
 
     @cached_property
@@ -117,7 +117,7 @@ class Solution:
         )
 
     def slack(self, edge: Edge) -> float:
-        """How far the inequality of `edge` is from being active: 1 − gain/γ, between 0 and 1."""
+        """How far the inequality of `edge` is from being active: 1 − growth factor/γ, between 0 and 1."""
         try:
             return max(1 - self.gains[edge] / self.gamma, 0.0) if self.gains[edge] < self.gamma else 0.0
         except (KeyError, TypeError):

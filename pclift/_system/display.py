@@ -43,8 +43,8 @@ def summary(system: System) -> str:
     kind = "sparse " if isinstance(A, tuple) else "complex " if np.iscomplexobj(A) else ""
     text = f"{system.modes} {kind}mode{'s' * (system.modes != 1)} of size {n}x{n}"
     if system.automaton is not None:
-        states = len(system.automaton.nodes)
-        text += f", switching limited by an automaton with {states} state{'s' * (states != 1)}"
+        nodes = len(system.automaton.nodes)
+        text += f", switching limited by an automaton with {nodes} node{'s' * (nodes != 1)}"
         text += f" ({system.automaton.meaning})" if system.automaton.meaning else ""
     return text
 

@@ -29,8 +29,8 @@ class GraphProblem(ABC):
     symbol: ClassVar[str]
     # The inequality of an edge as text. The fields a, b and A stand for its two nodes and its matrix.
     inequality: ClassVar[str]
-    # What the gain of an edge means, in a few words.
-    gain_meaning: ClassVar[str] = "growth in one step"
+    # What the gain of an edge is called for users, to whom a gain is the matrix K of a feedback.
+    gain_meaning: ClassVar[str] = "growth factor"
     # Whether only the function of the present node is bounded, so that the functions do not combine into one.
     follows_node: ClassVar[bool] = False
 

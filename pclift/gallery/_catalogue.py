@@ -24,7 +24,7 @@ CATALOGUE: dict[str, dict[str, Any]] = {
     "pcc_rotation_shear": {
         "title": "A quarter turn and a shear",
         "source": "PathCompleteCertificates.jl, documentation; the value is the best product's",
-        "note": "Four shears and a turn grow at the rate 0.69 (2 + √3)^(1/5). Each early lift gains visibly.",
+        "note": "Four shears and a turn grow at the rate 0.69 (2 + √3)^(1/5). Each early lift lowers the bound visibly.",
         "matrices": [[[0, 0.69], [-0.69, 0]], [[0.69, 0.69], [0, 0.69]]],
         "jsr": 0.8979219749792116,
         "word": (2, 2, 2, 2, 1),
@@ -97,7 +97,7 @@ CATALOGUE: dict[str, dict[str, Any]] = {
     "pedj16_constrained": {
         "title": "A control loop with limited failures",
         "source": "Philippe, Essick, Dullerud and Jungers (2016), Section 4",
-        "note": "An automaton limits the failures. One form for each of its states cannot show stability.",
+        "note": "An automaton limits the failures. One form for each of its nodes cannot show stability.",
         "matrices": [[[0.94, 0.56], [c, d]] for d in (0.73, 0.46) for c in (-0.35, 0.14)],
         "automaton": [
             (1, 2, 3), (2, 1, 2), (1, 3, 1), (3, 1, 2), (2, 3, 1), (3, 2, 3), (3, 3, 1), (3, 4, 4), (4, 3, 1),

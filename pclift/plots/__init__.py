@@ -52,7 +52,7 @@ def level_sets(result: Result, *, plane: Any = (1, 2)) -> Figure:
     """Plot one level set of each quadratic form, and of the Lyapunov function V that they make up.
 
     V is the maximum of the forms on a co-complete graph, their minimum on a complete graph, and a
-    minimum of maxima on any other; with an automaton there is one V for each of its states. The
+    minimum of maxima on any other; with an automaton there is one V for each of its nodes. The
     figure says which. In dimension 2 it also shows each matrix, divided by the upper bound, mapping
     the level set of V into itself. Complex matrices are drawn in their real form. The copositive
     template has weighted 1-norms in place of the forms. In continuous time it draws the polynomial if

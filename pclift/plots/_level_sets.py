@@ -74,12 +74,12 @@ def level_sets_spec(result: Result, plane: Any) -> Spec:
     elif function is None:
         remark = "Only the forms are drawn:<br>how they combine is too costly to work out."
     elif system.automaton is not None:
-        remark = f"One function for each state of the automaton:<br>a {_COMBINATIONS[function.combination]}."
+        remark = f"One function for each node of the automaton:<br>a {_COMBINATIONS[function.combination]}."
         if len(curves) < len(function.families):
             remark += f" The first {len(curves)} are drawn."
         for colour, (state, points) in zip(_COLOURS, curves.items(), strict=False):
             traces.append(
-                _curve(level * points, f"state {plain(state)}", f"state {plain(state)}", colour, 2.5)
+                _curve(level * points, f"automaton {plain(state)}", f"automaton {plain(state)}", colour, 2.5)
             )
     else:
         remark = f"V is the {_COMBINATIONS[function.combination]}."

@@ -9,5 +9,6 @@
 from pclift.studies._comparison import Comparison, against_de_bruijn
 from pclift.studies._limit import StabilityLimit, stability_limit
 from pclift.studies._many import jsr_many
+from pclift.studies._report import Comparisons
 
-__all__ = ["Comparison", "StabilityLimit", "against_de_bruijn", "jsr_many", "stability_limit"]
+__all__ = ["Comparison", "Comparisons", "StabilityLimit", "against_de_bruijn", "jsr_many", "stability_limit"]

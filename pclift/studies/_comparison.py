@@ -17,6 +17,7 @@ from pclift._support.validation import checked_seconds, whole_number
 from pclift.studies._gather import gather
 from pclift.studies._inputs import Options, Subject, checked_subjects
 from pclift.studies._many import solved
+from pclift.studies._report import Comparisons
 from pclift.studies._workers import check_workers
 
 
@@ -67,8 +68,10 @@ def against_de_bruijn(
     n_jobs: int = -1,
     progress: bool | None = None,
     client: Any = None,
-) -> list[Comparison | PcliftError]:
+) -> Comparisons:
     """Run each strategy on each system, then De Bruijn graphs of order 1, 2, ... until one is as good.
+
+    The result is a list with a `Comparison` for each system. It also gives the paper's table and plots.
 
     Parameters
     ----------
@@ -97,7 +100,7 @@ def against_de_bruijn(
     }
     last = None if max_order is None else whole_number("max_order", max_order, 1)
     check_workers(n_jobs, client)
-    return gather(
+    comparisons = gather(
         partial(_compared, runs=runs, limit=checked_seconds(time_limit), last=last, dual=dual),
         checked_subjects(systems, None, None),
         {},
@@ -105,6 +108,7 @@ def against_de_bruijn(
         client=client,
         progress=progress,
     )
+    return Comparisons(comparisons)
 
 
 def _named(strategies: Any) -> Mapping[str, str | StrategyFunction]:

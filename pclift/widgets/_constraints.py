@@ -170,7 +170,7 @@ def describe_constraint(system: AnySystem) -> str:
     if automaton is None:
         return ANY_SWITCHING
     meaning = automaton.meaning or getattr(recognise(system).automaton(system.modes), "meaning", "")
-    return meaning or f"switching by an automaton of {count(len(automaton.nodes), 'state')}"
+    return meaning or f"switching by an automaton of {count(len(automaton.nodes), 'node')}"
 
 
 def _discrete(system: AnySystem, automaton: Graph | None) -> SwitchedSystem:

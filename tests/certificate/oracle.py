@@ -1,4 +1,4 @@
-"""A second checker, on fractions, written from docs/certificates.md with other algorithms than pclift's."""
+"""A second checker, on fractions, written from docs/jsr-proofs.md with other algorithms than pclift's."""
 
 from fractions import Fraction
 from functools import reduce

@@ -1,4 +1,4 @@
-"""A second checker of copositive certificates, on fractions, written from docs/nonnegative.md."""
+"""A second checker of copositive certificates, on fractions, written from docs/nonnegative-proofs.md."""
 
 import base64
 import struct
@@ -39,7 +39,8 @@ def inequalities_hold(file):
     if any(a < 0 for matrix in A for *_, a in matrix) or min(map(min, v.values())) <= 0:
         return False
     for a, b, i in file["edges"]:
-        image = times(A[i - 1], v[str(b)], transposed=True)
+        a, b = (b, a) if file.get("transposed") else (a, b)
+        image = times(A[i - 1], v[str(b)], transposed=not file.get("transposed"))
         if any(y > Fraction(file["upper"]) * z for y, z in zip(image, v[str(a)], strict=True)):
             return False
     if not word:

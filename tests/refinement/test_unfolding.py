@@ -6,12 +6,15 @@ import numpy as np
 import pytest
 
 import pclift
+from benchmarks.hard_cases import cases, code
 from pclift import Refinement, jsr
 from pclift._questions.jsr import strategy
 from pclift._questions.jsr import unfolding as policy
 from pclift._solution.solution import Solution, details
 from pclift._solvers.base import Answer
 from pclift._support.deadline import UNLIMITED
+from pclift._templates.quadratic.unfolding import tree
+from pclift._templates.quadratic.unfolding import unfold as unfolding
 from tests.awkward import KINDS
 from tests.published import BY_NAME
 
@@ -133,3 +136,28 @@ def test_the_next_nodes_are_those_that_a_step_splits_also_if_it_unfolds(monkeypa
         expected = refinement.next_nodes()
         assert refinement.step().history[-1].lifted == expected
     assert refinement.result.history[-1].action == "unfolding"
+
+
+def test_a_small_rest_in_the_aligned_forms_lets_a_tree_end_that_would_explode(monkeypatch):
+    system = cases()["daubechies_15"][0]
+    start = pclift.jsr(system, max_nodes=9, time_limit=None)
+    arguments = start.solution, start.lower * (1 + 3 * TOL), "reach", start.word, 8000, 1 + TOL
+    assert_proves(unfold(*arguments), start.lower * (1 + 4.1 * TOL))
+    monkeypatch.setattr(unfolding, "FIRST_REST", 1.0)
+    monkeypatch.setattr(unfolding, "FIRST_EXCESS", 2e4)
+    assert unfold(*arguments) is None
+
+
+def test_forms_stay_definite_where_a_mode_has_a_column_of_zeros(monkeypatch):
+    start = pclift.jsr(code("00+-"), max_nodes=40, solver="gradient", time_limit=None)
+    assert_proves(unfold(start.solution, start.lower, "narrow", 1000, 0.0), start.upper * (1 - 1e-3))
+
+
+def test_roots_that_are_picked_by_class_are_those_of_the_full_comparison(monkeypatch):
+    system = pclift.SwitchedSystem(pair(3, 0), automaton=pclift.max_misses(3, 8))
+    start = Refinement(system).step()
+    graphs = []
+    for cost in (0, math.inf):
+        monkeypatch.setattr(tree, "PICKING_COST", cost)
+        graphs.append(unfold(start.solution, 0.9 * start.upper, "narrow", 400, 0.0))
+    assert graphs[0] is graphs[1] is None or graphs[0].graph == graphs[1].graph

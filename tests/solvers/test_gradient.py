@@ -7,10 +7,12 @@ import pytest
 from scipy.linalg import expm
 
 import pclift
+from benchmarks.hard_cases import furuta
 from pclift import PcliftError, de_bruijn, solve
 from pclift._graphs.graph import edge_table
 from pclift._solution.solution import details
-from pclift._solvers.gradient import descent
+from pclift._solvers import table as choice
+from pclift._solvers.gradient import descent, quasi_newton
 from pclift._solvers.gradient.soft_maximum import SoftMaximum
 from pclift._support import parallel
 from tests.awkward import KINDS
@@ -110,3 +112,40 @@ def test_a_run_stays_far_from_the_optimum_without_low_restarts(monkeypatch):
     monkeypatch.setattr(descent, "RESTART_LEVEL", descent.LAST_LEVEL)
     monkeypatch.setattr(descent, "VALLEY_LEVEL", descent.LAST_LEVEL)
     assert gap() > 1e-5
+
+
+def test_the_direction_is_that_of_the_bfgs_formula(monkeypatch):
+    monkeypatch.setattr(quasi_newton, "PAIRS", 3)
+    monkeypatch.setattr(parallel, "CHUNK_ENTRIES", 4)
+    rng, shape = np.random.default_rng(0), (3, 2, 2)
+    curvature, x, pairs = rng.random(shape) + 0.5, rng.standard_normal(shape), []
+    model = quasi_newton.QuasiNewton(shape, float)
+    model.restart(curvature * x)
+    model.precondition(rng.random((3, 2)), 5)
+    first = np.diag((-model.direction() / (curvature * x)).ravel())
+    for step in rng.standard_normal((5, *shape)):
+        x = x + step
+        model.advance(step, curvature * x)
+        pairs.append((step.ravel(), (curvature * step).ravel()))
+    s, y = pairs[-1]
+    H = first * (s @ y) / (y @ first @ y)
+    for s, y in pairs[-3:]:
+        V = np.eye(len(s)) - np.outer(y, s) / (s @ y)
+        H = V.T @ H @ V + np.outer(s, s) / (s @ y)
+    assert model.direction().ravel() == pytest.approx(-H @ (curvature * x).ravel())
+
+
+def test_newtons_method_closes_a_large_automaton_with_no_lift(monkeypatch):
+    options = {"tol": 1e-5, "time_limit": None, "max_nodes": 1}
+    assert pclift.jsr(furuta(3, 14), **options).status == "converged"
+    monkeypatch.setattr(choice, "START_RATIO", 0)
+    assert pclift.jsr(furuta(3, 14), **options).status == "node_limit"
+
+
+def test_work_in_threads_keeps_its_order_and_passes_an_error_on(monkeypatch):
+    monkeypatch.setattr(parallel, "allowed_threads", lambda: 3)
+    with parallel.worker_threads():
+        assert parallel.in_parallel(lambda k: parallel.in_parallel(abs, [k, -k]), range(50)) == [[k, k] for k in range(50)]
+        with pytest.raises(ZeroDivisionError):
+            parallel.in_parallel(lambda k: 1 // (k - 20), range(50))
+    assert not any(thread.name.startswith("pclift-solver") for thread in threading.enumerate())

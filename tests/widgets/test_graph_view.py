@@ -115,7 +115,7 @@ def test_the_card_of_an_automaton_state_and_of_its_copy_says_what_the_state_mean
     for state in automaton.nodes:
         assert state_meaning(automaton, state) in node_card(refinement.start(), state, "forward")
     state = next(state for state in automaton.nodes if len(automaton.out_edges(state)) == 2)
-    assert f"State {state}</b>: mode " in node_card(refinement.lift(state), f"{state}.2", "forward")
+    assert f"Automaton node {state}</b>: mode " in node_card(refinement.lift(state), f"{state}.2", "forward")
 
 
 def test_a_card_shows_the_noise_in_a_form_as_zero():

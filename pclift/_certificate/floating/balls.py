@@ -1,6 +1,6 @@
 """Stacks of matrices in floating point, with a rigorous bound on each entry's error.
 
-docs/certificates.md proves the bounds. They hold for any order of summation, with or without fused
+docs/jsr-proofs.md proves the bounds. They hold for any order of summation, with or without fused
 multiply-add, and whether or not underflow is gradual. An overflow leaves an infinity or a NaN, with which
 nothing is proved; callers switch NumPy's warnings about these off.
 

@@ -1,6 +1,6 @@
 """The certificate of nonnegative matrices, with a function vᵀ|x| at each node.
 
-docs/nonnegative.md has the format and the proof.
+docs/nonnegative-proofs.md has the format and the proof.
 """
 
 import json

@@ -85,7 +85,7 @@ class DiscreteClaim(Claim):
 
     def check_lines(self) -> dict[str, str]:
         return {
-            "certificate": f"valid, verified in exact arithmetic; {self.kind} functions",
+            "certificate": f"valid, checked with all rounding errors accounted for; {self.kind} functions",
             "system": summary(SwitchedSystem(self.A, automaton=self.automaton)),
         }
 

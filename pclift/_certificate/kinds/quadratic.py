@@ -1,4 +1,4 @@
-"""The certificate with a quadratic form xᵀ P x at each node. docs/certificates.md has the proof."""
+"""The certificate with a quadratic form xᵀ P x at each node. docs/jsr-proofs.md has the proof."""
 
 from typing import Self
 

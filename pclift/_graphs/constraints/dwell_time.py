@@ -34,7 +34,7 @@ def dwell_time(
     Returns
     -------
     Graph
-        State "i:k" says that mode i has run for k steps, counted up to its maximum dwell time if it has
+        Node "i:k" says that mode i has run for k steps, counted up to its maximum dwell time if it has
         one, and else up to its minimum.
 
     Examples

@@ -23,7 +23,7 @@ def forbid_words(modes: int, words: Iterable[Iterable[int]]) -> Graph:
     Returns
     -------
     Graph
-        A state is named by the longest beginning of a forbidden word that was just read; "*" for none.
+        A node is named by the longest beginning of a forbidden word that was just read; "*" for none.
         Words that every long enough continuation turns into a forbidden one are left out as well.
 
     References

@@ -21,8 +21,8 @@ MAX_MERGING_VISITS = 10_000_000
 def intersect(first: Any, second: Any, *others: Any) -> Graph:
     """Build the automaton of the switching that all the given automata allow.
 
-    It is their product, made small in two ways that keep every growth rate. States that no sequence can
-    be in after a long time, or go on from for ever, are left out. States with the same future are merged,
+    It is their product, made small in two ways that keep every growth rate. Nodes that no sequence can
+    be at after a long time, or go on from for ever, are left out. Nodes with the same future are merged,
     by Moore's partition refinement.
 
     Parameters
@@ -33,7 +33,7 @@ def intersect(first: Any, second: Any, *others: Any) -> Graph:
     Returns
     -------
     Graph
-        Its states are named "1", "2", ...
+        Its nodes are named "1", "2", ...
 
     References
     ----------
@@ -63,9 +63,9 @@ def _intersect_pair(first: Graph, second: Graph) -> Graph:
     def describe(pairs: list[int]) -> str:
         p, q = divmod(pairs[0], len(second.nodes))
         text = "; ".join(
-            state_meaning(g, g.nodes[k]) or f"state {g.nodes[k]}" for g, k in ((first, p), (second, q))
+            state_meaning(g, g.nodes[k]) or f"node {g.nodes[k]}" for g, k in ((first, p), (second, q))
         )
-        return text if len(pairs) == 1 else f"{text} (or a state with the same future)"
+        return text if len(pairs) == 1 else f"{text} (or a node with the same future)"
 
     graph = Graph(((block[a], block[b], i + 1) for a, b, i in transitions), nodes=members)
     known = [automaton.meaning for automaton in (first, second) if automaton.meaning]
@@ -94,7 +94,7 @@ def _trim(table: Integers) -> Integers:
         if kept.all():
             return table
         table = table[kept]
-    raise PcliftError("these automata are too large: their product has too many long chains of states")
+    raise PcliftError("these automata are too large: their product has too many long chains of nodes")
 
 
 def _equal_futures(transitions: list[list[int]]) -> dict[int, str]:

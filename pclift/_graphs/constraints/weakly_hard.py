@@ -32,7 +32,7 @@ def max_misses(
     Returns
     -------
     Graph
-        The smallest deterministic automaton, with C(k, m) states. A state lists, for each of the next m
+        The smallest deterministic automaton, with C(k, m) nodes. A node lists, for each of the next m
         misses, how many hits must come before it.
 
     References
@@ -77,7 +77,7 @@ def max_consecutive_misses(
 ) -> Graph:
     """Build the automaton with at most `misses` misses in a row.
 
-    `hit` and `miss` are as in `max_misses`. A state is named by the number of misses since the last hit.
+    `hit` and `miss` are as in `max_misses`. A node is named by the number of misses since the last hit.
 
     References
     ----------
@@ -118,7 +118,7 @@ def min_consecutive_hits(
     Returns
     -------
     Graph
-        The smallest deterministic automaton. State "a:b" says that a more hits complete a run of h, and
+        The smallest deterministic automaton. The node "a:b" says that a more hits complete a run of h, and
         that b misses may come now.
 
     References

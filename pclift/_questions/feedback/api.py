@@ -50,7 +50,7 @@ def stabilize(
     automaton
         The allowed switching, as for `pclift.jsr`.
     tol
-        The run ends when upper/lower − 1 is at most this, or when more lifts gain less than this fraction.
+        The run ends when upper/lower − 1 is at most this, or when lifts help by less than this fraction.
         A smaller controller is preferred if it loses at most this fraction.
     max_nodes
         No lift gives the graph, and so the controller, more nodes than this. The default is 32, or fewer for

@@ -25,7 +25,8 @@ LOOK_BACK = 4
 MAX_NODES, MAX_UNKNOWNS = 32, 800
 # A move is made only if this many times the seconds of the last one are left. Most are for the final move.
 TIME_RESERVE = 6
-# The graph of a second start has at most this many nodes. It seldom pays, so it is left out if the forms
+# The graph of a second start has at most this many nodes. It paid for 1 of 120 Gaussian plants,
+# so it is left out if the forms
 # would have more than this many entries.
 SECOND_START_NODES, SECOND_START_ENTRIES = 9, 400
 

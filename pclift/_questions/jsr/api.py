@@ -47,7 +47,8 @@ def jsr(
     automaton
         The allowed switching, as a `Graph` or as (from, to, mode) triples.
     solver, template
-        As in `pclift.solve`.
+        As in `pclift.solve`. With the copositive template a run may turn to the transposed inequalities, and
+        `Certificate.transposed` then says so.
     until
         "closed" to run until the bracket is closed. "verdict" to stop as soon as `stable` is known, with the
         status "decided"; that is often far sooner. "exact" to go on until it is proven that one word attains
@@ -81,8 +82,10 @@ def jsr(
 class Refinement(Driver):
     """A refinement that is driven one move at a time, with undo and redo.
 
-    The arguments are those of `pclift.jsr`. They are checked at once; nothing is solved before the first
-    move. Every move returns a proven `Result`, and takes two options: `time_limit` in seconds, and `stop`,
+    The arguments are those of `pclift.jsr`, except `time_limit` and `progress`. They are checked at once, but
+    nothing is solved before the first move.
+
+    Every move returns a proven `Result`, and takes two options: `time_limit` in seconds, and `stop`,
     a `threading.Event` that another thread may set. Either ends the move early, even within a solve, as
     does Ctrl-C. Drive a refinement from one thread only.
 

@@ -76,7 +76,7 @@ def almost_sure_rate(
         As for `mean_square_rate`. A run goes on from an earlier result or certificate of this function.
     tol
         Converged means that upper/lower − 1 is at most this. The run also ends, as "stalled", when the upper
-        bound is this close to the simulated rate and more lifts gain little.
+        bound is this close to the simulated rate and more lifts help little.
     time_limit, progress
         As for `mean_square_rate`.
 

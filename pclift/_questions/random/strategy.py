@@ -32,7 +32,7 @@ class SplitByProbability(Strategy):
             return Ending("stalled", "Stability is proven, and every simulated path reached 0.")
         if not needs_verdict and _is_good_enough(stage, rate, run.tol):
             near = f"The upper bound is within {100 * run.tol:g}% of the simulated rate"
-            return Ending("stalled", f"{near}, and lifts now gain little. {_WEAK_LOWER}")
+            return Ending("stalled", f"{near}, and lifts now help little. {_WEAK_LOWER}")
         # The heaviest edge into a node stays with the node.
         groups = candidate_edges(solution, "backward").values()
         edges = [edge for group in groups for edge in sorted(group, key=solution.weights.__getitem__)[:-1]]

@@ -78,7 +78,7 @@ def l2_gain(
     """Prove a bracket on the largest ‖y‖ / ‖u‖ over all inputs and all allowed switching, from x(0) = 0.
 
     The system is x(k+1) = A x(k) + B u(k), y(k) = C x(k) + D u(k), with the matrices of the mode of step k.
-    The norm of a signal is the root of the sum of its squares. With one mode the gain is the H∞ norm.
+    The norm of a signal is the root of the sum of its squares. With one mode this is the H∞ norm.
 
     Parameters
     ----------

@@ -132,7 +132,7 @@ class ResponseProblem(GraphProblem):
 
 class L2GainProblem(ResponseProblem):
     inequality = "xᵀ P{a} x + γ² ‖u‖² ≥ zᵀ P{b} z + ‖y‖², where z = {A} x + B u"
-    gain_meaning = "the least γ for this edge"
+    gain_meaning = "least γ for this edge"
 
     def gains(self, functions: Floats, /) -> Floats:
         n = self.system.dimension

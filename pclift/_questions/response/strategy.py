@@ -36,7 +36,7 @@ class SplitByWeight(Strategy):
             return _no_bound(stage)
         earlier = [each for each in stage.history if LOOK_BACK * each.nodes <= now.nodes]
         if earlier and earlier[-1].upper <= now.upper * (1 + LITTLE * run.tol):
-            return Ending("stalled", f"Lifts now gain far less than the tolerance. {_WHY_OPEN}")
+            return Ending("stalled", f"Lifts now lower the bound by far less than the tolerance. {_WHY_OPEN}")
         if not (candidates := candidate_edges(solution)):
             return Ending("stalled", f"No lift can lower the upper bound. {_WHY_OPEN}")
         system = stage.certificate.system

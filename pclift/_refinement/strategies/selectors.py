@@ -24,7 +24,8 @@ def select_and_lift(selector: Selector = "most_tight", lift: Lift = "forward") -
     selector
         Among the nodes with two tight edges or more that the lift separates: "most_tight" for the one with
         most, as in Algorithm 1; "heaviest" for the one with most dual weight off its heaviest edge; or
-        "all". Or a function from a `Solution` to a list of nodes.
+        "all". Or a function that gets a `Solution` and returns a list of nodes. The strategy that is made
+        from it gets a `State`, like every strategy.
     lift
         "forward", "backward", "tight" (one copy per tight outgoing edge), or a function like
         `forward_lift`, from a graph and a node to a graph.

@@ -1,6 +1,6 @@
 """Problem 1 by descent on the soft maximum, at a cost of n³ an edge.
 
-The power p doubles from level to level, and the error in γ falls like 1/p. docs/method.md has the equations.
+The power p doubles from level to level, and the error in γ falls like 1/p. docs/solvers.md has the equations.
 """
 
 import math

@@ -3,7 +3,7 @@
 After every step the states are rescaled so that λ = 1 and every P_a = I. An edge is then one matrix
 G_e with the slack S_e = I − G_eᵀ G_e, and the iteration does not see units or an ill-conditioned P.
 It follows the path Z_e S_e = μ I under Nesterov-Todd scaling with Mehrotra's corrector, and holds
-Σ_e log det P_a fixed. docs/method.md has the equations.
+Σ_e log det P_a fixed. docs/solvers.md has the equations.
 
 References
 ----------

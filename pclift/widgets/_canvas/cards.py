@@ -83,11 +83,11 @@ def node_card(drawn: Drawn, node: Node, kind: str, *, is_next: bool = False) -> 
 
 
 def edge_card(drawn: Drawn, edge: Edge) -> str:
-    """An edge's inequality, its gain, slack and dual weight, and the functions at its two ends."""
+    """An edge's inequality, its growth factor, slack and dual weight, and the functions at its two ends."""
     a, b, mode = edge
     solution = drawn.solution
     facts = {
-        f"gain ({details(solution).problem.gain_meaning})": f"{solution.gains[edge]:.7g}",
+        details(solution).problem.gain_meaning: f"{solution.gains[edge]:.7g}",
         "slack (room to spare)": _slack(drawn, edge, ""),
         "share of the bound": f"{solution.weights[edge]:.0%}",
     }
@@ -129,7 +129,7 @@ def _meaning(drawn: Drawn, node: Node) -> str:
     chips += " …" * (len(allowed) > 2 * SHOWN_EDGES)
     meaning = state_meaning(automaton, state)
     about = (
-        f"<b>State {text(state)}</b>: {text(meaning)}" if meaning else f"State {text(state)} of the automaton"
+        f"<b>Automaton node {text(state)}</b>: {text(meaning)}" if meaning else f"Node {text(state)} of the automaton"
     )
     return f"<p>{about}. It allows {chips or 'no mode'} next.</p>"
 

@@ -116,7 +116,7 @@ class ContinuousCertificate(Claim):
 
     def check_lines(self) -> dict[str, str]:
         return {
-            "certificate": "valid, verified in exact and ball arithmetic",
+            "certificate": "valid, checked with all rounding errors accounted for",
             "system": describe_system(self.system),
         }
 

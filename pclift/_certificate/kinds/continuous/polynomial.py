@@ -99,7 +99,7 @@ class Polynomials:
                 D = _power(R[q] * reduction.balls[k] * inverses[p], half)
                 if not _is_sum_of_squares(P[p] - D.transpose() * P[q] * D, next(squares), products, work):
                     raise PcliftError(
-                        f"squares: the polynomial is not proved to fall from state {p + 1} to state {q + 1}"
+                        f"squares: the polynomial is not proved to fall from group {p + 1} to group {q + 1}"
                     )
 
     def describe(self) -> dict[str, str]:

@@ -36,6 +36,8 @@ class Letter(NamedTuple):
 class Reduction:
     """How the system dx/dt = A_σ x under these rules is cut into steps. Modes count from 0.
 
+    The states here are those of an automaton. docs/continuous-proofs.md calls them groups of modes.
+
     The `free` modes that lead to one another share a state, in which they may switch at any time. Each other
     mode has a state of its own. With B_i = A_i − `shift` I and h = `step`, the letters of a state are:
 

@@ -70,7 +70,7 @@ class Witness:
             raise PcliftError(f"P: there are {len(P)} matrices for {nodes} nodes")
         weights = [read_numbers("weights", row) for row in read_list("weights", fields["weights"])]
         if list(map(len, weights)) != [nodes] * len(reduction.states):
-            raise PcliftError("weights: one row is needed for each state, with one number for each node")
+            raise PcliftError("weights: one row is needed for each group of modes, with one number for each node")
         return cls(reduction, graph, P, np.array(weights), *read_numbers("gamma", [fields["gamma"]]))
 
     def to_fields(self) -> dict[str, str]:
@@ -108,11 +108,11 @@ class Witness:
             if i in reduction.free or not reduction.step:
                 raise PcliftError(f"stays: mode {i + 1} must not be free, and the step must be positive")
         if not members.any(axis=1).all():
-            raise PcliftError("weights: every state needs a node")
+            raise PcliftError("weights: every group of modes needs a node")
         for q, b in np.argwhere(members & ~entered(reduction, edge_table(self.graph), members))[:1]:
             raise PcliftError(
                 f"edges: node {show(self.graph.nodes[b])} is not entered under every transition "
-                f"into state {q + 1}"
+                f"into group {q + 1}"
             )
         letters = reduction.matrices
         try:
@@ -180,7 +180,7 @@ def _read_reduction(fields: Fields, system: ContinuousSystem) -> Reduction:
     scales, stays = read_numbers("scales", fields["scales"]), {i: row for i, row in enumerate(rows) if row}
     reduction = Reduction(system.real_matrices, rules_of(system), free, shift, step, order, scales, stays)
     if len(scales) != sum(len(reduction.entries(q)) for q in range(len(reduction.states))) or not all(scales):
-        raise PcliftError("scales: one positive number is needed for each entry of each state")
+        raise PcliftError("scales: one positive number is needed for each entry of each group")
     return reduction
 
 

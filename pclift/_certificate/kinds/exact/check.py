@@ -82,7 +82,7 @@ def _check_block(
             raise PcliftError(f"word: cycle {number} grows faster than the word")
         for a, b, i in cycle:
             if gamma < 0 or not norms[a].has_gain_at_most(gamma, modes[i], norms[b]):
-                raise PcliftError(f"gamma: the edge {show((a, b, i))} has a larger gain")
+                raise PcliftError(f"gamma: the edge {show((a, b, i))} has a larger growth factor")
         constants.append(cycle_constant(cycle_rate, norms[cycle[0][0]].P, gamma, rate, work_limit))
     on_cycles = {edge for cycle in witness.cycles for edge in cycle}
     others = [edge for edge in witness.graph.edges if edge not in on_cycles]
@@ -107,7 +107,7 @@ def _check_block(
             if gain.compare(rate) <= 0:
                 continue
         raise PcliftError(
-            f"P: the edge {show((a, b, i))} is on no cycle, and its gain is too large for a proof that the "
+            f"P: the edge {show((a, b, i))} is on no cycle, and its growth factor is too large for a proof that the "
             "word attains the JSR"
         )
     return True

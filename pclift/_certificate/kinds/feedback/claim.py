@@ -179,7 +179,7 @@ class FeedbackCertificate(Claim):
         for message in warnings_of(self.system):
             warn(message)
         system = f"{summary(self.system)}; {count(self.system.inputs, 'input')}"
-        return {"certificate": "valid, verified in exact arithmetic", "system": system}
+        return {"certificate": "valid, checked with all rounding errors accounted for", "system": system}
 
     @fits_output
     def __repr__(self) -> str:

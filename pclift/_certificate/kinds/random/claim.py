@@ -120,7 +120,7 @@ class RandomCertificate(Claim):
 
     def check_lines(self) -> dict[str, str]:
         return {
-            "certificate": "valid, verified in exact and ball arithmetic",
+            "certificate": "valid, checked with all rounding errors accounted for",
             "system": f"{describe_system(self.system)}; {describe_draws(self.system.probabilities)}",
         }
 
@@ -188,4 +188,4 @@ def _read_numbers(key: str, value: Any) -> tuple[int, ...]:
 
 
 def _describe(name: PieceName) -> str:
-    return f"the modes {show(list(name[0]))} on the states {show(list(name[1]))}"
+    return f"the modes {show(list(name[0]))} on the coordinates {show(list(name[1]))}"

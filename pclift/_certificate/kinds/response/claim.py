@@ -171,7 +171,7 @@ class ResponseCertificate(Claim):
         for message in warnings_of(self.system):
             warn(message)
         system = f"{summary(self.system)}; {describe_channel(self.system)}"
-        return {"certificate": "valid, verified in exact and interval arithmetic", "system": system}
+        return {"certificate": "valid, checked with all rounding errors accounted for", "system": system}
 
     def _size(self) -> str:
         return describe_size(len(self.graph.nodes), len(self.graph.edges)) if self.graph else "no graph"
