@@ -22,6 +22,8 @@ T = TypeVar("T")
 CHUNK_ENTRIES = 2**16
 # More threads than this save no more time, since they wait for Python's interpreter lock.
 MAX_THREADS = 4
+# Under this order two threads are slower than one, since BLAS takes a lock for each product.
+THREAD_ORDER = 20
 
 # The pool, and the number of its threads. The thread that hands out the work takes a part of it too.
 _helpers: ContextVar[tuple[Any, int]] = ContextVar("helpers", default=(None, 0))
@@ -57,10 +59,10 @@ def stacked(function: Callable[[slice], Floats], count: int, n: int) -> Floats:
 
 def in_chunks(work: Callable[[slice], T], count: int, n: int) -> list[T]:
     """The results of `work` on each of the `chunks`."""
-    if 0 < count * n**2 <= CHUNK_ENTRIES:
-        with np.errstate(all="ignore"):
-            return [work(slice(0, count))]
-    return in_parallel(work, chunks(count, n))
+    if n >= THREAD_ORDER and count * n**2 > CHUNK_ENTRIES:
+        return in_parallel(work, chunks(count, n))
+    with np.errstate(all="ignore"):
+        return [work(rows) for rows in chunks(count, n)]
 
 
 def in_parallel(work: Callable[[Any], T], items: Sequence[Any]) -> list[T]:

@@ -72,7 +72,7 @@ def search_graph(
     n = maps.shape[1]
     rounds += int(np.log10(max(len(table) * n**4 / CHEAP_SOLVE, 1)))
     roots, width, depth = beam(table, weights, n * n, known, rounds, max(NARROW, len(table) // 2, 8 * rounds))
-    step_seconds = len(table) / len(weights) * (1e-6 + 1.2e-8 * n**2 + 2.5e-10 * n**3)
+    step_seconds = len(table) / len(weights) * (1e-6 + 1.2e-8 * n**2 + 4e-10 * n**3)
     steps = (SECONDS + COST_FRACTION * cost) / step_seconds
     if known and steps < LEAST_SIZE * (LEAST_SIZE + len(known)) * SEARCH_MARGIN:
         return []

@@ -73,6 +73,7 @@ def test_auto_turns_to_the_gradient_solver_when_newton_outgrows_the_memory(monke
 
 def test_threads_do_not_change_the_answer(monkeypatch):
     monkeypatch.setattr(parallel, "CHUNK_ENTRIES", 100)
+    monkeypatch.setattr(parallel, "THREAD_ORDER", 0)
     names, evaluate = set(), SoftMaximum.evaluate
 
     def watched(self, maps, G, level):

@@ -17,7 +17,7 @@ FIRST_SEARCH_TIME = 0.25
 # Even if no time is left, the first search gets this many seconds, which the shortest words need.
 FIRST_SEARCH_SECONDS = 0.1
 # The first search is as long as one after a solve that costs this many proofs.
-FIRST_SEARCH_PROOFS = 25
+FIRST_SEARCH_PROOFS = 40
 # Each later search comes when the number of steps has grown by this factor.
 SEARCH_SPACING = 1.35
 # Long words are first sought when the solves have cost this many seconds.

@@ -32,7 +32,7 @@ NEAR = 0.25
 # The last unfolding is limited by the time for its tree. So it gets room for this many times the nodes.
 NARROWING_ROOM = 2.0
 # The last unfolding of a run may spend this fraction of the time that is left on its tree.
-TREE_TIME = 0.3
+TREE_TIME = 0.26
 # The last unfolding of a run is kept only if it leaves no more than this fraction of the gap.
 MAX_GAP_LEFT = 0.95
 

@@ -34,10 +34,12 @@ RESTART_FACTOR = 3.0
 MAX_STARTS = 5
 # An unfolding is not begun without room for this many new nodes for each edge that is over the aim.
 NODES_PER_EDGE = 2
+# In a high dimension a try is slow, and the nodes that are needed double with each such part of the gap.
+HIGH_DIMENSION, GAP_PER_DOUBLING = 40, 0.01
 # While the layers of the tree still grow, it is given up if there is no room for this many more of them.
 LAYERS_AHEAD = 7
 # A narrowing lowers its level in steps, each of which leaves this fraction of the gap.
-GAP_STEP = 0.97
+GAP_STEP = 0.988
 
 
 class FormUnfolding:
@@ -62,7 +64,8 @@ class FormUnfolding:
 
         The forms are made for `level` times the aim, which is a little over 1 to leave room for margins.
         """
-        if len(self.order) + NODES_PER_EDGE * (self.base.gains > 1).sum() > max_nodes:
+        doublings = min(self.gap, 1) / GAP_PER_DOUBLING * (len(self.frame) >= HIGH_DIMENSION)
+        if len(self.order) + NODES_PER_EDGE * 2**doublings * (self.base.gains > 1).sum() > max_nodes:
             return None
         rows = closed_walk(self.base.table, self.base.gains, word, self.order) if word else None
         if rows is not None and len(self.order) + len(rows) > max_nodes:
