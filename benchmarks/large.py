@@ -13,9 +13,8 @@ from benchmarks import hard_cases
 from benchmarks.release import release
 from benchmarks.report import gaussian, geometric_mean, header, row, timed
 
-# The dimension, the number of Gaussian pairs, and the time limits. A release gets the last of them.
-CLOSING = [(20, 20, [10]), (30, 6, [30])]
-OPEN = [(50, 3, [10, 15, 30]), (100, 3, [10, 15, 30]), (200, 3, [10, 15, 30])]
+# The dimension, the number of Gaussian pairs, their time limits, and the time limit of a release.
+FAMILIES = [(20, 20, [10], 10), (30, 6, [30], 30), *((n, 3, [10, 15], 30) for n in (50, 100, 200))]
 # No constant of the solvers or the strategy was chosen on these seeds.
 FIRST_SEED = 4000
 HARD_SECONDS = 30
@@ -39,11 +38,11 @@ def run(matrices: Any, options: dict[str, Any]) -> Outcome:
 def gaussian_pairs(other: Caller | None, dimensions: list[int]) -> None:
     """The mean gap is a geometric mean, in which a closed bracket counts as 1e-6."""
     header("n", "limit (s)", "closed", "widest gap", "mean gap", "median time (s)", "most nodes")
-    for n, count, limits in (family for family in CLOSING + OPEN if family[0] in dimensions):
+    for n, count, limits, longer in (family for family in FAMILIES if family[0] in dimensions):
         pairs = [gaussian(n, 2, FIRST_SEED + k) / np.sqrt(n) for k in range(count)]
         callers: list[tuple[str, int, Caller]] = [(str(each), each, lambda f, *x: f(*x)) for each in limits]
         if other:
-            callers = [*(callers[:-1] or callers), (f"{limits[-1]}, release", limits[-1], other)]
+            callers.append((f"{longer}, release", longer, other))
         for label, seconds, call in callers:
             runs = [call(run, A, {"time_limit": seconds}) for A in pairs]
             closed, gaps = sum(each.status == "converged" for each in runs), [each.gap for each in runs]
@@ -66,26 +65,15 @@ def named_systems(
         row(name, f"{system.dimension}, {system.modes}", f"{options['tol']:g}", *facts, *before)
 
 
-def one_solve() -> None:
-    A, graph = gaussian(30, 3, FIRST_SEED), pclift.de_bruijn(3, 3, dual=True)
-    runs = {solver: timed(pclift.solve, A, graph, solver=solver) for solver in ("auto", "newton")}
-    header("solver", "time (s)", "ratio", "γ / least γ − 1")
-    for solver, (solution, seconds) in runs.items():
-        error = solution.gamma / min(each.gamma for each, _ in runs.values()) - 1
-        row(solver, seconds, seconds / min(time for _, time in runs.values()), f"{error:.1e}")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=["gaussian", "hard", "families", "solve"])
-    parser.add_argument("--dimensions", nargs="+", type=int, default=[each[0] for each in CLOSING + OPEN])
+    parser.add_argument("table", choices=["gaussian", "hard", "families"])
+    parser.add_argument("--dimensions", nargs="+", type=int, default=[each[0] for each in FAMILIES])
     parser.add_argument("--release", metavar="COMMIT", help="also run this commit")
     options = parser.parse_args()
     with release(options.release) if options.release else nullcontext() as other:
         if options.table == "gaussian":
             gaussian_pairs(other, options.dimensions)
-        elif options.table == "solve":
-            one_solve()
         elif options.table == "hard":
             named_systems(other, {name: (A, {"tol": tol}) for name, (A, tol) in hard_cases.cases().items()})
         else:

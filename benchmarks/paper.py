@@ -62,9 +62,7 @@ def markdown(rows: Sequence[Sequence[object]]) -> str:
 
 
 def hard_table(seeds: dict[int, int], comparisons: list[Comparison]) -> str:
-    titles = [
-        title for method in (*METHODS, "De Bruijn") for title in (f"{method}: γ", "Nodes", "Seconds")
-    ]
+    titles = [title for method in (*METHODS, "De Bruijn") for title in (f"{method}: γ", "Nodes", "Seconds")]
     rows: list[list[object]] = [["M", "Seed", "Lower bound", *titles]]
     for (modes, seed), comparison in zip(seeds.items(), comparisons, strict=True):
         records = [*comparison.lifting.values(), baseline(comparison, "Default strategy")]

@@ -16,7 +16,8 @@ LATEX = str.maketrans(
 )
 _BRACKETED = r"\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}"
 # An underscore after a symbol of one letter, or after a norm or a bracket, begins a subscript.
-_SUBSCRIPT = rf"(?:(?<![A-Za-z_]{{2}})(?<=[^\W\d_])|(?<=[‖|)]))_(?:σ\(\w\)|{_BRACKETED}|[A-Za-z0-9α-ω]{{1,3}}(?![A-Za-z0-9_]))"
+_SYMBOL = r"(?<![A-Za-z0-9_]{2})(?<=[^\W\d_])|(?<=[‖|)])"
+_SUBSCRIPT = rf"(?:{_SYMBOL})_(?:σ\(\w\)|{_BRACKETED}|[A-Za-z0-9α-ω]{{1,3}}(?![A-Za-z0-9_]))"
 SCRIPT = re.compile(rf"{_SUBSCRIPT}|(?<=\S)\^(?:{_BRACKETED}|−?[A-Za-z0-9α-ω½]+)")
 
 

@@ -2,10 +2,12 @@
 
 import doctest
 import importlib
+import inspect
 import re
 import shlex
 import subprocess
 import tomllib
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -101,3 +103,31 @@ def test_the_table_of_the_gallery_says_what_the_gallery_says():
 def test_the_version_is_the_same_everywhere():
     assert tomllib.loads(read("pyproject.toml"))["project"]["version"] == pclift.__version__
     assert f"\nversion: {pclift.__version__}\n" in read("CITATION.cff")
+
+
+@pytest.mark.parametrize(
+    "phrase",
+    [
+        *("overshoot", "robust", "uncertain", "disturbance", "mean square", "consensus", "packet", "jitter"),
+        *("LPV", "convex hull", "average dwell time", "output feedback", "switching rule"),
+    ],
+)
+def test_a_reader_finds_their_own_words_among_the_questions(phrase):
+    assert phrase in read("docs/questions.md")
+
+
+def test_every_call_among_the_questions_exists_with_its_options():
+    calls = re.findall(r"`([\w.]+)\(([^`]*?)\)[.\w]*`", read("docs/questions.md"))
+    assert len(calls) > 15
+    for name, arguments in calls:
+        parameters = inspect.signature(attrgetter(name)(pclift)).parameters
+        assert set(re.findall(r"(\w+)=", arguments)) <= set(parameters), name
+
+
+def test_the_manual_has_the_true_signatures_of_the_systems_and_of_a_refinement():
+    options = [set(inspect.signature(each).parameters) for each in (pclift.jsr, pclift.Refinement)]
+    assert options[0] - options[1] == {"time_limit", "progress"}
+    for page, kind in (("inputs", pclift.SwitchedSystem), ("continuous", pclift.ContinuousSystem)):
+        signature = inspect.signature(kind)
+        bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+        assert f"`{kind.__name__}{inspect.Signature(bare)}`" in read(f"docs/{page}.md")

@@ -24,7 +24,7 @@ CATALOGUE: dict[str, dict[str, Any]] = {
     "pcc_rotation_shear": {
         "title": "A quarter turn and a shear",
         "source": "PathCompleteCertificates.jl, documentation; the value is the best product's",
-        "note": "Four shears and a turn grow at the rate 0.69 (2 + √3)^(1/5). Each early lift lowers the bound visibly.",
+        "note": "Four shears and a turn grow at the rate 0.69 (2 + √3)^(1/5). Each early lift clearly helps.",
         "matrices": [[[0, 0.69], [-0.69, 0]], [[0.69, 0.69], [0, 0.69]]],
         "jsr": 0.8979219749792116,
         "word": (2, 2, 2, 2, 1),

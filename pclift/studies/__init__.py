@@ -6,7 +6,8 @@
 [0.5, 2.0]
 """
 
-from pclift.studies._comparison import Comparison, against_de_bruijn
+from pclift.studies._comparison import Comparison
+from pclift.studies._de_bruijn import against_de_bruijn
 from pclift.studies._limit import StabilityLimit, stability_limit
 from pclift.studies._many import jsr_many
 from pclift.studies._report import Comparisons

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 from pclift._errors import PcliftError
 from pclift._refinement.record import Record
 from pclift._support.wording import printable
+from pclift.studies._comparison import Comparison, baseline
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from pclift.studies._comparison import Comparison
 
 # Each of these has a meaning in Markdown, or in the formulas of a notebook.
 _MARKUP = str.maketrans({sign: "\\" + sign for sign in "\\`*_[]<>|$&~"})
@@ -35,9 +34,10 @@ class Comparisons(list[Any]):
     >>> import pclift
     >>> from pclift.studies import against_de_bruijn
     >>> comparisons = against_de_bruijn([pclift.gallery.ajpr14_ex5_4], strategies=["paper"], n_jobs=1)
-    >>> print(comparisons.table())
-    |                                             | paper ...
-    | Fewer nodes than the match                  | 1 ...
+    >>> print(*comparisons.table(seconds=False).splitlines()[2:5], sep="\\n")
+    | Brackets closed                              | 1     |
+    | Matched by order 1, 2, ...                   | 0, 1  |
+    | Fewer nodes than the match                   | 1     |
     >>> [axes.get_ylabel() for axes in comparisons.plot().axes]
     ['lifting: nodes', 'lifting: edges', 'lifting: seconds']
     """
@@ -53,9 +53,14 @@ class Comparisons(list[Any]):
             Whether the table has the times, which differ in every run.
         """
         done = self._done()
-        columns = {name: _counts(done, name) | (_times(done, name) if seconds else {}) for name in done[0].results}
+        columns = {
+            name: _counts(done, name) | (_times(done, name) if seconds else {}) for name in done[0].results
+        }
         rows = [["", *(printable(str(name)).translate(_MARKUP) for name in columns)]]
-        rows += [[label, *(str(each[label]) for each in columns.values())] for label in next(iter(columns.values()))]
+        rows += [
+            [label, *(str(each[label]) for each in columns.values())]
+            for label in next(iter(columns.values()))
+        ]
         if failed := len(self) - len(done):
             rows.append(["Failed, and left out", *[str(failed)] * len(columns)])
         widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
@@ -79,18 +84,15 @@ class Comparisons(list[Any]):
         return done
 
 
-def baseline(comparison: Comparison, name: str) -> Record | None:
-    """The order that matches, or else the last one that was solved. None if even order 1 took too long."""
-    return comparison.match(name) or (comparison.hierarchy[-1] if comparison.hierarchy else None)
-
-
 def _counts(comparisons: list[Comparison], name: str) -> dict[str, object]:
     pairs = [(each.lifting[name], match) for each in comparisons if (match := each.match(name))]
     orders = [match.step for _, match in pairs]
     unmatched = [each for each in comparisons if not each.match(name)]
     return {
         "Brackets closed": sum(each.results[name].status == "converged" for each in comparisons),
-        "Matched by order 1, 2, ...": ", ".join(str(orders.count(k + 1)) for k in range(max(orders, default=1))),
+        "Matched by order 1, 2, ...": ", ".join(
+            str(orders.count(k + 1)) for k in range(max(orders, default=1))
+        ),
         "Fewer nodes than the match": sum(run.nodes < match.nodes for run, match in pairs),
         "Fewer nodes than a match of order 2 or more": sum(a.nodes < b.nodes for a, b in pairs if b.step > 1),
         "As many nodes as the match": sum(run.nodes == match.nodes for run, match in pairs),

@@ -3,12 +3,13 @@
 import io
 from itertools import cycle
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from pclift._support.wording import printable
-from pclift.studies._comparison import Comparison
-from pclift.studies._report import baseline
+from pclift.studies._comparison import Comparison, baseline
 
 MEASURES = ("nodes", "edges", "seconds")
 
@@ -29,13 +30,18 @@ def scatter_plots(comparisons: list[Comparison]) -> Figure:
         axes.set(xscale="log", yscale="log", xlabel=f"De Bruijn: {measure}", ylabel=f"lifting: {measure}")
         for name, colour in colours.items():
             for is_matched, marker in ((True, "o"), (False, ">")):
-                group = [each for each in comparisons if each.hierarchy and bool(each.match(name)) == is_matched]
+                group = [
+                    each for each in comparisons if each.hierarchy and bool(each.match(name)) == is_matched
+                ]
                 x = [getattr(baseline(each, name), measure) for each in group]
                 y = [getattr(each.lifting[name], measure) for each in group]
                 axes.plot(x, y, marker, color=colour, alpha=0.6, markersize=5)
         least = max(axes.get_xlim()[0], axes.get_ylim()[0])
         axes.axline((least, least), (2 * least, 2 * least), color="grey", linestyle="--", linewidth=1)
-        axes.tick_params(which="minor", labelbottom=False, labelleft=False)
+        for axis in (axes.xaxis, axes.yaxis):
+            decades = np.ptp(np.log10(axis.get_view_interval()))
+            axis.set(major_locator=LogLocator(subs=(1, 2, 5) if decades < 2 else (1,)))
+            axis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
     keys = [(printable(str(name)), colour, "o") for name, colour in colours.items()]
     keys.append(("no match: the true place is further right", "grey", ">"))
     handles = [Line2D([], [], color=colour, marker=marker, linestyle="") for _, colour, marker in keys]

@@ -253,3 +253,15 @@ def test_the_largest_graph_can_be_saved_and_read_and_is_not_far_under_the_limits
     assert len(parse_claim(text(nodes).encode()).graph.nodes) == nodes
     with pytest.raises(PcliftError, match="too large"):
         text(2 * nodes)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_nearly_singular_form_is_shown_definite_only_if_it_is(seed):
+    rng = np.random.default_rng(seed)
+    Q = np.linalg.qr(rng.standard_normal((40, 8, 8))).Q
+    least = np.r_[np.full(20, 1e-14), rng.uniform(-2e-16, 2e-16, 20)]
+    P = Q * np.c_[np.ones((40, 7)), least][:, None] @ Q.mT
+    P = (P + P.mT) / 2
+    left_open, exact = screen.Screen(P[:1], P).open_nodes(), Inequalities(P[:1], P)
+    assert left_open.min() >= 20
+    assert all(exact.is_definite(k) for k in range(40) if k not in left_open)

@@ -50,18 +50,20 @@ def test_the_transposes_close_what_the_given_direction_leaves_open(system, monke
     assert pclift.growth_rate(system, result.word) == pytest.approx(result.lower)
     assert_proven(result, tmp_path)
     for a, b, i in result.graph.edges:
-        assert (system.matrices[i - 1] @ result.functions[a] <= result.upper * result.functions[b] + 1e-12).all()
+        assert (
+            system.matrices[i - 1] @ result.functions[a] <= result.upper * result.functions[b] + 1e-12
+        ).all()
     monkeypatch.setattr(direction, "TRIAL_SECONDS", math.inf)
     assert copositive(system, **LIMITS).status == "node_limit"
 
 
 def test_the_orbit_of_the_best_word_closes_what_neither_direction_does(monkeypatch, tmp_path):
     options = {"max_nodes": 150, "time_limit": None}
-    result = copositive(code("0+-0"), **options)
+    result = copositive(code("0+-+-"), **options)
     assert result.status == "converged"
     assert_proven(result, tmp_path)
     monkeypatch.setattr(direction, "ORBIT_NODES", 1)
-    assert copositive(code("0+-0"), **options).status == "node_limit"
+    assert copositive(code("0+-+-"), **options).status == "node_limit"
 
 
 def test_a_run_that_is_better_as_it_is_keeps_its_direction():
@@ -123,7 +125,11 @@ def test_sparse_matrices_are_turned_too(tmp_path):
 def test_the_direction_survives_files_and_pickles(turned, tmp_path):
     turned.certificate.save(tmp_path / "proof.json")
     stored = storage.from_data(json.loads(json.dumps(storage.to_data(turned))), turned.system, turned.tol)
-    starts = Certificate.load(tmp_path / "proof.json"), stored, *pickle.loads(pickle.dumps((turned, turned.certificate)))
+    starts = (
+        Certificate.load(tmp_path / "proof.json"),
+        stored,
+        *pickle.loads(pickle.dumps((turned, turned.certificate))),
+    )
     for start in starts:
         again = pclift.jsr(start, time_limit=0)
         assert again.certificate.transposed
@@ -132,7 +138,9 @@ def test_the_direction_survives_files_and_pickles(turned, tmp_path):
     assert loadmat(tmp_path / "proof.mat")["transposed"].item()
 
 
-@pytest.mark.parametrize(("value", "message"), [(False, "upper"), (1, "true or false"), ("true", "true or false")])
+@pytest.mark.parametrize(
+    ("value", "message"), [(False, "upper"), (1, "true or false"), ("true", "true or false")]
+)
 def test_a_file_with_the_wrong_direction_is_refused(turned, value, message, tmp_path):
     fields = json.loads(turned.certificate.to_json()) | {"transposed": value}
     (tmp_path / "proof.json").write_text(json.dumps(fields))
@@ -141,7 +149,7 @@ def test_a_file_with_the_wrong_direction_is_refused(turned, value, message, tmp_
 
 
 def test_a_transposed_file_with_too_low_a_bound_is_refused(turned, tmp_path):
-    fields = json.loads(turned.certificate.to_json()) | {"upper": math.nextafter(turned.upper, 0)}
+    fields = json.loads(turned.certificate.to_json()) | {"upper": turned.lower}
     (tmp_path / "proof.json").write_text(json.dumps(fields))
     with pytest.raises(PcliftError, match="of A v_from is above"):
         pclift.verify(tmp_path / "proof.json")

@@ -140,8 +140,10 @@ def test_the_next_nodes_are_those_that_a_step_splits_also_if_it_unfolds(monkeypa
 
 def test_a_small_rest_in_the_aligned_forms_lets_a_tree_end_that_would_explode(monkeypatch):
     system = cases()["daubechies_15"][0]
-    start = pclift.jsr(system, max_nodes=9, time_limit=None)
-    arguments = start.solution, start.lower * (1 + 3 * TOL), "reach", start.word, 8000, 1 + TOL
+    refinement = Refinement(system)
+    while len((start := refinement.step()).graph.nodes) < 16:
+        pass
+    arguments = start.solution, start.lower * (1 + 3 * TOL), "reach", start.word, 14_000, 1 + TOL
     assert_proves(unfold(*arguments), start.lower * (1 + 4.1 * TOL))
     monkeypatch.setattr(unfolding, "FIRST_REST", 1.0)
     monkeypatch.setattr(unfolding, "FIRST_EXCESS", 2e4)
@@ -154,10 +156,10 @@ def test_forms_stay_definite_where_a_mode_has_a_column_of_zeros(monkeypatch):
 
 
 def test_roots_that_are_picked_by_class_are_those_of_the_full_comparison(monkeypatch):
-    system = pclift.SwitchedSystem(pair(3, 0), automaton=pclift.max_misses(3, 8))
-    start = Refinement(system).step()
+    system = pclift.SwitchedSystem(pair(3, 1), automaton=pclift.max_misses(3, 8))
+    start = Refinement(system, solver="gradient").start()
     graphs = []
     for cost in (0, math.inf):
         monkeypatch.setattr(tree, "PICKING_COST", cost)
-        graphs.append(unfold(start.solution, 0.9 * start.upper, "narrow", 400, 0.0))
-    assert graphs[0] is graphs[1] is None or graphs[0].graph == graphs[1].graph
+        graphs.append(unfold(start.solution, start.lower, "narrow", 400, 0.0))
+    assert graphs[0].graph == graphs[1].graph

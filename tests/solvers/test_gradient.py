@@ -146,7 +146,9 @@ def test_newtons_method_closes_a_large_automaton_with_no_lift(monkeypatch):
 def test_work_in_threads_keeps_its_order_and_passes_an_error_on(monkeypatch):
     monkeypatch.setattr(parallel, "allowed_threads", lambda: 3)
     with parallel.worker_threads():
-        assert parallel.in_parallel(lambda k: parallel.in_parallel(abs, [k, -k]), range(50)) == [[k, k] for k in range(50)]
+        assert parallel.in_parallel(lambda k: parallel.in_parallel(abs, [k, -k]), range(50)) == [
+            [k, k] for k in range(50)
+        ]
         with pytest.raises(ZeroDivisionError):
             parallel.in_parallel(lambda k: 1 // (k - 20), range(50))
     assert not any(thread.name.startswith("pclift-solver") for thread in threading.enumerate())

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -62,3 +64,31 @@ def test_a_bad_system_and_ctrl_c_lose_no_finished_comparison():
     assert all("interrupted" in str(error) for error in undone)
     with pytest.raises(PcliftError, match="there are 'mine'"):
         good.match("paper")
+
+
+def test_the_table_and_the_plots_count_each_system_once():
+    systems = [pclift.gallery.ajpr14_ex5_4, pclift.gallery.gripenberg96, [[[1, 2]]]]
+    with pytest.warns(RuntimeWarning):
+        comparisons = against_de_bruijn(systems, strategies={"_a|$x$<b>": "paper"}, max_order=3, n_jobs=1)
+    rows = dict(re.findall(r"(?m)^\| (.*?) +\| (.*?) *\|$", comparisons.table()._repr_markdown_()))
+    assert rows[""] == r"\_a\|\$x\$\<b\>"
+    assert (rows["Matched by order 1, 2, ..."], rows["Fewer nodes than the match"]) == ("0, 1", "1")
+    assert (rows["Not matched"], rows["Failed, and left out"], rows["Most nodes of a match"]) == (
+        "1",
+        "1",
+        "4",
+    )
+    assert "Seconds" in comparisons.table() and "Seconds" not in comparisons.table(seconds=False)
+    figure = comparisons.plot()
+    matched, unmatched = figure.axes[0].lines[:2]
+    assert (matched.get_xydata().tolist(), list(unmatched.get_xdata())) == ([[4, 3]], [8])
+    assert figure.legends[0].get_texts()[0].get_text() == "_a|$x$<b>"
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_there_is_a_report_even_if_no_order_was_solved_in_time():
+    comparisons = against_de_bruijn([pclift.gallery.gripenberg96], time_limit=0, n_jobs=1)
+    assert re.search(r"Not matched +\| 1 ", comparisons.table())
+    assert comparisons.plot()._repr_png_()
+    with pytest.raises(pclift.PcliftError, match="nothing to show"):
+        against_de_bruijn([], n_jobs=1).table()

@@ -18,5 +18,7 @@ STRATEGIES: dict[str, Callable[[], Strategy]] = {
 def checked_strategy(strategy: str | StrategyFunction) -> str | StrategyFunction:
     if not (callable(strategy) or (isinstance(strategy, str) and strategy in STRATEGIES)):
         names = ", ".join(map(repr, STRATEGIES))
-        raise PcliftError(f"unknown strategy {strategy!r}: use {names} or a function that takes a pclift.State")
+        raise PcliftError(
+            f"unknown strategy {strategy!r}: use {names} or a function that takes a pclift.State"
+        )
     return strategy

@@ -129,7 +129,9 @@ def _meaning(drawn: Drawn, node: Node) -> str:
     chips += " …" * (len(allowed) > 2 * SHOWN_EDGES)
     meaning = state_meaning(automaton, state)
     about = (
-        f"<b>Automaton node {text(state)}</b>: {text(meaning)}" if meaning else f"Node {text(state)} of the automaton"
+        f"<b>Automaton node {text(state)}</b>: {text(meaning)}"
+        if meaning
+        else f"Node {text(state)} of the automaton"
     )
     return f"<p>{about}. It allows {chips or 'no mode'} next.</p>"
 

@@ -70,7 +70,9 @@ class Witness:
             raise PcliftError(f"P: there are {len(P)} matrices for {nodes} nodes")
         weights = [read_numbers("weights", row) for row in read_list("weights", fields["weights"])]
         if list(map(len, weights)) != [nodes] * len(reduction.states):
-            raise PcliftError("weights: one row is needed for each group of modes, with one number for each node")
+            raise PcliftError(
+                "weights: one row is needed for each group of modes, with one number for each node"
+            )
         return cls(reduction, graph, P, np.array(weights), *read_numbers("gamma", [fields["gamma"]]))
 
     def to_fields(self) -> dict[str, str]:

@@ -107,8 +107,8 @@ def _check_block(
             if gain.compare(rate) <= 0:
                 continue
         raise PcliftError(
-            f"P: the edge {show((a, b, i))} is on no cycle, and its growth factor is too large for a proof that the "
-            "word attains the JSR"
+            f"P: the edge {show((a, b, i))} is on no cycle, and its growth factor is too large for a proof "
+            "that the word attains the JSR"
         )
     return True
 

@@ -137,7 +137,9 @@ class ExactClaim(QuadraticClaim):
             )
 
     def check_lines(self) -> dict[str, str]:
-        return super().check_lines() | {"certificate": "valid, checked with all rounding errors accounted for"}
+        return super().check_lines() | {
+            "certificate": "valid, checked with all rounding errors accounted for"
+        }
 
 
 def word_rate(A: Any, word: Word, max_work: float = MAX_WORK) -> Radius:
