@@ -1,12 +1,12 @@
 """A move to a new graph: the three lifts, and the functions that the new graph inherits."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from pclift._errors import PcliftError
 from pclift._graphs.graph import Edge, Graph, Node, node_positions
-from pclift._graphs.lifts import backward_lift, forward_lift, split_nodes
+from pclift._graphs.lifts import backward_lift, forward_lift, split_backward, split_nodes
 from pclift._refinement.record import Action
 from pclift._solution.graph_checks import checked_path_complete
 from pclift._solution.solution import Solution, details
@@ -74,16 +74,24 @@ def lift_nodes(solution: Solution, nodes: Iterable[Node], lift: Lift) -> Graph:
             raise PcliftError(f"node {node!r} has no {side} edge, so this lift is not defined there")
     if lift == "tight":
         tight = set(solution.tight_edges)
-        parts = {node: tight_parts(solution, graph.out_edges(node), tight) for node in nodes}
-        return split_nodes(graph, parts)
+        return split_by(solution, {node: tight_parts(solution, node, tight) for node in nodes})
     function = lift if callable(lift) else forward_lift if lift == "forward" else backward_lift
     for node in nodes:
         graph = function(graph, node)
     return graph
 
 
-def tight_parts(solution: Solution, edges: Sequence[Edge], tight: set[Edge]) -> list[list[Edge]]:
-    """One group per tight edge, heaviest first; the slack edges join the lightest."""
+def split_by(solution: Solution, parts: Mapping[Node, list[list[Edge]]]) -> Graph:
+    """The graph in which each of these nodes has a copy for each of its `tight_parts`."""
+    return (split_backward if details(solution).problem.is_backward else split_nodes)(solution.graph, parts)
+
+
+def tight_parts(solution: Solution, node: Node, tight: set[Edge]) -> list[list[Edge]]:
+    """One group per tight edge of the node, heaviest first; the slack edges join the lightest."""
+    graph = solution.graph
+    edges: Sequence[Edge] = (graph.in_edges if details(solution).problem.is_backward else graph.out_edges)(
+        node
+    )
     edges = [edges[k] for k in heaviest_first([solution.weights.get(edge, 0.0) for edge in edges])]
     parts = [[edge] for edge in edges if edge in tight] or [[]]
     parts[-1] += [edge for edge in edges if edge not in tight]

@@ -140,7 +140,8 @@ class Solution:
     def candidates(self) -> tuple[Node, ...]:
         """The nodes with two or more tight outgoing edges, those with most first.
 
-        The forward lift of any other node leaves γ as it is (Proposition 3).
+        The forward lift of any other node leaves γ as it is (Proposition 3). If a copositive run has turned to
+        the transposed inequalities, incoming edges and backward lifts take their place.
         """
         edges = candidate_edges(self)
         return tuple(sorted(edges, key=lambda node: -len(edges[node])))
@@ -189,7 +190,14 @@ def details(solution: Solution) -> Details:
 
 
 def candidate_edges(solution: Solution, lift: str = "tight") -> dict[Node, list[Edge]]:
-    return candidates_among(solution.graph, solution.tight_edges, lift)
+    return candidates_among(
+        solution.graph, solution.tight_edges, tight_lift(solution) if lift == "tight" else lift
+    )
+
+
+def tight_lift(solution: Solution) -> str:
+    """The name that `candidates_among` has for a split by tight edges, in the direction that lowers γ."""
+    return "tight backward" if solution._details.problem.is_backward else "tight"
 
 
 def template_of(solution: Solution) -> Template:

@@ -48,8 +48,6 @@ class Template(GraphProblem):
     claim: ClassVar[type[DiscreteClaim]]
     # The bounds that two machines prove from the same functions differ by at most this, relatively.
     proof_error: ClassVar[float] = 0.0
-    # Whether it is backward splits that lower γ, and not forward ones.
-    is_backward: ClassVar[bool] = False
 
     @abstractmethod
     def start(self, deadline: Deadline) -> tuple[Answer, float]:

@@ -33,6 +33,8 @@ class GraphProblem(ABC):
     gain_meaning: ClassVar[str] = "growth factor"
     # Whether only the function of the present node is bounded, so that the functions do not combine into one.
     follows_node: ClassVar[bool] = False
+    # Whether the problem is transposed, so that a split by tight edges shares out the incoming ones.
+    is_backward: ClassVar[bool] = False
 
     def __init__(self, system: SwitchedSystem, graph: Graph) -> None:
         """Raise a `PcliftError` if the problem is not defined for this system."""

@@ -115,6 +115,16 @@ def test_the_search_with_vectors_gives_words_of_the_given_matrices():
     assert problem.search_words(answer, (), 0.0, 1, UNLIMITED)[0] == (pytest.approx(2), (1, 2, 3))
 
 
+@pytest.mark.parametrize(
+    "strategy", ["paper", pclift.select_and_lift("all", lift="tight")], ids=["paper", "tight"]
+)
+def test_other_strategies_go_on_in_the_direction_that_helps(strategy):
+    system, graph = euler(11), pclift.de_bruijn(2, 1)
+    ones = dict.fromkeys(graph.nodes, np.ones(10))
+    start = Certificate(system, graph, ones, math.inf, (), 0, vector=np.ones(10), transposed=True)
+    assert pclift.jsr(start, strategy=strategy, max_nodes=40).gap < 1e-4
+
+
 def test_sparse_matrices_are_turned_too(tmp_path):
     blocks = [csr_array(np.kron(np.eye(26), X)) for X in euler(41).matrices]
     result = copositive(blocks, max_nodes=20, time_limit=None)

@@ -17,6 +17,8 @@ def test_an_open_result_goes_back_to_the_last_graph_that_was_worth_its_size(monk
     monkeypatch.setattr(size, "doubling_price", lambda stage, run: 1.0)
     small = sound(pclift.jsr(A, **options))
     assert len(small.graph.nodes) == 2 and small.upper > large.upper
+    monkeypatch.undo()
+    assert pclift.jsr(small, tol=(small.gap + large.gap) / 2).status == "converged"
     assert pclift.jsr(small, max_nodes=40).history[len(small.history)].nodes > 8
 
 

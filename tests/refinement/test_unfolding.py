@@ -157,7 +157,7 @@ def test_forms_stay_definite_where_a_mode_has_a_column_of_zeros(monkeypatch):
 
 def test_roots_that_are_picked_by_class_are_those_of_the_full_comparison(monkeypatch):
     system = pclift.SwitchedSystem(pair(3, 1), automaton=pclift.max_misses(3, 8))
-    start = Refinement(system, solver="gradient").start()
+    start = pclift.jsr(system, time_limit=0)
     graphs = []
     for cost in (0, math.inf):
         monkeypatch.setattr(tree, "PICKING_COST", cost)

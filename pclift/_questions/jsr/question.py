@@ -83,9 +83,14 @@ class JointSpectralRadius(Question):
         return with_exact_bracket(replace(stage, proof=self._proof), run)
 
     def needs_solve(self, stage: JsrStage, run: Run) -> bool:
-        return not (stage.finished or (stage.is_exact and not run.watched) or self.has_verdict(stage, run))
+        is_complete = stage.finished and not stage.set_aside
+        return not (is_complete or (stage.is_exact and not run.watched) or self.has_verdict(stage, run))
 
     def solve(self, stage: JsrStage, move: Move, run: Run) -> JsrStage:
+        if stage.set_aside:
+            stage = replace(stage, best_solutions=stage.best_solutions + stage.set_aside, set_aside=())
+            if move.action is None and stage.finished:
+                return stage
         is_sharp = run.until == "exact" and move.action != Action.FINAL_COMPRESSION and is_closed(stage, run)
         stage, run = replace(stage, is_sharp=is_sharp), working_run(stage, run)
         if move.solution is not None:

@@ -33,7 +33,8 @@ def with_small_graph(stage: JsrStage, run: Run) -> JsrStage:
         1 + doubling_price(stage, run)
     ):
         return stage
-    return replace(stage, best_solutions=stage.best_solutions[: stage.best_solutions.index(small) + 1])
+    end = stage.best_solutions.index(small) + 1
+    return replace(stage, best_solutions=stage.best_solutions[:end], set_aside=stage.best_solutions[end:])
 
 
 def is_growth_futile(stage: JsrStage, run: Run) -> bool:

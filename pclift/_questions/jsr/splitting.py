@@ -14,9 +14,8 @@ import numpy as np
 
 from pclift._graphs.copies import NodeCopier
 from pclift._graphs.graph import Edge, Graph, Node
-from pclift._graphs.lifts import split_backward, split_nodes
-from pclift._refinement.lifting import parents, tight_parts
-from pclift._solution.solution import Solution, details, template_of
+from pclift._refinement.lifting import parents, split_by, tight_parts
+from pclift._solution.solution import Solution, details, template_of, tight_lift
 from pclift._solution.tight_subgraph import candidates_among
 from pclift._solvers.base import TIGHT
 from pclift._support.arrays import Floats
@@ -34,16 +33,13 @@ Parts = dict[Node, list[list[Edge]]]
 def tight_splits(solution: Solution, lower: float) -> Parts:
     """The split by tight edges of each node that has two. If no node has, nearly tight edges count too."""
     graph, slack = solution.graph, details(solution).answer.tight_slack
-    lift, edges_at = "tight", graph.out_edges
-    if template_of(solution).is_backward:
-        lift, edges_at = "tight backward", graph.in_edges
     # A rough solve can be far from the optimum, so there even edges under the lower bound may count.
     widest = 1 - lower / solution.gamma if slack <= TIGHT else 1
     while True:
         tight = [graph.edges[k] for k in tight_rows(details(solution).gains, solution.gamma, slack)]
-        candidates = candidates_among(graph, tight, lift)
+        candidates = candidates_among(graph, tight, tight_lift(solution))
         if candidates or slack > widest:
-            return {v: tight_parts(solution, edges_at(v), set(edges)) for v, edges in candidates.items()}
+            return {v: tight_parts(solution, v, set(edges)) for v, edges in candidates.items()}
         slack *= 10
 
 
@@ -64,9 +60,7 @@ def heaviest_splits(solution: Solution, candidates: Parts, room: int) -> Parts:
 
 def split_and_unroll(solution: Solution, parts: Mapping[Node, list[list[Edge]]], links: int) -> Graph:
     """Split by `parts`, whose groups each begin with a tight edge, then add up to `links` more nodes."""
-    if template_of(solution).is_backward:
-        return split_backward(solution.graph, parts)
-    graph = split_nodes(solution.graph, parts)
+    graph = split_by(solution, parts)
     maps = template_of(solution).edge_maps(details(solution).functions) if links > 0 else None
     if maps is None:
         return graph

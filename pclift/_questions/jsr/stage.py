@@ -36,6 +36,8 @@ class JsrStage(GraphStage):
     cost: float = 0.0
     # If `solution` is an unfolding, this is the solution that it was made from.
     before_unfolding: Solution | None = None
+    # Better solutions that a result has left out for their size. The next call of the loop takes them back.
+    set_aside: tuple[Solution, ...] = ()
     # The checked proof of the exact value, once there is one.
     proof: DiscreteClaim | None = None
     # Whether the bracket is that of `proof`. In the explorer it stays that of the graph.

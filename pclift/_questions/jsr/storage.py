@@ -35,7 +35,7 @@ def last_graph_only(result: Result) -> Result:
     stage, solution = stage_of(result), result.solution
     sizes = len(solution.graph.nodes), len(solution.graph.edges)
     record = Record(0, Action.START, *sizes, result.lower, result.upper, result.history[-1].seconds)
-    stage = replace(stage, solution=solution, best_solutions=(solution,), history=(record,))
+    stage = replace(stage, solution=solution, best_solutions=(solution,), set_aside=(), history=(record,))
     return replace(result, _question=JointSpectralRadius(template_of(solution)), _stages=(stage,))
 
 

@@ -48,7 +48,7 @@ class SplitByWeight(Strategy):
         nodes = list(candidates)
         for k in heaviest_first(freed):
             if room and freed[k] >= LEAST_FREED * max(freed):
-                groups = tight_parts(solution, solution.graph.out_edges(nodes[k]), tight)
+                groups = tight_parts(solution, nodes[k], tight)
                 parts[nodes[k]] = groups[:room] + [[*chain(*groups[room:])]] * (len(groups) > room)
                 room -= len(parts[nodes[k]]) - 1
         action = Action.LIFT if len(parts) == 1 else Action.LIFTS

@@ -155,7 +155,7 @@ def form_corner(P: Floats, count: int) -> tuple[Floats, str]:
 def all_gains(problem: Problem, P: Floats, bound: float, deadline: Deadline) -> Floats:
     """The gain of every conceivable edge, indexed (mode, from, to); one over `bound` may be infinite."""
     nodes, n, unit = problem.nodes, problem.dimension, bound if 0 < bound < math.inf else 1.0
-    limit = max(bound / unit, 1)
+    limit = np.clip(bound / unit, 1, np.finfo(float).max)
     R, inverse, exponent = factor(P)
     R, inverse = np.ldexp(R, exponent[:, None, :]), np.ldexp(inverse, -exponent[:, :, None])
 
