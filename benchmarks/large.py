@@ -16,7 +16,7 @@ from benchmarks.report import gaussian, geometric_mean, header, row, timed
 # The dimension, the number of Gaussian pairs, their time limits, and the time limit of a release.
 FAMILIES = [(20, 20, [10], 10), (30, 6, [30], 30), *((n, 3, [10, 15], 30) for n in (50, 100, 200))]
 # No constant of the solvers or the strategy was chosen on these seeds.
-FIRST_SEED = 4000
+FIRST_SEED = 5000
 HARD_SECONDS = 30
 
 Caller = Callable[..., Any]

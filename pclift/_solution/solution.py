@@ -140,8 +140,8 @@ class Solution:
     def candidates(self) -> tuple[Node, ...]:
         """The nodes with two or more tight outgoing edges, those with most first.
 
-        The forward lift of any other node leaves γ as it is (Proposition 3). If a copositive run has turned to
-        the transposed inequalities, incoming edges and backward lifts take their place.
+        The forward lift of any other node leaves γ as it is (Proposition 3). If a copositive run has turned
+        to the transposed inequalities, incoming edges and backward lifts take their place.
         """
         edges = candidate_edges(self)
         return tuple(sorted(edges, key=lambda node: -len(edges[node])))

@@ -8,7 +8,7 @@ from pclift._refinement.run import Run
 from pclift._solution.solution import Solution, details
 
 # Each doubling of the graph must lower γ by the tolerance, or by this fraction of the gap.
-LEAST_GAIN = 0.1
+LEAST_GAIN = 0.04
 # More rounds are futile once the graph has grown by this factor beyond the last one that was worth its size.
 FUTILE_GROWTH = 8
 # That holds only for a gap under this many tolerances. At a wider one, much may be gained later.

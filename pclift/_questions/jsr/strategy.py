@@ -46,7 +46,7 @@ PROGRESS = 0.9
 # Once the rounding of the functions decides γ, this many rounds that do not narrow the gap end the run.
 IDLE_ROUNDS = 4
 # This fraction of a time limit is kept back for a last unfolding.
-RESERVE = 0.17
+RESERVE = 0.3
 # A run uses at least this fraction of its time limit, even if its rounds gain next to nothing.
 PATIENCE = 1 / 3
 # A round that grows the graph by less than this factor is not worth its time.
