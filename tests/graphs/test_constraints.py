@@ -232,7 +232,7 @@ def test_a_weaker_constraint_adds_no_state_unless_merging_is_cut_short(monkeypat
             intersect(max_misses(1, 3), [("a", "a", 1), ("a", "a", 2)]),
             "in any 3 steps, and what another automaton allows",
             "1",
-            "1 miss may come now; state a",
+            "1 miss may come now; node a",
         ),
     ],
 )

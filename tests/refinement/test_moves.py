@@ -32,7 +32,7 @@ def inherited_gamma(solution, graph):
 def test_unrolling_adds_a_chain_that_is_still_a_lift_and_lowers_the_bound():
     solution = Refinement(CHAIN).solution
     tight = set(solution.tight_edges)
-    parts = {v: tight_parts(solution, solution.graph.out_edges(v), tight) for v in solution.candidates}
+    parts = {v: tight_parts(solution, v, tight) for v in solution.candidates}
     plain, chain = (split_and_unroll(solution, parts, links) for links in (0, 12))
     assert len(plain.nodes) < len(chain.nodes) <= len(plain.nodes) + 12
     assert chain.is_path_complete(2)

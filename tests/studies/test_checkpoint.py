@@ -20,8 +20,11 @@ from tests.studies.examples import BASE, assert_solved, raising_on, scaled
 PATIENCE = 120
 
 STUDY = """
-import pathlib, sys, time
+import pathlib, signal, sys, time
 import numpy as np, pclift
+
+# A shell starts its background jobs with Ctrl-C ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def strategy(state):
     while state.system.matrices[0, 0, 0] == -3 and pathlib.Path("hold").exists():

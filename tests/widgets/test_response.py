@@ -68,7 +68,7 @@ def test_a_click_lowers_the_gain(opened):
     click(explorer, first.certificate.graph.nodes[0])
     result, drawn = explorer.wait(), explorer._queue.frame.drawn
     assert result.upper < 0.999 * first.upper and "the upper bound fell" in explorer.message
-    assert "the least γ for this edge" in cards.edge_card(drawn, drawn.graph.edges[0])
+    assert "least γ for this edge" in cards.edge_card(drawn, drawn.graph.edges[0])
     exec(explorer.replay_code(), replayed := {})
     assert (replayed["result"].lower, replayed["result"].upper) == (result.lower, result.upper)
     explorer.undo()
