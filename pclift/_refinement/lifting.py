@@ -88,10 +88,8 @@ def split_by(solution: Solution, parts: Mapping[Node, list[list[Edge]]]) -> Grap
 
 def tight_parts(solution: Solution, node: Node, tight: set[Edge]) -> list[list[Edge]]:
     """One group per tight edge of the node, heaviest first; the slack edges join the lightest."""
-    graph = solution.graph
-    edges: Sequence[Edge] = (graph.in_edges if details(solution).problem.is_backward else graph.out_edges)(
-        node
-    )
+    graph, is_backward = solution.graph, details(solution).problem.is_backward
+    edges: Sequence[Edge] = graph.in_edges(node) if is_backward else graph.out_edges(node)
     edges = [edges[k] for k in heaviest_first([solution.weights.get(edge, 0.0) for edge in edges])]
     parts = [[edge] for edge in edges if edge in tight] or [[]]
     parts[-1] += [edge for edge in edges if edge not in tight]

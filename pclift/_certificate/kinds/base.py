@@ -14,6 +14,9 @@ from pclift._support.quantity import Quantity
 
 FORMAT = "pclift-certificate"
 
+# What the report of a check says about every kind of certificate that passes.
+VALID = "valid, checked with all rounding errors accounted for"
+
 
 class Claim(ABC):
     """A bracket with its witnesses, as a file states it. Nothing is proved until `check` has passed."""

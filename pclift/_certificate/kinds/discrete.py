@@ -20,7 +20,7 @@ from pclift._certificate.fields import (
     write_edges,
     write_nodes,
 )
-from pclift._certificate.kinds.base import Claim
+from pclift._certificate.kinds.base import VALID, Claim
 from pclift._errors import PcliftError
 from pclift._graphs.automata import check_automaton
 from pclift._graphs.graph import Graph, Word
@@ -85,7 +85,7 @@ class DiscreteClaim(Claim):
 
     def check_lines(self) -> dict[str, str]:
         return {
-            "certificate": f"valid, checked with all rounding errors accounted for; {self.kind} functions",
+            "certificate": f"{VALID}; {self.kind} functions",
             "system": summary(SwitchedSystem(self.A, automaton=self.automaton)),
         }
 

@@ -17,7 +17,7 @@ from pclift._certificate.fields import (
     read_number,
     show,
 )
-from pclift._certificate.kinds.base import Claim
+from pclift._certificate.kinds.base import VALID, Claim
 from pclift._certificate.kinds.continuous.lower import MAX_WORK, SignalRate, signal_work
 from pclift._certificate.kinds.continuous.polynomial import Polynomials
 from pclift._certificate.kinds.continuous.upper import Witness, read_numbers
@@ -116,7 +116,7 @@ class ContinuousCertificate(Claim):
 
     def check_lines(self) -> dict[str, str]:
         return {
-            "certificate": "valid, checked with all rounding errors accounted for",
+            "certificate": VALID,
             "system": describe_system(self.system),
         }
 

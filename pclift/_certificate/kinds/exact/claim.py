@@ -25,6 +25,7 @@ from pclift._certificate.fields import (
     write_lines,
     write_matrices,
 )
+from pclift._certificate.kinds.base import VALID
 from pclift._certificate.kinds.discrete import KEYS
 from pclift._certificate.kinds.exact.check import Witness, check_growth
 from pclift._certificate.kinds.exact.norms import NORMS
@@ -137,9 +138,7 @@ class ExactClaim(QuadraticClaim):
             )
 
     def check_lines(self) -> dict[str, str]:
-        return super().check_lines() | {
-            "certificate": "valid, checked with all rounding errors accounted for"
-        }
+        return super().check_lines() | {"certificate": VALID}
 
 
 def word_rate(A: Any, word: Word, max_work: float = MAX_WORK) -> Radius:

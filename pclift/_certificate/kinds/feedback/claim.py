@@ -24,7 +24,7 @@ from pclift._certificate.fields import (
     write_nodes,
     write_object,
 )
-from pclift._certificate.kinds.base import Claim
+from pclift._certificate.kinds.base import VALID, Claim
 from pclift._certificate.kinds.feedback.lower import Adversary, Uncontrollable
 from pclift._certificate.kinds.feedback.upper import Loop
 from pclift._encoding import fits_output
@@ -179,7 +179,7 @@ class FeedbackCertificate(Claim):
         for message in warnings_of(self.system):
             warn(message)
         system = f"{summary(self.system)}; {count(self.system.inputs, 'input')}"
-        return {"certificate": "valid, checked with all rounding errors accounted for", "system": system}
+        return {"certificate": VALID, "system": system}
 
     @fits_output
     def __repr__(self) -> str:

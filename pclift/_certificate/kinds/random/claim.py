@@ -24,7 +24,7 @@ from pclift._certificate.fields import (
     write_nodes,
     write_object,
 )
-from pclift._certificate.kinds.base import Claim
+from pclift._certificate.kinds.base import VALID, Claim
 from pclift._certificate.kinds.random.inequalities import Witness, proves_lower, proves_upper
 from pclift._certificate.kinds.random.pieces import Piece, PieceName, find_pieces
 from pclift._encoding import fits_output
@@ -120,7 +120,7 @@ class RandomCertificate(Claim):
 
     def check_lines(self) -> dict[str, str]:
         return {
-            "certificate": "valid, checked with all rounding errors accounted for",
+            "certificate": VALID,
             "system": f"{describe_system(self.system)}; {describe_draws(self.system.probabilities)}",
         }
 

@@ -26,7 +26,7 @@ from pclift._certificate.fields import (
     write_matrices,
     write_nodes,
 )
-from pclift._certificate.kinds.base import Claim
+from pclift._certificate.kinds.base import VALID, Claim
 from pclift._certificate.kinds.quadratic import QuadraticClaim
 from pclift._certificate.kinds.response.forms import check_families, check_l2_gain
 from pclift._certificate.kinds.response.tree import Tree
@@ -171,7 +171,7 @@ class ResponseCertificate(Claim):
         for message in warnings_of(self.system):
             warn(message)
         system = f"{summary(self.system)}; {describe_channel(self.system)}"
-        return {"certificate": "valid, checked with all rounding errors accounted for", "system": system}
+        return {"certificate": VALID, "system": system}
 
     def _size(self) -> str:
         return describe_size(len(self.graph.nodes), len(self.graph.edges)) if self.graph else "no graph"
